@@ -1,0 +1,1 @@
+"""The shipped studies, and the tables that they read."""

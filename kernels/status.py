@@ -1,0 +1,73 @@
+"""What a kernel says about a point: a status in the low three bits, and a reason above them."""
+
+OK = 0
+SELF_SUPPORTING = 1
+CAUTION = 2
+NO_SOLUTION = 3
+INVALID_INPUT = 4
+NOT_CONVERGED = 5
+NAMES = ("ok", "self_supporting", "caution", "no_solution", "invalid_input", "not_converged")
+
+STATUS_BITS = 7
+_REASON = 8
+
+ROUGH_PLANE = CAUTION + 1 * _REASON
+ROOT_DROPPED = CAUTION + 2 * _REASON
+STEEP_GROUND = CAUTION + 3 * _REASON
+NO_FAN = CAUTION + 4 * _REASON
+WIDE_SPAN = CAUTION + 5 * _REASON
+ROUGHNESS_CAPPED = CAUTION + 6 * _REASON
+PROFILE_CLAMPED = CAUTION + 7 * _REASON
+STEEP_THRUST = CAUTION + 8 * _REASON
+
+GROUND_SLIDES = NO_SOLUTION + 1 * _REASON
+PAST_POLE = NO_SOLUTION + 2 * _REASON
+THRUST_CANNOT_HOLD = NO_SOLUTION + 3 * _REASON
+OVERHANG = NO_SOLUTION + 4 * _REASON
+NO_FIELD = NO_SOLUTION + 5 * _REASON
+WEDGE_OPEN = NO_SOLUTION + 6 * _REASON
+
+DELTA_ABOVE_PHI = INVALID_INPUT + 1 * _REASON
+WEIGHTLESS = INVALID_INPUT + 2 * _REASON
+NO_WEDGE = INVALID_INPUT + 3 * _REASON
+ADHESION_ABOVE_C = INVALID_INPUT + 4 * _REASON
+K0_BELOW_KA = INVALID_INPUT + 5 * _REASON
+DELTA_ABOVE_PHI_MOB = INVALID_INPUT + 6 * _REASON
+
+EXPLANATIONS = {
+    OK: "The value is within the method's range.",
+    SELF_SUPPORTING: "The soil stands by its own strength, so it puts no thrust on the wall.",
+    ROUGH_PLANE: "With wall friction above phi/2 a plane wedge overestimates passive resistance, "
+    "which is unsafe. Use slip_line or log_spiral.",
+    ROOT_DROPPED: "The ground is past its sliding limit. This is the EN 1998-5 Annex E "
+    "continuation, which is a convention and not an equilibrium.",
+    STEEP_GROUND: "The ground, tilted by the seismic angle, is steeper than the friction angle, "
+    "so it slides by itself, although a wedge at the wall has a solution.",
+    NO_FAN: "No stress fan fits between the wall and the ground, so the closed form is not a "
+    "proven bound. Use slip_line.",
+    WIDE_SPAN: "The span is more than three pile widths, too wide to rely on arching.",
+    ROUGHNESS_CAPPED: "Wall shear was limited by roughness_cap over part of the wall.",
+    PROFILE_CLAMPED: "The deflection table does not cover the wall, or moves into the soil. "
+    "Its end readings were held, and movement into the soil was taken as zero.",
+    STEEP_THRUST: "The thrust is so steeply inclined that it hardly resists some mechanisms. The "
+    "value is very sensitive, and a larger one, or none, may exist.",
+    GROUND_SLIDES: "The ground itself slides: its slope and the seismic angle atan(kh/(1 - kv)) "
+    "together exceed what the soil's strength can hold, so no wall force gives equilibrium.",
+    PAST_POLE: "phi + delta + slope - batter reaches 90 degrees, the pole of the plane passive "
+    "formula: no plane wedge can be pushed out. Use slip_line or log_spiral.",
+    THRUST_CANNOT_HOLD: "Wall friction, batter and the seismic angle turn the wall's force so "
+    "far that no size of it balances the soil.",
+    OVERHANG: "The wall leans over the soil at less than the angle of repose, so no active "
+    "wedge presses on it.",
+    NO_FIELD: "The wedge of soil is too thin to stay on so smooth and flat a wall: no stress field "
+    "joins the wall to the ground.",
+    WEDGE_OPEN: "With K0 this high, the still part of the wall mobilises too little friction for "
+    "a wedge of this many layers to close at the toe.",
+    DELTA_ABOVE_PHI: "The wall friction delta exceeds the soil's friction angle phi.",
+    WEIGHTLESS: "kv is 1 or more, which leaves the soil without weight.",
+    NO_WEDGE: "batter and slope differ by 90 degrees or more, so wall and ground form no wedge.",
+    ADHESION_ABOVE_C: "The wall adhesion exceeds the soil's cohesion c.",
+    K0_BELOW_KA: "K0 is below the active coefficient for this phi.",
+    DELTA_ABOVE_PHI_MOB: "The mobilised wall friction exceeds the mobilised soil friction.",
+    NOT_CONVERGED: "The search failed. This is a fault in earthsweep: please report the inputs.",
+}

@@ -1,0 +1,40 @@
+"""Lateral earth-pressure methods, swept over large parameter grids.
+
+The names in ``__all__`` are the public interface. Every submodule is internal.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+__all__ = ["InputError", "RunError", "chart", "envelope", "evaluate", "run", "sweep", "table"]
+
+if TYPE_CHECKING:
+    from earthsweep.api import evaluate, sweep
+    from earthsweep.messages import InputError, RunError
+    from earthsweep.report.charts import chart
+    from earthsweep.report.tables import table
+    from earthsweep.report.worst_case import envelope
+    from earthsweep.runner import run
+
+# Each name is imported on first use, so that the command starts without numba or xarray.
+_HOMES = {
+    "InputError": "messages",
+    "RunError": "messages",
+    "chart": "report.charts",
+    "envelope": "report.worst_case",
+    "evaluate": "api",
+    "run": "runner",
+    "sweep": "api",
+    "table": "report.tables",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'earthsweep' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"earthsweep.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,90 @@
+"""Sweeps and point-by-point evaluation, in memory."""
+
+import time
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import xarray as xr
+
+from earthsweep.engine import memory
+from earthsweep.engine.scheduling import open_executor
+from earthsweep.messages import say
+from earthsweep.study.building import crossed_study, pointwise_study
+
+_LONG_SECONDS = 2
+
+
+def sweep(
+    model: str | Sequence[str],
+    *,
+    outputs: Sequence[str] | None = None,
+    cases: Any = None,
+    sampling: Mapping[str, Any] | None = None,
+    scheduler: Any = None,
+    workers: int | None = None,
+    progress: bool = True,
+    **parameters: Any,
+) -> xr.Dataset:
+    """Compute one or more models at every combination of the parameters.
+
+    Parameters
+    ----------
+    model
+        A model's name, or a list of them. With several, variables are named ``<model>_<output>``.
+    outputs
+        The outputs to compute besides ``status``. By default, all but ``pressure``.
+    cases
+        Walls to cross with the axes: a CSV, TSV or XLSX file, a DataFrame or a dict of columns.
+    sampling
+        ``{"method": "sobol" | "morris" | "monte_carlo", "n": ..., "seed": ...}``, for parameters
+        that are distributions.
+    scheduler
+        A ``distributed.Client``, an address or ``"threads"``. By default the active client, if any.
+    workers
+        The number of local threads. By default, one for each core.
+    progress
+        Whether long work shows a bar and a closing summary on standard error.
+    **parameters
+        In degrees, m, kPa and kN/m3. Each sequence or range table is a dimension, in the order
+        given, and each scalar is a scalar coordinate.
+
+    Raises
+    ------
+    InputError
+        A ``ValueError``, before any work, for a value that is wrong by itself. A combination
+        without a solution never raises: it is NaN, and ``status`` says why.
+    """
+    study = crossed_study(model, parameters, outputs=outputs, cases=cases, sampling=sampling)
+    memory.check_fits(study)
+    if sampling is not None:
+        from earthsweep.engine.sensitivity import check_size
+
+        check_size(study)
+    start = time.monotonic()
+    with open_executor(scheduler, workers) as executor:
+        result = memory.compute(study, executor, progress)
+    if progress and (sampling is not None or time.monotonic() - start > _LONG_SECONDS):
+        from earthsweep.report.summary import failed_samples, status_counts
+
+        say("\n".join(status_counts(result) + failed_samples(result)))
+    return result
+
+
+def evaluate(
+    model: str | Sequence[str],
+    *,
+    outputs: Sequence[str] | None = None,
+    workers: int | None = None,
+    progress: bool = True,
+    **parameters: Any,
+) -> xr.Dataset:
+    """Compute one or more models point by point, on local threads.
+
+    Arrays of numbers or words broadcast as in NumPy, on the dimension ``point``, or on ``dim_0``,
+    ``dim_1`` and so on. DataArrays broadcast by name, and keep their dimensions and coordinates.
+    The other arguments, and every bit of the result, are as in `sweep`.
+    """
+    study = pointwise_study(model, parameters, outputs)
+    memory.check_fits(study)
+    with open_executor("threads", workers) as executor:
+        return memory.compute(study, executor, progress)

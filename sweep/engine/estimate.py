@@ -1,0 +1,65 @@
+"""What a run would take, measured on a sample of its own points and on its own disk."""
+
+import math
+import os
+import tempfile
+import time
+
+import numpy as np
+
+from earthsweep.engine.blocks import Grid
+from earthsweep.engine.streaming import StoredRun, existing_folder, result_bytes
+from earthsweep.engine.task import compute_block
+from earthsweep.messages import count_of, duration_text, size_text
+
+_SAMPLES = 3
+_WRITE_TEST_BYTES = 32_000_000
+
+
+def describe_run(run: StoredRun, workers: int) -> str:
+    """The grid, the size on disk and the time."""
+    lines = []
+    for grid in run.grids:
+        axes = " x ".join(f"{dim} {size:,}" for dim, size in grid.sweep.sizes.items())
+        lines += [
+            f"{grid.sweep.model.name}: {count_of(grid.points, 'point')} ({axes or 'no axes'}), "
+            f"in {count_of(len(grid), 'block')}",
+            f"  outputs: {', '.join(grid.dtypes())}",
+        ]
+    size = result_bytes(run.grids)
+    computing = sum(grid.points * _seconds_per_point(grid) for grid in run.grids)
+    writing = 2 * size * _seconds_per_byte(run, size)
+    compressed = " before compression" if run.study.compression else ""
+    return "\n".join(
+        [
+            *lines,
+            f"Size on disk: {size_text(size)}{compressed}, and twice that while it is assembled",
+            f"Estimated time: {duration_text(computing / workers + writing)} on "
+            f"{count_of(workers, 'thread')} ({duration_text(computing)} of one core's computing, "
+            f"{duration_text(writing)} of writing)",
+        ]
+    )
+
+
+def _seconds_per_point(grid: Grid) -> float:
+    """Time blocks of the real shape, drawn from all over the grid."""
+    generator = np.random.default_rng(0)
+    compute_block(*grid.task((slice(0, 1),) * len(grid.block_shape), (1,) * len(grid.block_shape)))
+    seconds = 0.0
+    for _ in range(_SAMPLES):
+        cuts = zip(grid.sweep.shape, grid.block_shape, strict=True)
+        positions = tuple(np.sort(generator.choice(n, step, replace=False)) for n, step in cuts)
+        task = grid.task(positions, grid.block_shape)
+        start = time.perf_counter()
+        compute_block(*task)
+        seconds += time.perf_counter() - start
+    return seconds / (_SAMPLES * math.prod(grid.block_shape))
+
+
+def _seconds_per_byte(run: StoredRun, size: int) -> float:
+    content = np.random.default_rng(0).bytes(min(size, _WRITE_TEST_BYTES))
+    with tempfile.TemporaryFile(dir=existing_folder(run.out), buffering=0) as file:
+        start = time.perf_counter()
+        file.write(content)
+        os.fsync(file.fileno())
+        return (time.perf_counter() - start) / len(content)

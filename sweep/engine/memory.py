@@ -1,0 +1,69 @@
+"""Computing a whole study into memory."""
+
+import numpy as np
+import xarray as xr
+
+from earthsweep.engine.blocks import BLOCK_BYTES, Block, Grid
+from earthsweep.engine.labels import labelled
+from earthsweep.engine.scheduling import Executor, progress_bar
+from earthsweep.engine.threads import Threads
+from earthsweep.messages import InputError, count_of, size_text
+from earthsweep.models.calling import Arrays
+from earthsweep.study.study import Study
+
+_ALWAYS_FITS = 500_000_000
+_BLOCKS_PER_WORKER = 4
+
+
+def check_fits(study: Study) -> None:
+    """Refuse a result that would take more than four fifths of the free memory."""
+    grids = [Grid(sweep, study.dtype, 1, BLOCK_BYTES) for sweep in study.sweeps]
+    needed = sum(grid.points * grid.bytes_per_point for grid in grids)
+    if needed <= _ALWAYS_FITS:
+        return
+    import psutil
+    from distributed.system import memory_limit
+
+    free = min(psutil.virtual_memory().available, memory_limit())
+    if needed > 0.8 * free:
+        raise InputError(
+            f"This sweep of {count_of(sum(grid.points for grid in grids), 'point')} needs "
+            f"{size_text(needed)} of memory, and {size_text(free)} is free. Put it in a study file "
+            "and use run, which streams to disk; or list fewer outputs, or use a coarser grid."
+        )
+
+
+def compute(study: Study, executor: Executor, shown: bool) -> xr.Dataset:
+    """The study's result. Local threads write straight into its arrays."""
+    local = isinstance(executor, Threads)
+    least_blocks = _BLOCKS_PER_WORKER * max(executor.workers, 1)
+    most_bytes = BLOCK_BYTES * (8 if local else 1)
+    grids = [Grid(sweep, study.dtype, least_blocks, most_bytes) for sweep in study.sweeps]
+    arrays = {
+        grid.sweep.prefix + name: np.empty(grid.sweep.shape_of(name), dtype)
+        for grid in grids
+        for name, dtype in grid.dtypes().items()
+    }
+
+    def target(block: Block) -> Arrays:
+        prefix, index = block.grid.sweep.prefix, (*block.slices, ...)
+        return {name: arrays[prefix + name][index] for name in block.grid.dtypes()}
+
+    seconds = sum(grid.points * grid.seconds_per_point for grid in grids)
+    total = sum(grid.points for grid in grids)
+    with progress_bar("Computing", total, shown and seconds > 0.5) as advance:
+
+        def deliver(block: Block, results: Arrays) -> None:
+            if not local:
+                for name, view in target(block).items():
+                    view[...] = results[name]
+            advance(block.points)
+
+        executor.run((block for grid in grids for block in grid), deliver, target)
+
+    result = labelled(study, arrays)
+    if study.sampling is None:
+        return result
+    from earthsweep.engine.sensitivity import statistics
+
+    return result.merge(statistics(study, result, shown), combine_attrs="override")

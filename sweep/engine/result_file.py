@@ -1,0 +1,109 @@
+"""The netCDF file. Only the calling thread touches it: the library is not thread-safe."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import netCDF4
+import xarray as xr
+
+from earthsweep.atomic import replacing
+from earthsweep.engine.blocks import Grid
+from earthsweep.engine.labels import FORMAT_VERSION, labelled, variable_attributes
+from earthsweep.engine.parts import Parts
+from earthsweep.engine.scheduling import progress_bar
+from earthsweep.messages import InputError
+from earthsweep.study.study import Study
+
+
+def open_result(path: Path, chunked: bool) -> xr.Dataset:
+    """A result, opened lazily. Without dask chunks a slice is read by this process alone."""
+    if not path.is_file():
+        raise InputError(f"There is no file {path}.")
+    try:
+        result = xr.open_dataset(path, engine="netcdf4", cache=False)
+    except (OSError, ValueError):
+        raise InputError(f"{path} is not a netCDF file.") from None
+    if result.attrs.get("format_version", FORMAT_VERSION) > FORMAT_VERSION:
+        result.close()
+        raise InputError(f"{path} has a newer format than this earthsweep reads. Upgrade it.")
+    if chunked:
+        for variable in result.data_vars.values():
+            steps = _chunk_shape(variable.shape, variable.encoding.get("chunksizes"))
+            result[variable.name] = variable.chunk(dict(zip(variable.dims, steps, strict=True)))
+    return result
+
+
+def stamp_of(path: Path) -> tuple[str, str]:
+    """The hashes of the study and the code that made a file; empty if it is not a result."""
+    try:
+        with netCDF4.Dataset(path) as file:
+            return file.getncattr("study_hash"), file.getncattr("code_hash")
+    except (OSError, AttributeError):
+        return "", ""
+
+
+def assemble(
+    path: Path,
+    study: Study,
+    grids: Sequence[Grid],
+    parts: Parts,
+    stamp: tuple[str, str],
+    shown: bool,
+) -> None:
+    """Write the result from its parts. It takes its name only when it is whole."""
+    frame = labelled(study, {}).assign_attrs(study_hash=stamp[0], code_hash=stamp[1])
+    total = sum(grid.points for grid in grids)
+    with replacing(path) as temporary:
+        no_fill = {name: {"_FillValue": None} for name in frame.variables}
+        frame.to_netcdf(temporary, engine="netcdf4", encoding=no_fill)
+        with (
+            netCDF4.Dataset(temporary, "a") as file,
+            progress_bar("Writing", total, shown) as advance,
+        ):
+            file.set_auto_maskandscale(False)
+            for grid in grids:
+                variables = {
+                    name: _create(file, grid, name, frame, study.compression)
+                    for name in grid.dtypes()
+                }
+                for block in grid:
+                    for name, array in parts.load(block).items():
+                        variables[name][(*block.slices, ...)] = array
+                    advance(block.points)
+        if study.sampling is not None:
+            from earthsweep.engine.sensitivity import statistics
+
+            with open_result(temporary, chunked=False) as samples:
+                extra = statistics(study, samples, shown)
+            no_fill = {name: {"_FillValue": None} for name in extra.coords}
+            extra.to_netcdf(temporary, mode="a", engine="netcdf4", encoding=no_fill)
+
+
+def _create(file: Any, grid: Grid, output: str, frame: xr.Dataset, compression: bool) -> Any:
+    sweep = grid.sweep
+    dims, layout = sweep.dims_of(output), {}
+    if compression and dims:
+        # One chunk a block, so that each is compressed once.
+        chunk = grid.block_shape + sweep.shape_of(output)[len(sweep.shape) :]
+        layout = {"compression": "zlib", "complevel": 1, "chunksizes": chunk, "chunk_cache": 1}
+    variable = file.createVariable(
+        sweep.prefix + output, grid.dtypes()[output], dims, fill_value=False, **layout
+    )
+    variable.setncatts(variable_attributes(sweep, output))
+    own = [
+        str(name)
+        for name, coordinate in frame.coords.items()
+        if name not in frame.dims and set(coordinate.dims) <= set(dims)
+    ]
+    variable.coordinates = " ".join(own)
+    return variable
+
+
+def _chunk_shape(shape: tuple[int, ...], stored: tuple[int, ...] | None) -> tuple[int, ...]:
+    """The file's own chunks, or else contiguous stretches of a few million values."""
+    steps, room = [], 2**22
+    for size in reversed(shape):
+        steps.append(max(1, min(size, room)))
+        room //= size
+    return stored or tuple(reversed(steps))

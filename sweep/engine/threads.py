@@ -1,0 +1,53 @@
+"""Running blocks on this machine, under dask's threaded scheduler."""
+
+import functools
+import itertools
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+
+from earthsweep.engine.blocks import Block
+from earthsweep.engine.task import compute_block
+from earthsweep.messages import InputError
+from earthsweep.models.calling import Arrays
+
+Deliver = Callable[[Block, Arrays], None]
+Target = Callable[[Block], Arrays | None]
+
+_BLOCKS_IN_GRAPH = 2048
+
+
+def thread_count(workers: int | None) -> int:
+    """The threads asked for, or dask's setting, or the cores that this process may use."""
+    if workers is None:
+        import dask.system
+
+        return dask.config.get("num_workers", None) or dask.system.CPU_COUNT
+    if isinstance(workers, bool) or not isinstance(workers, int) or workers < 1:
+        raise InputError(f"workers = {workers!r} must be a whole number, 1 or more.")
+    return workers
+
+
+@dataclass(frozen=True)
+class Threads:
+    """Kernels release the GIL, so threads are the parallelism."""
+
+    workers: int
+
+    def run(self, blocks: Iterable[Block], deliver: Deliver, target: Target) -> None:
+        """Compute each block, into its target if it has one, and deliver it from its thread."""
+
+        def work(block: Block) -> None:
+            name, values, shape, dtypes = block.task()
+            deliver(block, compute_block(name, values, shape, dtypes, target(block)))
+
+        remaining = iter(blocks)
+        with ThreadPoolExecutor(self.workers) as pool:
+            while batch := list(itertools.islice(remaining, _BLOCKS_IN_GRAPH)):
+                if len(batch) == 1:
+                    work(batch[0])
+                    continue
+                import dask.threaded
+
+                graph = {("block", i): (functools.partial(work, b),) for i, b in enumerate(batch)}
+                dask.threaded.get(graph, list(graph), pool=pool)

@@ -1,0 +1,1 @@
+"""What each model takes and gives, declared once, and the calls into its kernels."""

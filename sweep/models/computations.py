@@ -1,0 +1,108 @@
+"""How each model's outputs come from its kernels."""
+
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+
+from earthsweep.kernels import micro_layer as layers
+from earthsweep.kernels import zhang_song as stages
+from earthsweep.kernels.lagging_wedge import lagging_wedge as lagging_kernel
+from earthsweep.kernels.log_spiral import log_spiral
+from earthsweep.kernels.thrust import thrust
+from earthsweep.kernels.tiles import Kernel
+from earthsweep.kernels.unified_rankine import unified_rankine as rankine_kernel
+from earthsweep.models.calling import Arrays, call, call_distinct, entry_point
+from earthsweep.models.model import Compute
+
+THRUSTS = ("thrust", "thrust_horizontal", "thrust_height")
+_LOADS = {*THRUSTS, "pressure"}
+_COEFFICIENTS = ("K", "Kq", "K_horizontal")
+_ZERO = np.zeros(())
+
+
+def direct(kernel: Kernel) -> Compute:
+    """A model that is one kernel."""
+    return lambda values, wanted, out: call(kernel, values, wanted, out)
+
+
+def cohesionless(kernel: Kernel) -> Compute:
+    """A kernel that gives coefficients, and the thrusts that follow from them."""
+
+    def compute(values: Arrays, wanted: Collection[str], out: Arrays) -> Arrays:
+        if _LOADS.isdisjoint(wanted):
+            return call(kernel, values, wanted, out)
+        results = call(kernel, values, {*wanted, *_COEFFICIENTS}, out)
+        absent = {"Kq": _ZERO, "q": _ZERO, "K_residual": _ZERO}
+        return _with_profile(thrust, absent | values | results, wanted, out) | results
+
+    return compute
+
+
+def zhang_song(values: Arrays, wanted: Collection[str], out: Arrays) -> Arrays:
+    """Each stage runs over its own axes only, and each distinct spiral is searched once."""
+    known = dict(values)
+    if "displacement" in values:
+        # A limit that is absent is one that no movement is measured against.
+        limits = dict.fromkeys(("displacement_active", "displacement_passive"), _ZERO + np.inf)
+        known |= call(stages.strain_constraint, limits | known, ["R"])
+    known |= call(stages.mobilise, known, stages.mobilise.outputs)
+    known |= call(stages.compaction_pressure, known, ["K_residual"])
+
+    loads = not _LOADS.isdisjoint(wanted)
+    spiral = call_distinct(
+        log_spiral,
+        known | {"phi": known["spiral_phi"], "delta": known["spiral_delta"]},
+        ["K", "Kq"] if loads or "Kq" in wanted else ["K"],
+    )
+    known |= {f"spiral_{name}": array for name, array in ({"Kq": _ZERO} | spiral).items()}
+    known |= call(stages.coefficients, known, _COEFFICIENTS, out)
+
+    results = (_with_profile(thrust, known, wanted, out) if loads else {}) | known
+    if "K_horizontal" in wanted:
+        results["K_horizontal"] = known["K_horizontal"] + known["K_residual"]
+    for name in {"K_residual", "phi_mob", "delta_mob"}.intersection(wanted):
+        results[name] = np.where(np.isnan(known["K"]), np.nan, known[name])
+    return results
+
+
+def unified_rankine(values: Arrays, wanted: Collection[str], out: Arrays) -> Arrays:
+    """Resultants, and the pressure down the wall."""
+    return _with_profile(rankine_kernel, values, wanted, out)
+
+
+def lagging_wedge(values: Arrays, wanted: Collection[str], out: Arrays) -> Arrays:
+    """Without a pile width, no span is too wide."""
+    return call(lagging_kernel, {"pile_width": _ZERO + np.inf} | values, wanted, out)
+
+
+def micro_layer(values: Arrays, wanted: Collection[str], out: Arrays) -> Arrays:
+    """Also gives ``wedge_width`` down the wall, for drawings."""
+    names: Any = layers.INPUTS.names
+    inputs = {name: values.get(name, _ZERO + np.nan) for name in names}
+    shape = np.broadcast_shapes(*(array.shape for array in inputs.values()))
+    cases = np.empty(shape, layers.INPUTS)
+    for name, array in inputs.items():
+        cases[name] = array
+    depth_ratio = np.array(values["depth_ratio"] if "pressure" in wanted else [], float)
+    results = np.empty((cases.size, len(layers.OUTPUTS)))
+    profiles = np.empty((cases.size, 2, len(depth_ratio)))
+    deflection = np.array(values.get("deflection", [[], []]), float, order="C")
+    solve = entry_point(layers.micro_layer, layers.SIGNATURE)
+    solve(cases.reshape(-1), deflection, depth_ratio, results, profiles)
+    named = {name: results[:, i].reshape(shape) for i, name in enumerate(layers.OUTPUTS)}
+    for i, name in enumerate(("pressure", "wedge_width")):
+        named[name] = profiles[:, i].reshape(*shape, len(depth_ratio))
+    return named | {"status": named["status"].astype(np.uint8)}
+
+
+def _with_profile(kernel: Kernel, values: Arrays, wanted: Collection[str], out: Arrays) -> Arrays:
+    """Run a kernel for its resultants, and again along ``depth_ratio`` if its pressure is wanted."""
+    # The thrust kernel has no say in the status, so it must not write to the model's.
+    targets = {name: array for name, array in out.items() if name != "status"}
+    results = call(kernel, values | {"depth_ratio": _ZERO}, set(wanted) - {"pressure"}, targets)
+    if "pressure" in wanted:
+        with_depth = {name: array[..., np.newaxis] for name, array in values.items()}
+        with_depth["depth_ratio"] = values["depth_ratio"]
+        results["pressure"] = call(kernel, with_depth, ["pressure"], targets)["pressure"]
+    return results

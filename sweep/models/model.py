@@ -1,0 +1,61 @@
+"""The declaration of a model."""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from earthsweep.models.calling import Arrays
+from earthsweep.models.vocabulary import PARAMETERS, Parameter
+
+# Inputs that broadcast, the outputs wanted, and arrays that may be written to directly.
+Compute = Callable[[Arrays, Collection[str], Arrays], Arrays]
+
+
+def parameters(names: str, **changes: Mapping[str, Any]) -> dict[str, Parameter]:
+    """The named parameters of the vocabulary, with this model's own ranges and defaults."""
+    return {name: replace(PARAMETERS[name], **changes.get(name, {})) for name in names.split()}
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """What a model takes and gives, and how to compute it."""
+
+    name: str
+    summary: str
+    source: str
+    parameters: Mapping[str, Parameter]
+    outputs: tuple[str, ...]
+    compute: Compute
+    # Rough cost on one core, which sizes the blocks.
+    seconds_per_point: Callable[[Arrays], float]
+    aliases: tuple[str, ...] = ()
+    # The limit state, where no parameter chooses it.
+    side: str = ""
+    # Outputs that exist only when these parameters are given.
+    needs: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    # Parameters that mean nothing unless this other one is given.
+    only_with: Mapping[str, str] = field(default_factory=dict)
+    # Parameters along which a search is often shared, so that a block should span them.
+    shares_search_along: tuple[str, ...] = ()
+    # Parameters that a measured `deflection` table replaces, if the model takes one.
+    deflection_replaces: tuple[str, ...] = ()
+    # Raises InputError for given values that cannot go together at any point.
+    check: Callable[[Arrays], None] = lambda values: None
+
+    def evaluate(self, values: Arrays, wanted: Collection[str], out: Arrays) -> Arrays:
+        """The outputs for validated values. Each broadcasts to the shape of the values.
+
+        ``pressure`` has one more axis, for ``depth_ratio``. ``status`` still carries its reason.
+        """
+        numbers = dict(values)
+        for name, parameter in self.parameters.items():
+            if name not in values:
+                continue
+            if parameter.words:
+                codes = (index * (values[name] == w) for index, w in enumerate(parameter.words))
+                numbers[name] = np.asarray(sum(codes))
+            elif parameter.ratio_to:
+                numbers[parameter.instead_of] = values[name] * values[parameter.ratio_to]
+        return self.compute(numbers, wanted, out)

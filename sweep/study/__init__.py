@@ -1,0 +1,1 @@
+"""From a study file or keyword arguments to one validated, immutable description."""

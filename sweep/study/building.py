@@ -1,0 +1,180 @@
+"""A `Study` from what a user gives: axes to cross, or arrays to take point by point."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from earthsweep.messages import InputError
+from earthsweep.models.model import Model
+from earthsweep.models.vocabulary import PARAMETERS
+from earthsweep.study.cases import read_cases
+from earthsweep.study.deflection import read_deflection
+from earthsweep.study.names import canonical, find_models, plain
+from earthsweep.study.study import TABLES, Study, assemble
+from earthsweep.study.values import Values, as_array, check_range
+
+# In a result's copy of its study, this stands for values too many to repeat.
+IN_COORDINATES = "see the coordinates"
+_MOST_RECORDED = 1000
+
+
+def crossed_study(
+    model: Any,
+    parameters: Mapping[str, Any],
+    *,
+    outputs: Any = None,
+    cases: Any = None,
+    sampling: Any = None,
+    folder: Path = Path(),
+) -> Study:
+    """Each sequence is an axis, in the order given. Files are relative to ``folder``."""
+    models = find_models(model)
+    given: dict[str, Any] = canonical(parameters, models)
+    values, record = _tables(given, folder), _record(models, outputs)
+    sizes: dict[str, int] = {}
+    labels: dict[str, Any] = {}
+    if cases is not None:
+        columns, labels = read_cases(cases, models, given, folder)
+        values |= {name: Values(("case",), column) for name, column in columns.items()}
+        sizes["case"] = len(labels["case"][1])
+        named = {label[2]["long_name"]: label[1] for key, label in labels.items() if key != "case"}
+        listed = {name: column.tolist() for name, column in (named | columns).items()}
+        record["cases"] = listed if sizes["case"] <= _MOST_RECORDED else IN_COORDINATES
+
+    uncertain = {name: table for name, table in given.items() if _is_distribution(table)}
+    for name, entry in given.items():
+        if name in TABLES or name in uncertain:
+            continue
+        array = as_array(PARAMETERS[name], entry)
+        if array.ndim > 1:
+            raise InputError(f"{name} has {array.ndim} dimensions, but an axis is a flat list.")
+        values[name] = Values((name,) * array.ndim, array)
+        if array.ndim:
+            sizes[name] = len(array)
+
+    spec = None
+    if uncertain or sampling is not None:
+        spec, tables, samples = _sample(models, uncertain, sampling)
+        given |= tables
+        values |= {name: Values(("sample",), column) for name, column in samples.items()}
+        sizes["sample"] = len(next(iter(samples.values())))
+        record["sampling"] = spec.model_dump()
+    sweeps, values, defaults = assemble(models, values, sizes, outputs)
+    for name in (*given, *sorted(defaults)):
+        record["parameters"][name] = _recorded(name, given.get(name), values[name].data)
+    return Study(sweeps, values, defaults, record, labels, spec, tuple(uncertain))
+
+
+def pointwise_study(model: Any, parameters: Mapping[str, Any], outputs: Any = None) -> Study:
+    """Arrays broadcast against each other: by name if they are xarray's, else as in NumPy."""
+    models = find_models(model)
+    given: dict[str, Any] = canonical(parameters, models)
+    values = _tables(given, Path())
+    for name, entry in given.items():
+        if _is_distribution(entry):
+            raise InputError(f"{name} is a distribution, which only a sweep or a study can take.")
+    arrays = {
+        name: as_array(PARAMETERS[name], x) for name, x in given.items() if name not in TABLES
+    }
+    labelled = {
+        name: x for name, x in given.items() if isinstance(x, xr.DataArray) and name in arrays
+    }
+    try:
+        xr.align(*labelled.values(), join="exact", copy=False)
+        sizes = {str(dim): size for x in labelled.values() for dim, size in x.sizes.items()}
+        bare = [array.shape for name, array in arrays.items() if name not in labelled]
+        shape = np.broadcast_shapes(tuple(sizes.values()), *bare)
+        if labelled and shape != tuple(sizes.values()):
+            raise ValueError
+    except ValueError:
+        shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items() if array.ndim)
+        raise InputError(
+            f"These do not line up point by point, by shape or by coordinates: {shapes}. "
+            "To cross them, use sweep."
+        ) from None
+    if not labelled:
+        sizes = {"point" if len(shape) == 1 else f"dim_{i}": size for i, size in enumerate(shape)}
+
+    for name, array in arrays.items():
+        if name in labelled:
+            values[name] = Values(tuple(map(str, labelled[name].dims)), array)
+        else:
+            trailing = list(sizes)[len(sizes) - array.ndim :]
+            dims = tuple(d for d, n in zip(trailing, array.shape, strict=True) if n == sizes[d])
+            values[name] = Values(dims, array.reshape([sizes[dim] for dim in dims]))
+    sweeps, values, defaults = assemble(models, values, sizes, outputs)
+    for dim in sizes.keys() & values.keys():
+        if values[dim].dims != (dim,):
+            raise InputError(f"The dimension '{dim}' does not hold the parameter {dim}: rename it.")
+    labels = {
+        str(name): (coordinate.dims, coordinate.to_numpy(), coordinate.attrs)
+        for array in labelled.values()
+        for name, coordinate in array.coords.items()
+        if name not in values and coordinate.ndim
+    }
+    record = _record(models, outputs)
+    for name, (_, data) in values.items():
+        is_pointwise = data.ndim and name not in TABLES
+        record["parameters"][name] = IN_COORDINATES if is_pointwise else _recorded(name, None, data)
+    return Study(sweeps, values, defaults, record, labels)
+
+
+def _is_distribution(entry: Any) -> bool:
+    return isinstance(entry, Mapping) and "distribution" in map(plain, map(str, entry))
+
+
+def _tables(given: Mapping[str, Any], folder: Path) -> dict[str, Values]:
+    tables = {}
+    if "deflection" in given:
+        tables["deflection"] = Values(("", "reading"), read_deflection(given["deflection"], folder))
+    if "depth_ratio" in given:
+        depths = as_array(PARAMETERS["depth_ratio"], given["depth_ratio"]).ravel()
+        check_range(PARAMETERS["depth_ratio"], depths, "a pressure profile")
+        tables["depth_ratio"] = Values(("depth_ratio",), depths)
+    return tables
+
+
+def _sample(
+    models: Sequence[Model], uncertain: Mapping[str, Any], sampling: Any
+) -> tuple[Any, dict[str, Any], dict[str, Any]]:
+    """The sampling spec, each distribution's table, and each parameter's samples."""
+    from earthsweep.study.sampling import check_keys, check_support, draw
+    from earthsweep.study.specs import DistributionSpec, SamplingSpec, validated
+
+    if sampling is None:
+        raise InputError(
+            f"{next(iter(uncertain))} is a distribution, so the study needs [sampling], "
+            'with method = "sobol", "morris" or "monte_carlo", and n.'
+        )
+    spec = validated(SamplingSpec, sampling, "[sampling]")
+    if not uncertain:
+        raise InputError("[sampling] needs at least one parameter that is a distribution.")
+    distributions = {}
+    for name, table in uncertain.items():
+        distributions[name] = validated(DistributionSpec, table, f"the distribution of {name}")
+        check_keys(name, distributions[name])
+        for model in models:
+            if name in model.parameters:
+                check_support(model.parameters[name], distributions[name], model.name)
+    samples = draw(spec, distributions)
+    samples |= {name: samples[name].round() for name in samples if PARAMETERS[name].whole}
+    tables = {name: entry.model_dump(exclude_none=True) for name, entry in distributions.items()}
+    return spec, tables, samples
+
+
+def _record(models: Sequence[Model], outputs: Any) -> dict[str, Any]:
+    record: dict[str, Any] = {"models": [model.name for model in models], "parameters": {}}
+    if outputs is not None:
+        record["outputs"] = [outputs] if isinstance(outputs, str) else outputs
+    return record
+
+
+def _recorded(name: str, entry: Any, data: Any) -> Any:
+    if name == "deflection":
+        return {"depth": data[0].tolist(), "movement": data[1].tolist()}
+    if isinstance(entry, Mapping):
+        return {key: np.asarray(value).item() for key, value in entry.items()}
+    return data.tolist() if data.size <= _MOST_RECORDED else IN_COORDINATES

@@ -1,0 +1,159 @@
+"""Study files."""
+
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from earthsweep.messages import InputError
+from earthsweep.models.vocabulary import PARAMETERS
+from earthsweep.study.building import IN_COORDINATES, crossed_study
+from earthsweep.study.names import canonical, choose, find_models, nearest, parameter_named
+from earthsweep.study.shipped import shipped_studies
+from earthsweep.study.specs import (
+    ChartSpec,
+    ClusterSpec,
+    StorageSpec,
+    TableSpec,
+    file_stem,
+    validated,
+)
+from earthsweep.study.study import Study
+from earthsweep.study.text import decode, read_bytes
+
+LARGEST_STUDY = 2_000_000
+_KEYS = (
+    *("title", "model", "models", "outputs", "cases", "parameters"),
+    *("sampling", "storage", "cluster", "chart", "table"),
+)
+
+
+@dataclass(frozen=True)
+class StudyFile:
+    """A study, and what its file says about where to run it and what to draw."""
+
+    name: str
+    study: Study
+    charts: tuple[ChartSpec, ...]
+    tables: tuple[TableSpec, ...]
+    cluster: ClusterSpec | None
+
+
+def load_study(
+    source: str | Path, changes: Mapping[str, Any], storage: Mapping[str, Any]
+) -> StudyFile:
+    """Read a study file, a shipped study or the study inside a result, with these changes."""
+    path = _locate(source)
+    raw = _stored_study(path) if path.suffix == ".nc" else _parse(path)
+    document = _top_level(raw)
+    if ("model" in document) == ("models" in document):
+        raise InputError(f'{path.name} needs either model = "..." or models = [...].')
+    model = document.get("model", document.get("models"))
+    parameters, title = document.get("parameters", {}), document.get("title", "")
+    if not isinstance(parameters, dict):
+        raise InputError("parameters must be a table, headed [parameters].")
+    if not isinstance(title, str):
+        raise InputError(f"title = {title!r} must be text in quotes.")
+
+    stored = validated(StorageSpec, document.get("storage", {}), "[storage]")
+    stored = stored.model_copy(update=storage)
+    cluster = document.get("cluster")
+    charts = _products(ChartSpec, document.get("chart", []), "chart", path.stem)
+    tables = _products(TableSpec, document.get("table", []), "table", path.stem)
+    study = crossed_study(
+        model,
+        _changed(parameters, changes, model),
+        outputs=document.get("outputs"),
+        cases=document.get("cases"),
+        sampling=document.get("sampling"),
+        folder=path.parent,
+    )
+    return StudyFile(
+        path.stem,
+        replace(study, title=title, dtype=stored.dtype, compression=stored.compression),
+        charts,
+        tables,
+        None if cluster is None else validated(ClusterSpec, cluster, "[cluster]"),
+    )
+
+
+def _locate(source: str | Path) -> Path:
+    path, shipped = Path(source).expanduser(), shipped_studies()
+    if path.is_file():
+        return path
+    if str(source) in shipped:
+        return shipped[str(source)]
+    raise InputError(
+        f"There is no study file '{source}', and no shipped study of that name. The nearest is "
+        f"'{nearest(path.stem, shipped)}'; 'earthsweep examples' lists them."
+    )
+
+
+def _parse(path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(decode(read_bytes(path, LARGEST_STUDY), path))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"{path} is not valid TOML: {error}.") from None
+
+
+def _top_level(raw: Mapping[str, Any]) -> dict[str, Any]:
+    document = {}
+    for typed, entry in raw.items():
+        if parameter_named(typed):
+            raise InputError(f"'{typed}' is a parameter, so it belongs under [parameters].")
+        key = choose("key", typed, _KEYS)
+        if key in document:
+            raise InputError(f"The key {key} is given twice, in different spellings.")
+        document[key] = entry
+    return document
+
+
+def _stored_study(path: Path) -> dict[str, Any]:
+    """The study that made a result, with its long lists read back from the coordinates."""
+    import xarray as xr
+
+    try:
+        with xr.open_dataset(path, engine="netcdf4") as result:
+            document = tomllib.loads(result.attrs["study"])
+            for name, entry in document["parameters"].items():
+                if entry == IN_COORDINATES:
+                    if result[name].dims != (name,):
+                        raise InputError(f"{path} came from evaluate, which no study can repeat.")
+                    document["parameters"][name] = result[name].to_numpy()
+            if document.get("cases") == IN_COORDINATES:
+                document["cases"] = {
+                    name if name in PARAMETERS else column.attrs["long_name"]: column.to_numpy()
+                    for name, column in result.coords.items()
+                    if column.dims == ("case",) and name != "case"
+                }
+            return document
+    except (OSError, KeyError, tomllib.TOMLDecodeError):
+        raise InputError(f"{path} is not a result of earthsweep.") from None
+
+
+def _changed(parameters: dict[str, Any], changes: Mapping[str, Any], model: Any) -> dict[str, Any]:
+    """A change keeps its axis's place, and displaces its alternative, such as delta_ratio."""
+    models = find_models(model)
+    merged = canonical(parameters, models)
+    for name, entry in canonical(changes, models).items():
+        if name == "deflection" and isinstance(entry, str | Path):
+            entry = Path(entry).expanduser().absolute()
+        for other in PARAMETERS.values():
+            if other.name == name:
+                merged.pop(other.instead_of, None)
+            elif other.instead_of == name:
+                merged.pop(other.name, None)
+        merged[name] = entry
+    return merged
+
+
+def _products(spec: Any, tables: Any, kind: str, stem: str) -> tuple[Any, ...]:
+    products: dict[str, Any] = {}
+    for number, table in enumerate(tables if isinstance(tables, list) else [tables], 1):
+        product = validated(spec, table, f"[[{kind}]] number {number}")
+        name = file_stem(product.name or (stem if number == 1 else f"{stem}_{number}"))
+        if name.casefold() in products:
+            raise InputError(f"Two of [[{kind}]] have the name '{name}', and would share a file.")
+        products[name.casefold()] = product.model_copy(update={"name": name})
+    return tuple(products.values())

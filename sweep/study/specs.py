@@ -1,0 +1,134 @@
+"""The tables of a study file, other than its parameters."""
+
+import re
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, TypeVar
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+from earthsweep.messages import InputError
+from earthsweep.study.names import choose
+
+
+def _listed(value: Any) -> Any:
+    return [value] if isinstance(value, str) else list(value) if type(value) is tuple else value
+
+
+def _lowered(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_lowered(item) for item in value]
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+def file_stem(name: str) -> str:
+    """A user's name for a chart or table, as a file name that stays in its folder."""
+    stem = re.sub(r'[<>:"/\\|?*\x00-\x1f]', "_", name).strip(". ")
+    return stem.encode()[:200].decode(errors="ignore") or "_"
+
+
+def _not_empty(items: list[Any]) -> list[Any]:
+    if not items:
+        raise ValueError("the list is empty")
+    return items
+
+
+_WORD = BeforeValidator(_lowered)
+_SOME = (_WORD, BeforeValidator(_listed), AfterValidator(_not_empty))
+Names = Annotated[list[str], BeforeValidator(_listed)]
+Number = Annotated[float, Field(allow_inf_nan=False)]
+
+
+class Spec(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True)
+
+
+class Product(Spec):
+    """What charts and tables have in common."""
+
+    name: str = ""
+    title: str | None = None
+    select: dict[str, Any] = {}
+    envelope: Names = []
+
+
+class ChartSpec(Product):
+    kind: Annotated[Literal["line", "contour", "band", "histogram", "indices"], _WORD] = "line"
+    x: str | None = None
+    y: Names = []
+    value: Names = []
+    hue: str | None = None
+    style: str | None = None
+    row: str | None = None
+    column: str | None = None
+    groups: dict[str, list[list[Any]]] = {}
+    book: bool = False
+    log: Annotated[list[Literal["x", "y"]], _WORD, BeforeValidator(_listed)] = []
+    levels: list[Number] = []
+    formats: Annotated[list[Literal["png", "pdf", "svg"]], *_SOME] = ["png", "pdf"]
+
+
+class TableSpec(Product):
+    value: Names = []
+    rows: Names = []
+    columns: Names = []
+    digits: Annotated[int, Field(ge=0, le=17)] | None = None
+    formats: Annotated[list[Literal["csv", "xlsx", "md", "tex"]], *_SOME] = ["csv"]
+
+
+class StorageSpec(Spec):
+    dtype: Annotated[Literal["float64", "float32"], _WORD] = "float64"
+    compression: bool = False
+
+
+class ClusterSpec(Spec):
+    kind: Annotated[Literal["slurm", "pbs", "sge", "lsf"], _WORD]
+    jobs: Annotated[int, Field(ge=1)] = 1
+    cores: Annotated[int, Field(ge=1)] = 1
+    memory: str = "2GB"
+    walltime: str = "01:00:00"
+    queue: str | None = None
+    account: str | None = None
+    host: str | None = None
+    interface: str | None = None
+    prologue: Names = []
+    options: dict[str, Any] = {}
+
+
+class SamplingSpec(Spec):
+    method: Annotated[Literal["sobol", "morris", "monte_carlo"], _WORD]
+    n: Annotated[int, Field(ge=2)]
+    seed: Annotated[int, Field(ge=0)] = 0
+    quantiles: Annotated[list[Annotated[float, Field(gt=0, lt=1)]], Field(min_length=1)] = [
+        0.05,
+        0.5,
+        0.95,
+    ]
+
+
+class DistributionSpec(Spec):
+    distribution: Annotated[Literal["uniform", "normal", "lognormal", "triangular"], _WORD]
+    low: Number | None = None
+    high: Number | None = None
+    mean: Number | None = None
+    sd: Annotated[Number, Field(gt=0)] | None = None
+    mode: Number | None = None
+
+
+SpecType = TypeVar("SpecType", bound=Spec)
+
+
+def validated(spec: type[SpecType], table: Any, where: str) -> SpecType:
+    """The spec, or an InputError that names the first key at fault."""
+    if not isinstance(table, Mapping):
+        raise InputError(f"{where} must be a table of keys and values, not {table!r}.")
+    keys = {choose(f"key of {where}:", key, spec.model_fields): x for key, x in table.items()}
+    if len(keys) < len(table):
+        raise InputError(f"{where} has the same key twice, in different spellings.")
+    try:
+        return spec.model_validate(keys)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        key = fault["loc"][0]
+        if fault["type"] == "missing":
+            raise InputError(f"{where} needs the key '{key}'.") from None
+        raise InputError(f"{key} = {keys[str(key)]!r} in {where}: {fault['msg']}.") from None

@@ -1,0 +1,154 @@
+"""One parameter's values: expanding ranges, and checking type and range."""
+
+import math
+import numbers
+import warnings
+from collections.abc import Iterable, Mapping, Sized
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from earthsweep.messages import InputError
+from earthsweep.models.vocabulary import Parameter
+from earthsweep.study.names import choose, nearest, plain
+
+LONGEST_AXIS = 10_000_000
+_FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+
+
+class Values(NamedTuple):
+    """An array and the names of its axes."""
+
+    dims: tuple[str, ...]
+    data: NDArray[Any]
+
+
+def as_array(parameter: Parameter, given: Any) -> NDArray[Any]:
+    """Floats, words or flags, from a scalar, a sequence or a range table."""
+    name = parameter.name
+    if isinstance(given, Mapping):
+        given = _expand_range(name, given)
+    elif isinstance(given, range):
+        _check_length(name, len(given))
+        given = np.arange(given.start, given.stop, given.step)
+    elif isinstance(given, set | frozenset):
+        raise InputError(f"{name} is a set, which has no order: give a list.")
+    elif isinstance(given, Iterable) and not isinstance(given, Sized):
+        given = list(given)
+    if np.ma.is_masked(given):
+        raise InputError(f"{name} has masked values; allowed: {parameter.allowed}.")
+    try:
+        array = np.asarray(given)
+    except ValueError:
+        raise InputError(f"{name} is a list of lists of different lengths.") from None
+    if array.size == 0:
+        raise InputError(f"{name} is empty: give at least one value ({parameter.allowed}).")
+    if not parameter.is_number:
+        return _as_words(parameter, array)
+    if array.dtype.kind not in "iuf" or isinstance(given, list | tuple):
+        for item in np.asarray(given, object).flat:
+            if not _is_number(item):
+                raise InputError(f"{name} = {item!r} is not a number ({parameter.allowed}).")
+    return array.astype(np.float64, copy=False)
+
+
+def check_range(parameter: Parameter, array: NDArray[Any], model: str) -> None:
+    """Refuse a number that is wrong by itself."""
+    if not parameter.is_number:
+        return
+    least, greatest = float(array.min()), float(array.max())
+    wrong = [x for x in (least, greatest) if not (math.isfinite(x) and parameter.allows(x, x))]
+    if parameter.whole and not wrong:
+        wrong = list(array[array % 1 != 0][:1])
+    if wrong:
+        units = "" if parameter.units == "1" else f" ({parameter.units})"
+        raise InputError(
+            f"{parameter.name} = {wrong[0]:.12g} is out of range for {model}: "
+            f"{parameter.allowed}{units}."
+        )
+
+
+def warn_of_radians(parameter: Parameter, array: NDArray[Any]) -> None:
+    """Warn if an angle never reaches pi/2, unless it is a plain small number of degrees."""
+    if parameter.units != "degree" or abs(array.flat[0]) > math.pi / 2:
+        return
+    largest = float(np.abs(array).max())
+    typed_as_degrees = parameter.name != "phi" and np.array_equal(array, array.round(1))
+    if 0 < largest <= math.pi / 2 and not typed_as_degrees:
+        warnings.warn(
+            f"{parameter.name} = {largest:g} looks like radians, but angles are in degrees: "
+            f"{largest:g} rad is {math.degrees(largest):.3g} degrees.",
+            stacklevel=2,
+        )
+
+
+def _is_number(item: object) -> bool:
+    return isinstance(item, numbers.Real) and not isinstance(item, bool)
+
+
+def _as_words(parameter: Parameter, array: NDArray[Any]) -> NDArray[Any]:
+    if parameter.is_flag and array.dtype == bool:
+        return array
+    text = array.astype(str)
+    meanings: dict[str, Any] = (
+        _FLAGS if parameter.is_flag else {plain(w): w for w in parameter.words}
+    )
+    if not parameter.is_flag and np.isin(text, parameter.words).all():
+        return text
+    typed, positions = np.unique(text, return_inverse=True)
+    for word in typed:
+        if plain(word) not in meanings:
+            raise InputError(
+                f"{parameter.name} = '{word}' is not allowed. Did you mean "
+                f"'{nearest(word, parameter.words or ('true', 'false'))}'? "
+                f"Choose {parameter.allowed}."
+            )
+    return np.array([meanings[plain(word)] for word in typed])[positions.ravel()].reshape(
+        text.shape
+    )
+
+
+def _check_length(name: str, count: int) -> None:
+    if count > LONGEST_AXIS:
+        raise InputError(
+            f"{name} has {count:,} values, and one axis may have {LONGEST_AXIS:,}. "
+            "Use a larger step."
+        )
+
+
+def _expand_range(name: str, table: Mapping[str, Any]) -> NDArray[Any]:
+    """The decimals that a person would type, free of the error that repeated steps add."""
+    keys = ("start", "stop", "step", "count", "distribution")
+    given = {choose(f"key of the range {name}:", key, keys): x for key, x in table.items()}
+    if set(given) not in ({"start", "stop", "step"}, {"start", "stop", "count"}):
+        raise InputError(f"The range {name} needs start, stop, and one of step and count.")
+    for key, value in given.items():
+        if not _is_number(value) or not math.isfinite(value):
+            raise InputError(f"{key} = {value!r} in the range {name} is not a finite number.")
+    exact = {key: Fraction(repr(float(value))) for key, value in given.items()}
+    start, span = exact["start"], exact["stop"] - exact["start"]
+    if span < 0:
+        raise InputError(
+            f"The range {name} runs backward: stop = {given['stop']} is below "
+            f"start = {given['start']}."
+        )
+    if "step" in exact:
+        if exact["step"] <= 0:
+            raise InputError(f"step = {given['step']} in the range {name} must be above 0.")
+        step, count = exact["step"], span // exact["step"] + 1
+    else:
+        count = int(exact["count"])
+        if count != exact["count"] or count < 1 or (count == 1) != (span == 0):
+            raise InputError(
+                f"count = {given['count']} in the range {name} must be a whole number: "
+                "1 if start equals stop, and otherwise at least 2."
+            )
+        step = span / max(count - 1, 1)
+    _check_length(name, count)
+    scale = math.lcm(start.denominator, step.denominator)
+    first, stride = int(start * scale), int(step * scale)
+    if max(scale, abs(first) + count * stride) < 2**53:
+        return (first + stride * np.arange(count)) / scale
+    return np.fromiter(((first + stride * i) / scale for i in range(count)), float, count)
