@@ -1,6 +1,5 @@
 """Cutting a model's grid into rectangular blocks."""
 
-import itertools
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -9,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from earthsweep.models.calling import Arrays
+from earthsweep.slicing import rectangles
 from earthsweep.study.study import TABLES, Study, Sweep
 
 # Long enough to hide a distributed task's few milliseconds, short enough to lose little in a kill.
@@ -70,11 +70,8 @@ class Grid:
         return math.prod(-(-size // step) for size, step in cuts)
 
     def __iter__(self) -> Iterator[Block]:
-        cuts = [
-            [slice(start, min(start + step, size)) for start in range(0, size, step)]
-            for size, step in zip(self.sweep.shape, self.block_shape, strict=True)
-        ]
-        return (Block(self, *numbered) for numbered in enumerate(itertools.product(*cuts)))
+        slices = rectangles(self.sweep.shape, self.block_shape)
+        return (Block(self, *numbered) for numbered in enumerate(slices))
 
     def task(self, selection: tuple[Any, ...], shape: tuple[int, ...]) -> tuple[Any, ...]:
         """The arguments of `compute_block` for a slice, or a list of positions, on each axis."""

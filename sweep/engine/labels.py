@@ -95,10 +95,8 @@ def _global_attributes(study: Study) -> dict[str, Any]:
         "study": tomli_w.dumps({"title": study.title, **study.record, "storage": storage}),
     }
     absent = [
-        f"{parameter.name}: {parameter.if_absent}"
+        f"{name}: {sweep.model.parameters[name].if_absent}"
         for sweep in study.sweeps
-        for parameter in sweep.model.parameters.values()
-        if parameter.if_absent
-        and parameter.name not in (*sweep.values, *sweep.model.only_with, "gamma", "H")
+        for name in sweep.model.left_out(sweep.values)
     ]
     return attributes | ({"not_given": "\n".join(absent)} if absent else {})

@@ -13,6 +13,7 @@ from earthsweep.engine.labels import FORMAT_VERSION, labelled, variable_attribut
 from earthsweep.engine.parts import Parts
 from earthsweep.engine.scheduling import progress_bar
 from earthsweep.messages import InputError
+from earthsweep.slicing import contiguous_steps
 from earthsweep.study.study import Study
 
 
@@ -29,7 +30,7 @@ def open_result(path: Path, chunked: bool) -> xr.Dataset:
         raise InputError(f"{path} has a newer format than this earthsweep reads. Upgrade it.")
     if chunked:
         for variable in result.data_vars.values():
-            steps = _chunk_shape(variable.shape, variable.encoding.get("chunksizes"))
+            steps = variable.encoding.get("chunksizes") or contiguous_steps(variable.shape, 2**22)
             result[variable.name] = variable.chunk(dict(zip(variable.dims, steps, strict=True)))
     return result
 
@@ -98,12 +99,3 @@ def _create(file: Any, grid: Grid, output: str, frame: xr.Dataset, compression: 
     ]
     variable.coordinates = " ".join(own)
     return variable
-
-
-def _chunk_shape(shape: tuple[int, ...], stored: tuple[int, ...] | None) -> tuple[int, ...]:
-    """The file's own chunks, or else contiguous stretches of a few million values."""
-    steps, room = [], 2**22
-    for size in reversed(shape):
-        steps.append(max(1, min(size, room)))
-        room //= size
-    return stored or tuple(reversed(steps))

@@ -4,6 +4,7 @@ import contextlib
 import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
 from typing import Any, Protocol
 
 from earthsweep.engine.blocks import Block
@@ -33,7 +34,10 @@ def active_client() -> Any:
 def open_executor(
     scheduler: Any, workers: int | None
 ) -> contextlib.AbstractContextManager[Executor]:
-    """Local threads for "threads", and for None without an active client; else that cluster."""
+    """Local threads for "threads", and for None without an active client; else that cluster.
+
+    A Path is a scheduler's file.
+    """
     scheduler = active_client() if scheduler is None else scheduler
     threads = thread_count(workers)
     if scheduler is None or scheduler == "threads":
@@ -46,6 +50,8 @@ def open_executor(
 
     if isinstance(scheduler, distributed.Client):
         return contextlib.nullcontext(cluster.Cluster(scheduler))
+    if isinstance(scheduler, Path):
+        return cluster.connect(cluster.address_in(scheduler))
     address = getattr(scheduler, "scheduler_address", scheduler)
     if not isinstance(address, str) or ":" not in address:
         raise InputError(

@@ -9,7 +9,7 @@ from earthsweep.kernels.planar_wedge import planar_wedge
 from earthsweep.kernels.slip_line import slip_line
 from earthsweep.kernels.stress_fan import stress_fan
 from earthsweep.messages import InputError
-from earthsweep.models import computations
+from earthsweep.models import computations, mechanisms, stress_zones
 from earthsweep.models.calling import Arrays
 from earthsweep.models.computations import THRUSTS, cohesionless, direct
 from earthsweep.models.model import Model, parameters
@@ -49,6 +49,7 @@ _MODELS = (
         parameters(f"side {_WALL} past_limit gamma H q", **_OPTIONAL_SIZE),
         ("K", "Kq", "K_horizontal", "slip_angle", *THRUSTS),
         cohesionless(mononobe_okabe),
+        mechanisms.plane_wedge,
         lambda values: 1e-8,
         aliases=("coulomb",),
         needs=_THRUSTS_NEED_SIZE,
@@ -60,6 +61,7 @@ _MODELS = (
         parameters(f"{_WALL} gamma H q", **_OPTIONAL_SIZE),
         ("K", "Kq", "K_horizontal", "opening", *THRUSTS),
         cohesionless(log_spiral),
+        mechanisms.passive_spiral,
         lambda values: 6e-7,
         side="passive",
         needs=_THRUSTS_NEED_SIZE,
@@ -78,6 +80,7 @@ _MODELS = (
             *(*THRUSTS, "pressure"),
         ),
         computations.zhang_song,
+        mechanisms.zhang_song,
         lambda values: 6e-7,
         needs=_THRUSTS_NEED_SIZE | {"pressure": _SIZE, "R": ("displacement",)},
         only_with=dict.fromkeys(
@@ -97,6 +100,7 @@ _MODELS = (
         parameters(f"side {_WALL} gamma H", **_OPTIONAL_SIZE),
         ("K", "K_horizontal", "delta_mob", *THRUSTS),
         cohesionless(slip_line),
+        stress_zones.slip_line,
         lambda values: 5e-6,
         needs=_THRUSTS_NEED_SIZE,
     ),
@@ -107,6 +111,7 @@ _MODELS = (
         parameters(f"side {_WALL} gamma H", **_OPTIONAL_SIZE),
         ("K", "K_horizontal", *THRUSTS),
         cohesionless(stress_fan),
+        stress_zones.stress_fan,
         lambda values: 1e-7,
         needs=_THRUSTS_NEED_SIZE,
     ),
@@ -117,6 +122,7 @@ _MODELS = (
         parameters("side phi c gamma H q b nu branch", phi=_FRICTIONLESS),
         ("K", "thrust", "thrust_height", "crack_depth", "pressure"),
         computations.unified_rankine,
+        mechanisms.rankine_wedge,
         lambda values: 4e-8,
         aliases=("rankine",),
     ),
@@ -127,6 +133,7 @@ _MODELS = (
         parameters(f"{_WALL} c gamma H q", phi=_FRICTIONLESS),
         ("K", "thrust", "thrust_horizontal", "slip_angle"),
         direct(planar_wedge),
+        mechanisms.plane_wedge,
         lambda values: 6e-8,
         side="active",
     ),
@@ -137,6 +144,7 @@ _MODELS = (
         parameters("phi c gamma H spacing pile_width kh kv kv_ratio formula", phi=_FRICTIONLESS),
         ("K", "force", "slip_angle"),
         computations.lagging_wedge,
+        mechanisms.lagging_wedge,
         lambda values: 3e-8,
         side="active",
     ),
@@ -152,6 +160,7 @@ _MODELS = (
         ),
         ("K", "thrust", "thrust_horizontal", "slip_angle", "opening", "phi_t", "c_t"),
         direct(nonlinear_upper_bound),
+        mechanisms.rotating_block,
         lambda values: 3e-6,
         side="active",
     ),
@@ -166,6 +175,7 @@ _MODELS = (
         ),
         ("K", *THRUSTS, "slip_width", "crack_depth", "pressure"),
         computations.micro_layer,
+        mechanisms.layered_wedge,
         lambda values: 2.5e-7 * float(values["layers"].max()),
         side="active",
         only_with={"displacement_active": "deflection"},

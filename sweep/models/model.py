@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from earthsweep.models.calling import Arrays
+from earthsweep.models.mechanisms import Case, Mechanism
 from earthsweep.models.vocabulary import PARAMETERS, Parameter
 
 # Inputs that broadcast, the outputs wanted, and arrays that may be written to directly.
@@ -28,6 +29,8 @@ class Model:
     parameters: Mapping[str, Parameter]
     outputs: tuple[str, ...]
     compute: Compute
+    # The mechanism of one solved case, for its drawing.
+    mechanism: Callable[[Case], Mechanism]
     # Rough cost on one core, which sizes the blocks.
     seconds_per_point: Callable[[Arrays], float]
     aliases: tuple[str, ...] = ()
@@ -49,6 +52,19 @@ class Model:
 
         ``pressure`` has one more axis, for ``depth_ratio``. ``status`` still carries its reason.
         """
+        return self.compute(self.as_numbers(values), wanted, out)
+
+    def left_out(self, given: Collection[str]) -> list[str]:
+        """The optional parameters whose absence bears on the result."""
+        ignored = (
+            *given,
+            *self.only_with,
+            *(name for names in self.needs.values() for name in names),
+        )
+        return [name for name, p in self.parameters.items() if p.if_absent and name not in ignored]
+
+    def as_numbers(self, values: Arrays) -> Arrays:
+        """The values as kernels take them: each word as its index, and each ratio multiplied out."""
         numbers = dict(values)
         for name, parameter in self.parameters.items():
             if name not in values:
@@ -58,4 +74,4 @@ class Model:
                 numbers[name] = np.asarray(sum(codes))
             elif parameter.ratio_to:
                 numbers[parameter.instead_of] = values[name] * values[parameter.ratio_to]
-        return self.compute(numbers, wanted, out)
+        return numbers

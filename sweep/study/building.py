@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import xarray as xr
 
 from earthsweep.messages import InputError
 from earthsweep.models.model import Model
@@ -70,6 +69,8 @@ def crossed_study(
 
 def pointwise_study(model: Any, parameters: Mapping[str, Any], outputs: Any = None) -> Study:
     """Arrays broadcast against each other: by name if they are xarray's, else as in NumPy."""
+    import xarray as xr
+
     models = find_models(model)
     given: dict[str, Any] = canonical(parameters, models)
     values = _tables(given, Path())

@@ -66,6 +66,11 @@ class ChartSpec(Product):
     levels: list[Number] = []
     formats: Annotated[list[Literal["png", "pdf", "svg"]], *_SOME] = ["png", "pdf"]
 
+    @property
+    def suffixes(self) -> list[str]:
+        by_default = "formats" not in self.model_fields_set
+        return ["pdf"] if self.book and by_default else list(dict.fromkeys(self.formats))
+
 
 class TableSpec(Product):
     value: Names = []
@@ -73,6 +78,10 @@ class TableSpec(Product):
     columns: Names = []
     digits: Annotated[int, Field(ge=0, le=17)] | None = None
     formats: Annotated[list[Literal["csv", "xlsx", "md", "tex"]], *_SOME] = ["csv"]
+
+    @property
+    def suffixes(self) -> list[str]:
+        return list(dict.fromkeys(self.formats))
 
 
 class StorageSpec(Spec):

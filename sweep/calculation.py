@@ -1,0 +1,141 @@
+"""One wall, computed with the reason for its status."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from tabulate import tabulate
+
+from earthsweep.kernels import status
+from earthsweep.messages import InputError
+from earthsweep.models.mechanisms import Case
+from earthsweep.models.model import Model
+from earthsweep.models.vocabulary import OUTPUTS, PARAMETERS, Quantity
+from earthsweep.study.building import crossed_study
+from earthsweep.study.study import TABLES
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_DRAWN_DEPTHS = np.linspace(0, 1, 401)
+
+
+@dataclass(frozen=True)
+class Calculation:
+    """Inputs and outputs as plain numbers, words and lists."""
+
+    model: Model
+    inputs: dict[str, Any]
+    defaults: frozenset[str]
+    outputs: dict[str, Any]
+    code: int
+
+    @property
+    def status(self) -> str:
+        return status.NAMES[self.code & status.STATUS_BITS]
+
+    @property
+    def reason(self) -> str:
+        return status.EXPLANATIONS[self.code]
+
+    def as_json(self) -> dict[str, Any]:
+        """Outputs by name, with None for NaN."""
+        outputs = {name: _without_nan(value) for name, value in self.outputs.items()}
+        about = {"model": self.model.name, "inputs": self.inputs}
+        return outputs | {"status": self.status, "reason": self.reason} | about
+
+    def as_sheet(self) -> str:
+        """Inputs, defaults, results and status, for a person."""
+        scalars = {name: x for name, x in self.inputs.items() if name not in TABLES}
+        given = [_row(PARAMETERS[n], x, 10) for n, x in scalars.items() if n not in self.defaults]
+        defaults = [_row(PARAMETERS[n], x, 10) for n, x in scalars.items() if n in self.defaults]
+        if "deflection" in self.inputs:
+            depths = self.inputs["deflection"][0]
+            given.append(
+                ["deflection", str(len(depths)), "", f"readings, down to {depths[-1]:g} m"]
+            )
+        for name in self.model.left_out(self.inputs):
+            defaults.append([name, "-", "", f"not given: {self.model.parameters[name].if_absent}"])
+        results = [_row(OUTPUTS[n], x, 5) for n, x in self.outputs.items() if n != "pressure"]
+        if "pressure" in self.outputs:
+            for depth, value in zip(
+                self.inputs["depth_ratio"], self.outputs["pressure"], strict=True
+            ):
+                results.append(
+                    [*_row(OUTPUTS["pressure"], value, 5)[:3], f"at depth_ratio {depth:g}"]
+                )
+
+        rows = [*given, *defaults, *results]
+        lines = iter(tabulate(rows, tablefmt="plain", disable_numparse=True).splitlines())
+        parts = [f"{self.model.name}: {self.model.summary}\nSource: {self.model.source}"]
+        for heading, part in (("Inputs", given), ("Defaults used", defaults), ("Results", results)):
+            parts += ["\n  ".join([heading, *(next(lines) for _ in part)])] if part else []
+        return "\n\n".join([*parts, f"Status: {self.status}. {self.reason}"])
+
+    def as_drawing(self) -> "Figure":
+        """The wall and its mechanism, with the inputs and the status under it."""
+        from earthsweep.report.drawing import draw_wall
+
+        settings = [
+            "{} = {} {}".format(*_row(PARAMETERS[name], value, 10)).rstrip()
+            for name, value in self.inputs.items()
+            if name not in TABLES
+        ]
+        notes = [
+            f"Method: {self.model.source}.",
+            f"Inputs: {'; '.join(settings)}.",
+            f"Status: {self.status}. {self.reason}",
+        ]
+        to_scale = "gamma" in self.inputs and "H" in self.inputs
+        title = self.model.name + ("" if self.code == status.OK else f": {self.status}")
+        return draw_wall(self.model, self._case(to_scale), to_scale, title, notes)
+
+    def _case(self, to_scale: bool) -> Case:
+        """Everything about the case, as kernels see it."""
+        unit_wall = {} if to_scale else {"gamma": 1.0, "H": 1.0, "q": 0.0}
+        given = self.inputs | unit_wall | {"depth_ratio": _DRAWN_DEPTHS}
+        numbers = self.model.as_numbers({name: np.asarray(x) for name, x in given.items()})
+        everything = numbers | self.model.compute(numbers, self.model.outputs, {})
+        return {name: x if x.ndim else float(x) for name, x in everything.items()}
+
+
+def calculate(model: str, parameters: Mapping[str, Any], outputs: Any = None) -> Calculation:
+    """Validate and compute one wall."""
+    study = crossed_study(model, parameters, outputs=outputs)
+    (sweep,) = study.sweeps
+    for name in sweep.sizes:
+        raise InputError(
+            f"{name} has several values, but calc takes one of each, with a decimal point. "
+            "To sweep it, use a study."
+        )
+    values = {name: sweep.values[name].data for name in study.values}
+    results = sweep.model.evaluate(values, sweep.outputs, {})
+    return Calculation(
+        sweep.model,
+        {name: data.tolist() for name, data in values.items()},
+        study.defaults,
+        {name: results[name].tolist() for name in sweep.outputs},
+        int(results["status"]),
+    )
+
+
+def _without_nan(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_without_nan(item) for item in value]
+    return None if math.isnan(value) else value
+
+
+def _row(quantity: Quantity, value: Any, digits: int) -> list[str]:
+    if isinstance(value, float):
+        rounded = np.format_float_positional(value, digits, fractional=False, trim="-")
+        text = "none" if math.isnan(value) else rounded
+    else:
+        text = str(value).lower()
+    return [
+        quantity.name,
+        text,
+        "" if quantity.units == "1" else quantity.units,
+        quantity.long_name,
+    ]

@@ -1,0 +1,253 @@
+"""The subcommands, and the mapping from errors to exit codes."""
+
+import json
+import shutil
+import signal
+import sys
+import warnings
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import earthsweep
+from earthsweep.cli.assignments import parse_assignments
+from earthsweep.messages import InputError, RunError, say
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+Result = Annotated[Path, typer.Argument(help="A result.nc file.")]
+Select = Annotated[
+    list[str] | None,
+    typer.Option(metavar="NAME=VALUE", help="Keep one value, or a list a,b. Repeatable."),
+]
+Envelope = Annotated[
+    list[str] | None, typer.Option(help="Take the worst case over this dimension.")
+]
+Title = Annotated[str | None, typer.Option(help="Replaces the study's title.")]
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"earthsweep {earthsweep.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Lateral earth-pressure methods, swept over parameter grids.
+
+    Units are degrees, m, kPa and kN/m3. Exit codes: 0 done, 1 failed, 2 bad input.
+    """
+
+
+@app.command()
+def run(
+    study: Annotated[str, typer.Argument(help="A study file, or a shipped study's name.")],
+    out: Annotated[Path | None, typer.Option(help="The folder; by default results/STUDY.")] = None,
+    changes: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set",
+            metavar="NAME=VALUE",
+            help="Replace a parameter: 30, or 0,0.1,0.2, or start:stop:step. Repeatable.",
+        ),
+    ] = None,
+    workers: Annotated[
+        int | None, typer.Option(help="Local threads; by default all cores.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(help="A dask scheduler's address, or 'threads' to stay local.")
+    ] = None,
+    scheduler_file: Annotated[Path | None, typer.Option(help="A dask scheduler's file.")] = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Print the grid, the size and the time, and stop.")
+    ] = False,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Replace a different study's result.")
+    ] = False,
+    float32: Annotated[bool, typer.Option("--float32", help="Store 4 bytes a value.")] = False,
+    compress: Annotated[bool, typer.Option("--compress", help="Compress the result.")] = False,
+) -> None:
+    """Run a study, or finish one that was stopped."""
+    from earthsweep.runner import Job
+    from earthsweep.study.files import load_study
+
+    if scheduler and scheduler_file:
+        raise InputError("Give --scheduler or --scheduler-file, not both.")
+    storage = ({"dtype": "float32"} if float32 else {}) | (
+        {"compression": True} if compress else {}
+    )
+    job = Job(load_study(study, parse_assignments(changes), storage), out)
+    if dry_run:
+        print(job.dry_run(workers), flush=True)
+        job.stored.check_disk()
+        return
+    try:
+        written, rankings = job.run(scheduler or scheduler_file, workers, overwrite, shown=True)
+    except KeyboardInterrupt:
+        raise RunError("Stopped. Run the same command again to finish.") from None
+    print("\n\n".join([*rankings, "\n".join(map(str, written))]))
+
+
+@app.command()
+def calc(
+    model: Annotated[str, typer.Argument(help="A name from 'earthsweep models'.")],
+    values: Annotated[list[str] | None, typer.Argument(metavar="NAME=VALUE...")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    plot: Annotated[Path | None, typer.Option(help="Draw the wall to a PNG, SVG or PDF.")] = None,
+) -> None:
+    """Compute one wall, for example: calc coulomb phi=30 delta=15 kh=0.2"""
+    from earthsweep.calculation import calculate
+    from earthsweep.report.file_types import PICTURE_FORMATS, format_of
+
+    if plot:
+        format_of(plot, PICTURE_FORMATS)
+    parameters = parse_assignments(values)
+    outputs = parameters.pop("outputs", None)
+    calculation = calculate(model, parameters, outputs)
+    print(json.dumps(calculation.as_json()) if as_json else calculation.as_sheet(), flush=True)
+    if plot:
+        from earthsweep.report.sheet_style import save
+
+        save(calculation.as_drawing(), plot)
+
+
+@app.command()
+def chart(
+    result: Result,
+    out: Annotated[Path, typer.Option(help="A PNG, SVG or PDF file.")],
+    x: Annotated[str | None, typer.Option(help="The parameter along the x axis.")] = None,
+    y: Annotated[
+        list[str] | None,
+        typer.Option(help="The output (K by default; repeatable), or a parameter for contours."),
+    ] = None,
+    hue: Annotated[str | None, typer.Option(help="A colour and marker for each value.")] = None,
+    style: Annotated[str | None, typer.Option(help="A line style for each value.")] = None,
+    row: Annotated[str | None, typer.Option(help="A row of panels for each value.")] = None,
+    column: Annotated[str | None, typer.Option(help="A column of panels for each value.")] = None,
+    select: Select = None,
+    envelope: Envelope = None,
+    kind: Annotated[
+        str | None, typer.Option(help="line, contour, band, histogram or indices.")
+    ] = None,
+    value: Annotated[list[str] | None, typer.Option(help="The output to contour.")] = None,
+    log: Annotated[list[str] | None, typer.Option(help="The logarithmic axis: x or y.")] = None,
+    book: Annotated[
+        bool, typer.Option("--book", help="A PDF page for each remaining combination.")
+    ] = False,
+    title: Title = None,
+) -> None:
+    """Draw a chart of a result."""
+    from earthsweep.engine.result_file import open_result
+
+    selection = parse_assignments(select, as_text=True)
+    places = {"x": x, "y": _split(y), "hue": hue, "style": style, "row": row, "column": column}
+    others = {
+        "kind": kind,
+        "value": _split(value),
+        "log": _split(log),
+        "book": book,
+        "title": title,
+    }
+    with open_result(result, chunked=False) as opened:
+        earthsweep.chart(
+            opened, out, select=selection, envelope=_split(envelope), **places, **others
+        )
+    print(out)
+
+
+@app.command()
+def table(
+    result: Result,
+    out: Annotated[Path, typer.Option(help="A CSV, XLSX, Markdown (.md) or LaTeX (.tex) file.")],
+    value: Annotated[list[str] | None, typer.Option(help="The output. Repeatable.")] = None,
+    rows: Annotated[list[str] | None, typer.Option(help="The dimension down the page.")] = None,
+    columns: Annotated[list[str] | None, typer.Option(help="The dimension across it.")] = None,
+    select: Select = None,
+    envelope: Envelope = None,
+    digits: Annotated[int | None, typer.Option(help="Decimal places.")] = None,
+    title: Title = None,
+) -> None:
+    """Write a design table, or without rows and columns a tidy one."""
+    from earthsweep.engine.result_file import open_result
+
+    selection = parse_assignments(select, as_text=True)
+    lists = {"value": value, "rows": rows, "columns": columns, "envelope": envelope}
+    names = {key: _split(items) for key, items in lists.items()}
+    with open_result(result, chunked=False) as opened:
+        print(earthsweep.table(opened, out, select=selection, digits=digits, title=title, **names))
+
+
+@app.command()
+def models(model: Annotated[str | None, typer.Argument(help="A model's name.")] = None) -> None:
+    """List the models, or describe one."""
+    from earthsweep.models.descriptions import describe_model, list_models
+    from earthsweep.study.names import find_models
+
+    if model is None:
+        print(list_models())
+    else:
+        (found,) = find_models(model)
+        print(f"{found.name}: {describe_model(found)}")
+
+
+@app.command()
+def examples(name: Annotated[str | None, typer.Argument(help="A study to copy.")] = None) -> None:
+    """List the shipped studies, or copy one here to edit."""
+    from earthsweep.study.shipped import files_of, shipped_studies, title_of
+
+    studies = shipped_studies()
+    if name is None:
+        width = max(map(len, studies))
+        print("\n".join(f"{key:{width}}  {title_of(path)}" for key, path in studies.items()))
+        return
+    from earthsweep.study.names import choose
+
+    files = files_of(studies[choose("study", name.removesuffix(".toml"), studies)])
+    for file in files:
+        if Path(file.name).exists():
+            raise InputError(f"{file.name} already exists here, and is left as it is.")
+    for file in files:
+        print(shutil.copyfile(file, file.name))
+
+
+@app.command()
+def verify() -> None:
+    """Recompute the published figures and the classical limits."""
+    from earthsweep.verification import check_all, report
+
+    findings = check_all()
+    print(report(findings))
+    if unexplained := sum(not finding.passed for finding in findings):
+        raise RunError(f"{unexplained} of {len(findings)} figures differ without an explanation.")
+
+
+def _split(items: list[str] | None) -> list[str]:
+    return [name.strip() for item in items or () for name in item.split(",")]
+
+
+def main() -> None:
+    """Run the command. A user's mistake gets a message, not a traceback."""
+    warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
+    # A queue ends a job with SIGTERM. Treated as Ctrl-C, it also cancels any workers.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="earthsweep")
+    except (InputError, RunError, OSError, MemoryError) as error:
+        say(f"Error: {str(error) or 'out of memory'}")
+        sys.exit(2 if isinstance(error, InputError) else 1)

@@ -1,0 +1,238 @@
+"""The slice of a result that a chart or a table shows, and the notes that must go with it."""
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from earthsweep.kernels import status
+from earthsweep.messages import InputError
+from earthsweep.models.vocabulary import PARAMETERS
+from earthsweep.report.variables import (
+    find_variables,
+    is_status,
+    level_text,
+    output_of,
+    select,
+    status_name,
+    status_of,
+    units_of,
+)
+from earthsweep.report.worst_case import envelope, needed_for_envelope
+from earthsweep.study.names import choose
+from earthsweep.study.specs import Product
+
+# The dimension along which a view lists its variables.
+SERIES = "model"
+# The flag of a model on the side that it does not cover.
+NOT_APPLICABLE = len(status.NAMES)
+FLAG_NAMES = (*status.NAMES, "not_applicable")
+
+Position = Mapping[str, int]
+
+
+class View:
+    """Some variables of a result, after selection. Values are read only when asked for."""
+
+    def __init__(self, result: xr.Dataset, names: Sequence[str], spec: Product) -> None:
+        found = (key for name in names for key in find_variables(result, name))
+        self.names = list(dict.fromkeys(found))
+        self.title = result.attrs.get("title", "") if spec.title is None else spec.title
+        self._side_is_swept = "side" in result.dims
+        result = select(result, spec.select)
+        kept = [*self.names, *filter(None, (status_name(result, name) for name in self.names))]
+        if spec.envelope:
+            kept += [key for name in self.names for key in needed_for_envelope(result, name)]
+        self._raw = result.drop_vars(set(result.data_vars) - set(kept))
+        self._over = [
+            choose("dimension for the envelope", d, self._raw.dims) for d in spec.envelope
+        ]
+        # One position on each other axis is enough to learn the envelope's form and its faults.
+        corner = {dim: slice(1) for dim in self._raw.dims if dim not in self._over}
+        self._envelope = envelope(self._raw.isel(corner), self._over).attrs.get("envelope")
+        self.result = self._raw.drop_vars(
+            key
+            for key, coordinate in self._raw.coords.items()
+            if set(coordinate.dims) & {*self._over}
+        )
+        dims = (str(dim) for name in self.names for dim in result[name].dims)
+        self.sizes = {dim: result.sizes[dim] for dim in dims if dim not in self._over}
+        self.sizes[SERIES] = len(self.names)
+
+    def dimension(self, role: str, name: str) -> str:
+        """The dimension that a user's name stands for."""
+        if name in self.result.coords and name not in self.sizes:
+            dims = self.result[name].dims
+            if len(dims) == 1 and dims[0] in self.sizes:
+                return str(dims[0])
+            raise InputError(
+                f"{role} = '{name}' is not an axis here: it is fixed, selected, or not taken by "
+                f"this model. The axes are: {', '.join(self.sizes)}."
+            )
+        return choose(f"dimension for {role}:", name, self.sizes)
+
+    def remaining(self, placed: Sequence[str | None]) -> list[str]:
+        """The dimensions with a choice of values that have no place yet."""
+        used = [dim for dim in placed if dim]
+        for dim in used:
+            if used.count(dim) > 1:
+                raise InputError(f"The dimension {dim} is given two places. Give it one.")
+        return [dim for dim, size in self.sizes.items() if size > 1 and dim not in used]
+
+    def positions(self, dims: Sequence[str]) -> Iterator[dict[str, int]]:
+        """Every combination of positions on these dimensions, the last varying fastest."""
+        ranges = (range(self.sizes[dim]) for dim in dims)
+        return (dict(zip(dims, index, strict=True)) for index in itertools.product(*ranges))
+
+    def count(self, dims: Sequence[str]) -> int:
+        return math.prod(self.sizes[dim] for dim in dims)
+
+    def variable(self, position: Position | None = None) -> xr.DataArray:
+        """The variable at this position, for its attributes."""
+        return self.result[self.names[(position or {}).get(SERIES, 0)]]
+
+    def read(self, position: Mapping[str, Any], dims: Sequence[str]) -> tuple[NDArray[Any], ...]:
+        """Values and flags over ``dims``, at a position (by default the first) on all the others.
+
+        A position on one of ``dims`` is a slice of it.
+        """
+        if SERIES in dims:
+            rest = [dim for dim in dims if dim != SERIES]
+            each = [self.read({**position, SERIES: i}, rest) for i in range(len(self.names))]
+            return tuple(np.stack(part, dims.index(SERIES)) for part in zip(*each, strict=True))
+        name = self.names[position.get(SERIES, 0)]
+        index = {
+            dim: position.get(dim, slice(None) if dim in dims else 0)
+            for dim in self.sizes
+            if dim != SERIES
+        }
+        part = self._raw.isel(index)
+        sizes = {dim: part.sizes[dim] for dim in dims}
+        needed = {name, status_name(part, name)}
+        needed |= set(needed_for_envelope(part, name) if self._over else ())
+        part = part.drop_vars(set(part.data_vars) - needed).compute(scheduler="synchronous")
+        part = envelope(part, self._over)
+        values, flags = (
+            array.variable.set_dims(sizes).transpose(*dims).to_numpy()
+            for array in (part[name], status_of(part, name))
+        )
+        own_side = part[name].attrs.get("side")
+        if own_side and self._side_is_swept:
+            other = (part["side"] != own_side).variable.set_dims(sizes).transpose(*dims).to_numpy()
+            return np.where(other, np.nan, values), np.where(other, NOT_APPLICABLE, flags)
+        return values, flags
+
+    def levels(self, dim: str) -> NDArray[Any]:
+        """A dimension's values. The variables are told apart by model, by output or by both."""
+        if dim != SERIES:
+            return self.result[dim].to_numpy()
+        variables = [self.result[name] for name in self.names]
+        several_models = len({variable.attrs.get("model") for variable in variables}) > 1
+        several_outputs = len({output_of(variable) for variable in variables}) > 1
+        labels = []
+        for variable in variables:
+            words = [variable.attrs.get("model", "")] if several_models else []
+            words += [output_of(variable)] if several_outputs or not several_models else []
+            if several_models and "side" in variable.attrs and not self._side_is_swept:
+                shared = level_text(self.result["side"]) if self._is_fixed("side") else None
+                sides = {other.attrs.get("side", shared) for other in variables}
+                words += [f"({variable.attrs['side']})"] if len(sides) > 1 else []
+            labels.append(" ".join(words))
+        return np.array(labels, object)
+
+    def level_name(self, dim: str, index: int) -> str:
+        """One value of a dimension, in words. A wall goes by its first label too."""
+        text = level_text(self.levels(dim)[index])
+        for coordinate in self.result.coords.values() if dim == "case" else ():
+            if coordinate.dims == (dim,) and "units" not in coordinate.attrs:
+                return f"{text} ({level_text(coordinate[index])})"
+        return text
+
+    def setting(self, dim: str, index: int) -> str:
+        """'kh = 0.2', with its units."""
+        if dim == SERIES:
+            return self.level_name(dim, index)
+        return f"{dim} = {self.level_name(dim, index)} {units_of(self.result[dim])}".rstrip()
+
+    def takes(self, name: str) -> bool:
+        """Whether any of the variables depends on this coordinate."""
+        return name not in PARAMETERS or any(name in self._taken(key) for key in self.names)
+
+    def fixed(self, placed: Sequence[str] = ()) -> dict[str, xr.DataArray]:
+        """The coordinates with one value, other than those on the placed dimensions."""
+        return {
+            str(name): coordinate.squeeze()
+            for name, coordinate in self.result.coords.items()
+            if coordinate.size == 1
+            and not set(coordinate.dims) & set(placed)
+            and self.takes(str(name))
+        }
+
+    def notes(self, placed: Sequence[str]) -> list[str]:
+        """The method, and everything that was held fixed."""
+        variables = [self.result[name] for name in self.names]
+        sources = {v.attrs["model"]: v.attrs for v in variables if "model" in v.attrs}
+        notes = [
+            f"Method: {model}{' (' + given['side'] + ')' if 'side' in given else ''}. "
+            f"{given['source']}."
+            for model, given in sources.items()
+        ]
+        fixed = self.fixed(placed)
+        settings = [f"{name} = {level_text(c)} {units_of(c)}".rstrip() for name, c in fixed.items()]
+        if settings:
+            notes.append(f"Fixed: {'; '.join(settings)}.")
+        if drawn := [
+            f"{name}: {coordinate.attrs['distribution']}"
+            for name, coordinate in self.result.coords.items()
+            if "distribution" in coordinate.attrs
+        ]:
+            notes.append(f"Uncertain: {'; '.join(drawn)}.")
+        if "deflection_depth" in self.result.coords and "displacement_active" in fixed:
+            notes.append("The wall's movement is taken from a deflection table.")
+        for model, given in sources.items():
+            ignored = [
+                name
+                for name in self._parameters()
+                if (name in fixed or name in placed)
+                and name not in (*given["parameters"].split(), "side")
+                and self.result[name].attrs.get("origin") != "default"
+            ]
+            if ignored:
+                notes.append(f"{model} does not take {' or '.join(ignored)}.")
+        if self._envelope:
+            notes.append(
+                f"Envelope: the worst case over {self._envelope} (the largest on the active side "
+                "and the smallest on the passive side). It has no solution where any case has none."
+            )
+        return notes
+
+    def _is_fixed(self, name: str) -> bool:
+        return name in self.result.coords and self.result[name].size == 1
+
+    def _taken(self, name: str) -> list[str]:
+        return self.result[name].attrs.get("parameters", " ".join(self._parameters())).split()
+
+    def _parameters(self) -> list[str]:
+        return [str(name) for name in self.result.coords if name in PARAMETERS]
+
+
+def check_dataset(result: object) -> None:
+    """A lone variable has lost its status, and flagged values would pass as good."""
+    if not isinstance(result, xr.Dataset):
+        raise InputError(f"This needs a result Dataset, not a {type(result).__name__}.")
+
+
+def default_variables(result: xr.Dataset) -> list[str]:
+    """Every output that is one number a point."""
+    return [
+        str(name)
+        for name, variable in result.data_vars.items()
+        if not is_status(variable)
+        and "statistic" not in variable.attrs
+        and not output_of(variable).startswith("failed_")
+        and ("depth_ratio" not in variable.dims or len(result.data_vars) <= 2)
+    ]

@@ -1,0 +1,127 @@
+"""The design envelope: the worst case over a dimension."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from earthsweep.kernels import status
+from earthsweep.messages import InputError
+from earthsweep.report.variables import is_status, output_of, status_name, status_of
+from earthsweep.study.names import choose
+
+# Each of these takes its own worst value. Other outputs describe the case that governs the first.
+LOADS = ("thrust", "force", "K", "thrust_horizontal", "K_horizontal", "Kq", "pressure")
+
+
+def envelope(result: xr.Dataset, over: str | Sequence[str]) -> xr.Dataset:
+    """The worst value over one or more dimensions, such as both signs of kv.
+
+    The worst is the largest on the active side and the smallest on the passive side. In
+    ``zhang_song``, R above 1 is passive. Each coefficient, thrust and pressure takes its own worst
+    value. Other outputs come from the case that governs the thrust, or else K.
+
+    If any case has no solution, the envelope there is NaN with that case's status. A ``caution`` in
+    any case is kept too. A lazy result stays lazy.
+    """
+    for name in [over] if isinstance(over, str) else over:
+        dim = choose("dimension for the envelope", name, map(str, result.dims))
+        if dim in ("side", "depth_ratio", "parameter", "quantile"):
+            raise InputError(f"An envelope over {dim} would compare unlike things: select one.")
+        worst = {
+            str(key): _worst(result, str(key), dim)
+            for key, variable in result.data_vars.items()
+            if dim in variable.dims
+        }
+        note = [*filter(None, [result.attrs.get("envelope")]), _describe(result, dim)]
+        result = result.drop_dims(dim).assign(worst).assign_attrs(envelope="; ".join(note))
+    return result
+
+
+def _describe(result: xr.Dataset, dim: str) -> str:
+    levels = result[dim].to_numpy()
+    listed = ", ".join(f"{x:g}" if isinstance(x, float) else str(x) for x in levels[:8].tolist())
+    return f"{dim} = {listed}" if len(levels) <= 8 else f"{len(levels):,} values of {dim}"
+
+
+def _worst(result: xr.Dataset, name: str, dim: str) -> xr.DataArray:
+    variable = result[name]
+    if is_status(variable):
+        worst = variable.max(dim)
+        stands = worst == status.SELF_SUPPORTING
+        # Only the active side can support itself, and there any thrust is worse than none.
+        return (
+            xr.where(stands, variable.min(dim), worst).astype(np.uint8).assign_attrs(variable.attrs)
+        )
+    if variable.attrs.get("statistic", "quantile") != "quantile" or "parameter" in variable.dims:
+        raise InputError(
+            f"{name} has no worst case. Take the envelope of the other variables only."
+        )
+    if output_of(variable) == "failed_share":
+        return variable.max(dim).assign_attrs(variable.attrs)
+
+    sign = _sign(result, variable, dim)
+    if output_of(variable).removesuffix("_quantile") in LOADS:
+        worst = sign * (sign * variable).max(dim, skipna=False)
+    else:
+        load = sign * _governing_load(result, variable)
+        governs = load == load.max(dim, skipna=False)
+        first = governs & (governs.cumsum(dim) == 1)
+        worst = variable.where(first, 0).sum(dim, skipna=False)
+    solved = status_of(result, name).max(dim) < status.NO_SOLUTION
+    worst = worst.where(solved).transpose(*(d for d in variable.dims if d != dim), ...)
+    return worst.astype(variable.dtype).assign_attrs(variable.attrs)
+
+
+def _siblings(result: xr.Dataset, variable: xr.DataArray) -> dict[str, xr.DataArray]:
+    """The outputs of the same model."""
+    model = variable.attrs.get("model")
+    own = (result[key] for key in result.data_vars if result[key].attrs.get("model") == model)
+    return {output_of(other): other for other in own}
+
+
+def _governing_load(result: xr.Dataset, variable: xr.DataArray) -> xr.DataArray:
+    siblings = _siblings(result, variable)
+    for load in LOADS[:-1]:
+        if load in siblings:
+            return siblings[load]
+    raise InputError(
+        f"The envelope of {variable.name} needs K or the thrust, to find the worst case."
+    )
+
+
+def _sign(result: xr.Dataset, variable: xr.DataArray, dim: str) -> Any:
+    """+1 where the worst is the largest, and -1 where it is the smallest."""
+    if "side" in variable.attrs:
+        return 1 if variable.attrs["side"] == "active" else -1
+    taken = variable.attrs.get("parameters", "side R").split()
+    if "side" in taken and "side" in result.coords:
+        passive = result["side"] == "passive"
+    elif "R" in taken and "R" in result.coords:
+        passive = result["R"] > 1
+    elif "R" in _siblings(result, variable):
+        passive = _siblings(result, variable)["R"] > 1
+    else:
+        raise InputError(
+            f"The result does not say which side {variable.name} is on, so its worst case is "
+            "unknown. Keep the coordinate side, or the output R."
+        )
+    if dim in passive.dims:
+        if (passive.any(dim) != passive.all(dim)).any():
+            raise InputError(
+                f"The envelope over {dim} would mix active and passive cases. Select one side first."
+            )
+        passive = passive.any(dim)
+    return xr.where(passive, -1, 1).reset_coords(drop=True)
+
+
+def needed_for_envelope(result: xr.Dataset, name: str) -> list[str]:
+    """The variables that the envelope of this one reads, besides itself."""
+    variable = result[name]
+    siblings = _siblings(result, variable)
+    needed = [status_name(result, name), siblings["R"].name if "R" in siblings else None]
+    if "R" in siblings or output_of(variable).removesuffix("_quantile") not in LOADS:
+        load = _governing_load(result, variable)
+        needed += [load.name, status_name(result, str(load.name))]
+    return [str(key) for key in needed if key]

@@ -1,0 +1,158 @@
+"""Running a study file: its result, then its charts and tables."""
+
+import contextlib
+import functools
+import time
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from earthsweep.engine.estimate import describe_run
+from earthsweep.engine.labels import outline
+from earthsweep.engine.result_file import open_result
+from earthsweep.engine.scheduling import Executor, open_executor
+from earthsweep.engine.streaming import StoredRun
+from earthsweep.engine.threads import thread_count
+from earthsweep.messages import InputError, RunError, duration_text, say
+from earthsweep.report import summary, tables
+from earthsweep.report.chart_layout import plan_chart
+from earthsweep.report.table_layout import plan_table
+from earthsweep.study.files import StudyFile, load_study
+
+# The files of one chart or table, and the call that writes them.
+Product = tuple[list[Path], Callable[[], None]]
+
+
+def run(
+    study: str | Path,
+    out: str | Path | None = None,
+    *,
+    parameters: Mapping[str, Any] | None = None,
+    scheduler: Any = None,
+    workers: int | None = None,
+    overwrite: bool = False,
+    progress: bool = True,
+) -> xr.Dataset:
+    """Run a study into a folder, or finish one that was stopped, and return its result lazily.
+
+    Parameters
+    ----------
+    study
+        A study file, the name of a shipped study, or a ``result.nc`` to run again.
+    out
+        The folder for ``result.nc``, the charts and the tables. By default ``results/<study>``.
+    parameters
+        Values that replace the study's own.
+    scheduler, workers, progress
+        As in `sweep`. A study's ``[cluster]`` is used unless ``scheduler`` is given.
+    overwrite
+        Whether to replace the result of a different study.
+
+    Raises
+    ------
+    InputError
+        Before any work, for a mistake in the study or a grid that does not fit the disk.
+    RunError
+        If the work cannot be finished. What was computed is kept for the next call.
+    """
+    job = Job(load_study(study, parameters or {}, {}), out)
+    _, rankings = job.run(scheduler, workers, overwrite, progress)
+    for ranking in rankings if progress else ():
+        say(ranking)
+    return open_result(job.stored.path, chunked=True)
+
+
+class Job:
+    """A study file and its folder, checked as far as they can be before any work."""
+
+    def __init__(self, file: StudyFile, out: str | Path | None) -> None:
+        self.file = file
+        self.out = Path("results", file.name) if out is None else Path(out).expanduser()
+        form = outline(file.study)
+        if file.study.sampling is not None:
+            from earthsweep.engine.sensitivity import check_size, statistics
+
+            check_size(file.study)
+            form = form.merge(statistics(file.study, None), combine_attrs="override")
+        self.stored = StoredRun(file.study, self.out)
+        self._products(form)
+
+    def dry_run(self, workers: int | None) -> str:
+        """The grid, the size and the time. Nothing is written."""
+        cluster = self.file.cluster
+        threads = cluster.jobs * cluster.cores if cluster and not workers else thread_count(workers)
+        with self._disk_errors():
+            return describe_run(self.stored, threads)
+
+    def run(
+        self, scheduler: Any, workers: int | None, overwrite: bool, shown: bool
+    ) -> tuple[list[Path], list[str]]:
+        """The files written, and the tables that rank a sampled study's parameters."""
+        start, written = time.monotonic(), [self.stored.path]
+        thread_count(workers)
+        with self._disk_errors():
+            if not self.stored.is_finished():
+                self.stored.check_disk()
+            with self.stored.locked():
+                self.stored.complete(lambda: self._executor(scheduler, workers), overwrite, shown)
+                with open_result(self.stored.path, chunked=False) as result:
+                    title = self.file.study.title or result.attrs["models"].replace(" ", ", ")
+                    for paths, write in self._products(result.assign_attrs(title=title)):
+                        write()
+                        written += paths
+                    if shown:
+                        lines = summary.status_counts(result) + summary.failed_samples(result)
+                        say(
+                            "\n".join(
+                                [*lines, f"Done in {duration_text(time.monotonic() - start)}."]
+                            )
+                        )
+                    return written, summary.rankings(result)
+
+    def _executor(
+        self, scheduler: Any, workers: int | None
+    ) -> contextlib.AbstractContextManager[Executor]:
+        if scheduler is None and self.file.cluster is not None:
+            from earthsweep.engine.cluster import queued
+
+            return queued(self.file.cluster)
+        return open_executor(scheduler, workers)
+
+    def _products(self, result: xr.Dataset) -> list[Product]:
+        """Each chart and table, checked against the result's form."""
+        products: list[Product] = []
+        if self.file.charts:
+            from earthsweep.report import charts
+
+            steps = (plan_chart, charts.check_paths, charts.write_chart)
+            products += [self._product("chart", result, spec, *steps) for spec in self.file.charts]
+        for spec in self.file.tables:
+            products.append(
+                self._product(
+                    "table", result, spec, plan_table, tables.check_paths, tables.write_table
+                )
+            )
+        return products
+
+    def _product(
+        self, kind: str, result: xr.Dataset, spec: Any, plan: Any, check: Any, write: Any
+    ) -> Product:
+        paths = [self.out / f"{spec.name}.{suffix}" for suffix in spec.suffixes]
+        try:
+            planned = plan(result, spec)
+            check(planned, paths)
+        except InputError as error:
+            raise InputError(f"In the {kind} '{spec.name}': {error}") from None
+        return paths, functools.partial(write, planned, paths)
+
+    @contextlib.contextmanager
+    def _disk_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise RunError(
+                f"Cannot write to {self.out}: {error.strerror or error}. What was computed is kept: "
+                "mend the cause and run the same command again."
+            ) from error
