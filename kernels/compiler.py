@@ -9,23 +9,23 @@ from typing import Any, TypeVar
 
 import numba
 import platformdirs
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # No fast math, not even fused multiply-add: the vector and scalar halves of a loop may fuse
 # differently, and a point's bits would then depend on its place in a block.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy"}
-_HELPER_OPTIONS = _OPTIONS | {"no_cfunc_wrapper": True}
 
 
 def jit(function: Function) -> Function:
-    """A compiled helper."""
-    return numba.njit(**_HELPER_OPTIONS)(function)
+    """A helper that is compiled as part of a kernel, and is plain Python anywhere else."""
+    return register_jitable(no_cfunc_wrapper=True, **_OPTIONS)(function)
 
 
 def inline(function: Function) -> Function:
-    """A compiled helper that is merged into its caller, so that loops over it can vectorise."""
-    return numba.njit(forceinline=True, **_HELPER_OPTIONS)(function)
+    """A helper that is merged into its caller, so that loops over it can vectorise."""
+    return register_jitable(no_cfunc_wrapper=True, forceinline=True, **_OPTIONS)(function)
 
 
 def compile_entry(function: Function, signature: Any) -> Function:

@@ -133,12 +133,11 @@ def top_state(soil: Soil, level: Level, load: float) -> tuple[float, float]:
 
 @inline
 def contact_load(soil: Soil, level: Level) -> float:
-    """The vertical stress below which the wall would be in tension."""
+    """The vertical stress below which the wall would be in tension, in a cohesive soil."""
     sin, cos = level.phi.imag, level.phi.real
-    cohesion, adhesion = soil.attraction * sin / cos, soil.adhesion * sin / cos
-    spare = math.sqrt(max(cohesion * cohesion - adhesion * adhesion, 0.0))
-    psi = complex((cohesion * sin + spare) / cos, adhesion)
-    psi *= 1.0 / math.sqrt(psi.real * psi.real + adhesion * adhesion)
+    grip = soil.adhesion / soil.attraction
+    psi = complex((sin + math.sqrt(max(1.0 - grip * grip, 0.0))) / cos, grip)
+    psi *= 1.0 / math.sqrt(psi.real * psi.real + grip * grip)
     psi = level.cap if psi.imag > level.cap.imag else psi
     turned = psi.real + (psi * soil.twice_batter.conjugate()).real
-    return cohesion * cos * turned / (1.0 - sin * psi.real)
+    return soil.attraction * sin * turned / (1.0 - sin * psi.real)

@@ -12,11 +12,12 @@ These are equations 13 and 14 of Zhang and Song (2013), mended as docs/methods/z
 """
 
 import math
+from typing import NamedTuple
 
 from earthsweep.kernels import status
 from earthsweep.kernels.angles import ROUNDING, signed
 from earthsweep.kernels.compiler import inline, jit
-from earthsweep.kernels.tiles import WIDTH, Tile, degrees, rotor, tile_kernel
+from earthsweep.kernels.tiles import WIDTH, Tile, degrees, tile_kernel
 from earthsweep.kernels.wall import (
     WALL_ANGLES,
     Wall,
@@ -29,23 +30,46 @@ from earthsweep.kernels.wall import (
 )
 
 
+class Shape(NamedTuple):
+    """What the four angles decide. Each term of K is the real part of its rotor times gravity."""
+
+    a: complex
+    margin: complex
+    cosine: complex
+    friction: float  # sin(phi + delta)
+    factor: float  # f
+
+
 @inline
-def _terms(wall: Wall, side: float) -> tuple[float, float, float]:
+def _shape(wall: Wall, side: float) -> Shape:
+    wedge, friction = wall.batter * wall.slope.conjugate(), wall.phi * wall.delta
+    tilt, reserve = wall.delta * signed(wall.batter, side), wall.phi * signed(wall.slope, -side)
+    return Shape(
+        complex(tilt.real * wedge.real, tilt.imag * wedge.real),
+        complex(reserve.imag, reserve.real),
+        wall.phi.conjugate() * wall.batter if side > 0.0 else friction * wedge.conjugate(),
+        friction.imag,
+        wedge.real / (wall.batter.real * wall.batter.real),
+    )
+
+
+@inline
+def _terms(shape: Shape, gravity: complex, side: float) -> tuple[float, float, float]:
     """A, g sin(phi - e slope - i), and the cosine that is squared in K."""
-    reserve = wall.phi * wall.gravity.conjugate()
-    batter = signed(wall.batter, side)
-    a = (wall.delta * batter * wall.gravity).real * cos_wedge(wall)
-    margin = (reserve * signed(wall.slope, -side)).imag
-    active = (reserve * wall.batter.conjugate()).real
-    passive = (wall.phi * wall.delta * (wall.batter * wall.slope.conjugate()).conjugate()).real
-    return a, margin, active if side > 0.0 else passive
+    cosine = (shape.cosine * gravity).real if side > 0.0 else shape.cosine.real
+    return (shape.a * gravity).real, (shape.margin * gravity).real, cosine
 
 
 @inline
-def _closed_form(a: float, b: float, cosine: float, side: float) -> tuple[float, float]:
-    """K/f, as a numerator and a denominator."""
-    roots = a + b + 2.0 * math.sqrt(a * b)
-    return (cosine * cosine, roots) if side > 0.0 else (roots, cosine * cosine)
+def _roots(a: float, b: float) -> float:
+    """(sqrt A + sqrt B)^2, with one root."""
+    return a + b + 2.0 * math.sqrt(a * b)
+
+
+@inline
+def _closed_form(factor: float, roots: float, cosine: float, side: float) -> float:
+    square = cosine * cosine
+    return factor * (square if side > 0.0 else roots) / (roots if side > 0.0 else square)
 
 
 @inline
@@ -70,10 +94,10 @@ def _flag_steep_ground(code: int, wall: Wall, side: float) -> int:
 @jit
 def plane_wedge(wall: Wall, side: float) -> tuple[float, int]:
     """K and its status. ``side`` is +1 for active and -1 for passive."""
-    a, margin, cosine = _terms(wall, side)
+    shape = _shape(wall, side)
+    a, margin, cosine = _terms(shape, wall.gravity, side)
     code = _flag_steep_ground(_limits(a, margin, cosine, side, False), wall, side)
-    above, below = _closed_form(a, (wall.phi * wall.delta).imag * max(margin, 0.0), cosine, side)
-    K = cos_wedge(wall) * above / (wall.batter.real * wall.batter.real * below)
+    K = _closed_form(shape.factor, _roots(a, shape.friction * max(margin, 0.0)), cosine, side)
     return (K if has_value(code) else math.nan), code
 
 
@@ -86,7 +110,7 @@ def flag_rough_plane(code: int, phi: float, delta: float) -> int:
 @jit
 def slip_angle(wall: Wall, side: float) -> float:
     """The critical plane's angle to the horizontal, in degrees."""
-    a, margin, cosine = _terms(wall, side)
+    a, margin, cosine = _terms(_shape(wall, side), wall.gravity, side)
     friction = (wall.phi * wall.delta).imag
     root_a, root_b = math.sqrt(a), math.sqrt(friction * max(margin, 0.0))
     # The wedge's length along the ground, over the heel's depth below it, is run/rise.
@@ -104,64 +128,103 @@ def cos_tilt(wall: Wall, side: float) -> float:
 
 
 @inline
-def _side_at(tile: Tile, j: int, common_side: float) -> float:
-    return common_side if common_side else 1.0 - 2.0 * tile.side[j]
+def _store_shapes(tile: Tile, count: int, all_active: bool) -> None:
+    """Also note whether any wall is too rough, or has ground that needs a closer look."""
+    rough = odd = 0
+    for j in range(count):
+        wall, side = wall_at(tile, j), 1.0 if all_active else 1.0 - 2.0 * tile.side[j]
+        shape, stored = _shape(wall, side), tile.shapes
+        stored[0, j], stored[1, j] = shape.a.real, shape.a.imag
+        stored[2, j], stored[3, j] = shape.margin.real, shape.margin.imag
+        stored[4, j], stored[5, j] = shape.cosine.real, shape.cosine.imag
+        stored[6, j], stored[7, j] = shape.friction, shape.factor
+        rough |= degrees(tile.delta, j) > degrees(tile.phi, j) * (1.0 if side > 0.0 else 0.5)
+        odd |= (cos_wedge(wall) <= ROUNDING) | (abs(wall.slope.imag) > wall.phi.imag)
+    tile.rough, tile.odd = rough, odd
 
 
 @inline
-def _fill_coefficients(tile: Tile, count: int, common_side: float) -> bool:
-    """Fill K and the usual flags. True means that the rare flags must be checked too.
+def _stored_shape(tile: Tile, j: int) -> Shape:
+    stored = tile.shapes
+    return Shape(
+        complex(stored[0, j], stored[1, j]),
+        complex(stored[2, j], stored[3, j]),
+        complex(stored[4, j], stored[5, j]),
+        stored[6, j],
+        stored[7, j],
+    )
 
-    Short loops overlap better in the processor than one long one, hence the passes.
-    """
-    flagged = rare = 0
+
+@inline
+def _steady_at(tile: Tile, j: int) -> tuple[Shape, float, float, float]:
+    """The shape, the side, and phi and delta in degrees."""
+    side = 1.0 - 2.0 * tile.side[j]
+    return _stored_shape(tile, j), side, degrees(tile.phi, j), degrees(tile.delta, j)
+
+
+@inline
+def _fill_coefficients(tile: Tile, count: int, varies: bool) -> bool:
+    """K and the usual flags. True if any point is weightless."""
+    first = _steady_at(tile, 0)
+    near_limit = weightless = 0
     for j in range(count):
-        wall = wall_at(tile, j)
-        tile.a[j], tile.margin[j], tile.cosine[j] = _terms(wall, _side_at(tile, j, common_side))
-        tile.friction[j], tile.K[j] = (wall.phi * wall.delta).imag, cos_wedge(wall)
-        rare |= min(cos_wedge(wall), wall.gravity.real) <= ROUNDING
-        rare |= abs(wall.slope.imag) > wall.phi.imag
+        shape, side, _, _ = _steady_at(tile, j) if varies else first
+        gravity = complex(1.0 - tile.kv[j], tile.kh[j])
+        a, margin, cosine = _terms(shape, gravity, side)
+        tile.a[j], tile.margin[j], tile.cosine[j] = a, margin, cosine
+        near_limit |= min(a, margin, cosine) <= ROUNDING
+        weightless |= gravity.real <= 0.0
+    # Short loops overlap in the processor far better than one that waits for a root and a division.
     for j in range(count):
-        side, cos_batter = _side_at(tile, j, common_side), rotor(tile.batter, j).real
-        a, margin, cosine = tile.a[j], tile.margin[j], tile.cosine[j]
-        above, below = _closed_form(a, tile.friction[j] * max(margin, 0.0), cosine, side)
-        tile.K[j] *= above / (cos_batter * cos_batter * below)
-        flagged |= min(a, margin, cosine) <= ROUNDING
-        flagged |= degrees(tile.delta, j) > degrees(tile.phi, j) * (1.0 if side > 0.0 else 0.5)
-    if not flagged:
+        shape, _, _, _ = _steady_at(tile, j) if varies else first
+        tile.K[j] = _roots(tile.a[j], shape.friction * max(tile.margin[j], 0.0))
+    for j in range(count):
+        shape, side, _, _ = _steady_at(tile, j) if varies else first
+        tile.K[j] = _closed_form(shape.factor, tile.K[j], tile.cosine[j], side)
+    if not (near_limit or tile.rough):
         for j in range(count):
             tile.status[j] = status.OK
-        return rare > 0
+        return weightless > 0
     for j in range(count):
-        side, drop_root = _side_at(tile, j, common_side), tile.past_limit[j] > 0.0
-        phi, delta = degrees(tile.phi, j), degrees(tile.delta, j)
-        code = _limits(tile.a[j], tile.margin[j], tile.cosine[j], side, drop_root)
+        _, side, phi, delta = _steady_at(tile, j) if varies else first
+        code = _limits(tile.a[j], tile.margin[j], tile.cosine[j], side, tile.past_limit[j] > 0.0)
         code = code if side > 0.0 else flag_rough_plane(code, phi, delta)
-        tile.status[j] = status.DELTA_ABOVE_PHI if exceeds(delta, phi) else code
+        # Storing the status byte here would stop the loop vectorising.
+        tile.code[j] = status.DELTA_ABOVE_PHI if exceeds(delta, phi) else code
+        tile.K[j] += 0.0 if has_value(tile.code[j]) else math.nan
     for j in range(count):
-        tile.K[j] += 0.0 if has_value(tile.status[j]) else math.nan
-    return rare > 0
+        tile.status[j] = tile.code[j]
+    return weightless > 0
 
 
 @tile_kernel(
     angles=WALL_ANGLES,
     numbers="side kh kv past_limit",
     outputs="K Kq K_horizontal slip_angle",
-    scratch=dict.fromkeys(("a", "margin", "cosine", "friction"), (WIDTH,)),
+    scratch={"shapes": (8, WIDTH), "rough": (), "odd": ()}
+    | dict.fromkeys(("a", "margin", "cosine"), (WIDTH,)),
+    codes="code",
+    steady=f"{WALL_ANGLES} side",
 )
 def mononobe_okabe(tile: Tile, count: int) -> int:
-    """``side`` is 0 for active and 1 for passive; ``past_limit`` is 1 to drop the root."""
-    passive = 0
-    for j in range(count):
-        passive += tile.side[j] > 0.0
-    # A constant side lets the compiler drop the other side's arithmetic.
-    if passive == 0:
-        rare = _fill_coefficients(tile, count, 1.0)
-    elif passive == count:
-        rare = _fill_coefficients(tile, count, -1.0)
+    """``side`` is 0 for active and 1 for passive; ``past_limit`` is 1 to drop the root.
+
+    Most of the arithmetic is on the angles alone, so it is done only when they change.
+    """
+    if tile.steady_changed:
+        passive, distinct = 0, count if tile.steady_varies else 1
+        for j in range(distinct):
+            passive += tile.side[j] > 0.0
+        # Each constant argument here lets the compiler drop work from its copy of the loop.
+        if passive == 0:
+            _store_shapes(tile, distinct, True)
+        else:
+            _store_shapes(tile, distinct, False)
+    if tile.steady_varies:
+        weightless = _fill_coefficients(tile, count, True)
     else:
-        rare = _fill_coefficients(tile, count, 0.0)
-    if rare:
+        weightless = _fill_coefficients(tile, count, False)
+    if weightless or tile.odd:
         for j in range(count):
             code = _flag_steep_ground(tile.status[j], wall_at(tile, j), 1.0 - 2.0 * tile.side[j])
             refusal = input_status(tile, j)

@@ -107,7 +107,7 @@ def _newton_step(block: Block, here: Peak, which: int, rotate: bool) -> tuple[fl
 
 
 @jit
-def _climb(block: Block, here: Peak, which: int, rotate: bool, tolerance: float) -> Peak:
+def _climb(block: Block, here: Peak, which: int, rotate: bool) -> Peak:
     """The local maximum above a start. Its thrust is NaN if the climb does not end."""
     for _ in range(_MAX_STEPS):
         if not math.isfinite(here.thrust):
@@ -116,7 +116,7 @@ def _climb(block: Block, here: Peak, which: int, rotate: bool, tolerance: float)
         if not math.isfinite(promise):
             return _probe(block, here, which, rotate)
         # Of a negative thrust only the sign matters.
-        enough = max(tolerance * max(here.thrust, 1e-3), -2e-3 * here.thrust)
+        enough = max(_TOLERANCE * max(here.thrust, 1e-3), -2e-3 * here.thrust)
         if promise < 1e-4 * enough:
             return here
         share = 1.0
@@ -174,7 +174,7 @@ def _level_at_heel(block: Block, s: float, wide: bool) -> Peak:
         for shift in range(-8, 3):
             for index in range(1, 100):
                 best = _higher(best, _at(block, s + 0.25 * shift, 0.02 * index, LEVEL_AT_HEEL, 1.0))
-    return _climb(block, best, LEVEL_AT_HEEL, True, _TOLERANCE)
+    return _climb(block, best, LEVEL_AT_HEEL, True)
 
 
 @jit
@@ -184,7 +184,7 @@ def _corner(block: Block, s: float, wide: bool) -> Peak:
     if wide and 1.0 - block.power > _STRAIGHT:
         for index in range(-36, 8):
             best = _higher(best, _at(block, s + 0.25 * index, 0.0, CORNER, 1.0))
-    return _climb(block, best, CORNER, False, _TOLERANCE) if best.thrust > 0.0 else best
+    return _climb(block, best, CORNER, False) if best.thrust > 0.0 else best
 
 
 @inline
@@ -199,10 +199,10 @@ def greatest_thrust(block: Block, rotate: bool, sliding: float) -> Peak:
     """The governing mechanism, for ground that does not slide."""
     vertical = 0.5 * block.weight.real + block.surcharge.real
     s = math.log1p((0.6 + 0.4 * sliding) * vertical / block.tension)
-    best = _climb(block, _at(block, s, 0.0, FREE, 0.7), FREE, False, 0.1 if rotate else _TOLERANCE)
+    best = _climb(block, _at(block, s, 0.0, FREE, 0.7), FREE, False)
     if not rotate:
         return best
-    best = _climb(block, best, FREE, True, _TOLERANCE)
+    best = _climb(block, best, FREE, True)
     # A steeply inclined thrust can pass close to the pole, which makes a narrow, high peak.
     steep_thrust = block.tilt.imag > 0.5
     if sliding > _NEAR_SLIDING:
@@ -213,7 +213,7 @@ def greatest_thrust(block: Block, rotate: bool, sliding: float) -> Peak:
     # govern where no plane leads to it.
     fluid = block.strength * block.power < 0.02 * block.tension
     if fluid or (block.lean < -0.4 and best.thrust < 0.01):
-        best = _higher(best, _climb(block, _at(block, s, 0.8, FREE, 1.0), FREE, True, _TOLERANCE))
+        best = _higher(best, _climb(block, _at(block, s, 0.8, FREE, 1.0), FREE, True))
     return best
 
 

@@ -40,6 +40,10 @@ class Calculation:
     def reason(self) -> str:
         return status.EXPLANATIONS[self.code]
 
+    @property
+    def _to_scale(self) -> bool:
+        return "gamma" in self.inputs and "H" in self.inputs
+
     def as_json(self) -> dict[str, Any]:
         """Outputs by name, with None for NaN."""
         outputs = {name: _without_nan(value) for name, value in self.outputs.items()}
@@ -88,13 +92,12 @@ class Calculation:
             f"Inputs: {'; '.join(settings)}.",
             f"Status: {self.status}. {self.reason}",
         ]
-        to_scale = "gamma" in self.inputs and "H" in self.inputs
         title = self.model.name + ("" if self.code == status.OK else f": {self.status}")
-        return draw_wall(self.model, self._case(to_scale), to_scale, title, notes)
+        return draw_wall(self.model, self.as_case(), self._to_scale, title, notes)
 
-    def _case(self, to_scale: bool) -> Case:
+    def as_case(self) -> Case:
         """Everything about the case, as kernels see it."""
-        unit_wall = {} if to_scale else {"gamma": 1.0, "H": 1.0, "q": 0.0}
+        unit_wall = {} if self._to_scale else {"gamma": 1.0, "H": 1.0, "q": 0.0}
         given = self.inputs | unit_wall | {"depth_ratio": _DRAWN_DEPTHS}
         numbers = self.model.as_numbers({name: np.asarray(x) for name, x in given.items()})
         everything = numbers | self.model.compute(numbers, self.model.outputs, {})

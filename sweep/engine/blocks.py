@@ -14,7 +14,8 @@ from earthsweep.study.study import TABLES, Study, Sweep
 # Long enough to hide a distributed task's few milliseconds, short enough to lose little in a kill.
 BLOCK_SECONDS = 0.3
 BLOCK_BYTES = 8_000_000
-_SHORTEST_SECONDS = 0.004
+# What a block costs in Python, where threads cannot overlap.
+_OVERHEAD_SECONDS = 0.0006
 # A block keeps at least this many points contiguous, so that it is written quickly.
 _SHORTEST_RUN = 2048
 
@@ -43,7 +44,7 @@ class Block:
 class Grid:
     """A sweep's inputs, lined up with its axes, and its division into blocks."""
 
-    def __init__(self, sweep: Sweep, dtype: str, least_blocks: int, most_bytes: int) -> None:
+    def __init__(self, sweep: Sweep, dtype: str, workers: int, most_bytes: int) -> None:
         self.sweep, self.dtype = sweep, dtype
         self.points = math.prod(sweep.shape)
         self.inputs = {
@@ -51,11 +52,12 @@ class Grid:
             for name, (dims, data) in sweep.values.items()
         }
         self.seconds_per_point = sweep.model.seconds_per_point(self.inputs)
-        share = max(self.points / least_blocks, _SHORTEST_SECONDS / self.seconds_per_point)
         pointwise = sum(data.size == self.points for data in self.inputs.values())
         traffic = 1 + 8 * (self._values_per_point() + pointwise)
-        budget = min(share, BLOCK_SECONDS / self.seconds_per_point, most_bytes / traffic)
-        self.block_shape = self._block_shape(max(1, int(budget)))
+        largest = min(BLOCK_SECONDS / self.seconds_per_point, most_bytes / traffic)
+        budgets = {int(min(self.points / (n * workers) + 1, largest)) for n in (1, 2, 4, 8, 16)}
+        shapes = [self._block_shape(max(budget, 1)) for budget in sorted(budgets)]
+        self.block_shape = min(shapes, key=lambda shape: self._seconds(shape, workers))
 
     def dtypes(self) -> dict[str, str]:
         """Each stored variable's type."""
@@ -65,9 +67,13 @@ class Grid:
     def bytes_per_point(self) -> int:
         return 1 + np.dtype(self.dtype).itemsize * self._values_per_point()
 
+    @property
+    def working_bytes_per_point(self) -> int:
+        """The outputs, their copy on the way to disk, and a model's intermediate arrays."""
+        return 16 * self._values_per_point() + self.sweep.model.working_bytes
+
     def __len__(self) -> int:
-        cuts = zip(self.sweep.shape, self.block_shape, strict=True)
-        return math.prod(-(-size // step) for size, step in cuts)
+        return self._count(self.block_shape)
 
     def __iter__(self) -> Iterator[Block]:
         slices = rectangles(self.sweep.shape, self.block_shape)
@@ -83,6 +89,15 @@ class Grid:
             values[name] = data
         return self.sweep.model.name, values, shape, self.dtypes()
 
+    def _count(self, block_shape: tuple[int, ...]) -> int:
+        cuts = zip(self.sweep.shape, block_shape, strict=True)
+        return math.prod(-(-size // step) for size, step in cuts)
+
+    def _seconds(self, block_shape: tuple[int, ...], workers: int) -> float:
+        """The time with blocks of this shape, allowing for one that runs a fifth late."""
+        count, each = self._count(block_shape), math.prod(block_shape) * self.seconds_per_point
+        return (-(-count // workers) + 0.2) * each + count * _OVERHEAD_SECONDS
+
     def _values_per_point(self) -> int:
         sweep = self.sweep
         return sum(math.prod(sweep.shape_of(name)[len(sweep.shape) :]) for name in sweep.outputs)
@@ -95,7 +110,7 @@ class Grid:
         shared = [name for name in self.sweep.model.shares_search_along if name in sizes]
         for dims, limit in ((trailing, min(budget, _SHORTEST_RUN)), (shared + trailing, budget)):
             for dim in dims:
-                room = limit * extents[dim] // math.prod(extents.values())
+                room = -(-limit * extents[dim] // math.prod(extents.values()))
                 pieces = -(-sizes[dim] // max(room, extents[dim]))
                 extents[dim] = -(-sizes[dim] // pieces)
                 if pieces > 1 and dim not in shared:
@@ -105,7 +120,7 @@ class Grid:
 
 def stored_grids(study: Study) -> list[Grid]:
     """The blocks of a run. They depend on the study alone, so that any machine can resume it."""
-    return [Grid(sweep, study.dtype, 32, BLOCK_BYTES) for sweep in study.sweeps]
+    return [Grid(sweep, study.dtype, 16, BLOCK_BYTES) for sweep in study.sweeps]
 
 
 def _lined_up(dims: tuple[str, ...], data: Any, sizes: Mapping[str, int]) -> Any:

@@ -9,7 +9,7 @@ import numpy as np
 
 from earthsweep.engine.blocks import Grid
 from earthsweep.engine.streaming import StoredRun, existing_folder, result_bytes
-from earthsweep.engine.task import compute_block
+from earthsweep.engine.task import compile_kernels, compute_block
 from earthsweep.messages import count_of, duration_text, size_text
 
 _SAMPLES = 3
@@ -44,7 +44,7 @@ def describe_run(run: StoredRun, workers: int) -> str:
 def _seconds_per_point(grid: Grid) -> float:
     """Time blocks of the real shape, drawn from all over the grid."""
     generator = np.random.default_rng(0)
-    compute_block(*grid.task((slice(0, 1),) * len(grid.block_shape), (1,) * len(grid.block_shape)))
+    compile_kernels(grid)
     seconds = 0.0
     for _ in range(_SAMPLES):
         cuts = zip(grid.sweep.shape, grid.block_shape, strict=True)

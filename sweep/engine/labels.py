@@ -1,5 +1,6 @@
 """The names, units and provenance that turn arrays into a result."""
 
+import json
 from collections.abc import Mapping
 from typing import Any
 
@@ -82,9 +83,24 @@ def _coordinates(study: Study) -> dict[str, Any]:
     return coordinates | dict(study.labels)
 
 
+def _study_text(study: Study) -> str:
+    """The study as a file. Ranges are inline tables, because the parameters' order is the axes'."""
+
+    def inline(entry: Any) -> str:
+        if not isinstance(entry, dict):
+            return json.dumps(entry)
+        return (
+            "{ " + ", ".join(f"{json.dumps(key)} = {inline(x)}" for key, x in entry.items()) + " }"
+        )
+
+    storage = {"dtype": study.dtype, "compression": study.compression}
+    tables: dict[str, Any] = {"title": study.title, **study.record, "storage": storage}
+    lines = [f"{name} = {inline(entry)}\n" for name, entry in tables.pop("parameters").items()]
+    return f"{tomli_w.dumps(tables)}\n[parameters]\n{''.join(lines)}"
+
+
 def _global_attributes(study: Study) -> dict[str, Any]:
     models = [sweep.model for sweep in study.sweeps]
-    storage = {"dtype": study.dtype, "compression": study.compression}
     attributes = {
         "title": study.title or ", ".join(model.name for model in models),
         "format_version": FORMAT_VERSION,
@@ -92,7 +108,7 @@ def _global_attributes(study: Study) -> dict[str, Any]:
         "models": " ".join(model.name for model in models),
         "source": "\n".join(f"{model.name}: {model.source}" for model in models),
         "sign_conventions": CONVENTIONS,
-        "study": tomli_w.dumps({"title": study.title, **study.record, "storage": storage}),
+        "study": _study_text(study),
     }
     absent = [
         f"{name}: {sweep.model.parameters[name].if_absent}"

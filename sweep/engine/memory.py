@@ -6,13 +6,13 @@ import xarray as xr
 from earthsweep.engine.blocks import BLOCK_BYTES, Block, Grid
 from earthsweep.engine.labels import labelled
 from earthsweep.engine.scheduling import Executor, progress_bar
+from earthsweep.engine.task import compile_kernels
 from earthsweep.engine.threads import Threads
 from earthsweep.messages import InputError, count_of, size_text
 from earthsweep.models.calling import Arrays
 from earthsweep.study.study import Study
 
 _ALWAYS_FITS = 500_000_000
-_BLOCKS_PER_WORKER = 4
 
 
 def check_fits(study: Study) -> None:
@@ -36,9 +36,9 @@ def check_fits(study: Study) -> None:
 def compute(study: Study, executor: Executor, shown: bool) -> xr.Dataset:
     """The study's result. Local threads write straight into its arrays."""
     local = isinstance(executor, Threads)
-    least_blocks = _BLOCKS_PER_WORKER * max(executor.workers, 1)
-    most_bytes = BLOCK_BYTES * (8 if local else 1)
-    grids = [Grid(sweep, study.dtype, least_blocks, most_bytes) for sweep in study.sweeps]
+    workers = max(executor.workers, 1)
+    most_bytes = BLOCK_BYTES * (16 if local else 1)
+    grids = [Grid(sweep, study.dtype, workers, most_bytes) for sweep in study.sweeps]
     arrays = {
         grid.sweep.prefix + name: np.empty(grid.sweep.shape_of(name), dtype)
         for grid in grids
@@ -51,7 +51,10 @@ def compute(study: Study, executor: Executor, shown: bool) -> xr.Dataset:
 
     seconds = sum(grid.points * grid.seconds_per_point for grid in grids)
     total = sum(grid.points for grid in grids)
-    with progress_bar("Computing", total, shown and seconds > 0.5) as advance:
+    is_long = seconds > 0.5
+    for grid in grids if local and is_long else ():
+        compile_kernels(grid)
+    with progress_bar("Computing", total, shown and is_long) as advance:
 
         def deliver(block: Block, results: Arrays) -> None:
             if not local:

@@ -1,6 +1,7 @@
 """Computing a study into a folder, block by block, so that it can be killed and resumed."""
 
 import contextlib
+import math
 import shutil
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
@@ -12,15 +13,15 @@ from earthsweep.engine.blocks import Block, Grid, stored_grids
 from earthsweep.engine.parts import DamagedPartError, Parts
 from earthsweep.engine.result_file import assemble, stamp_of
 from earthsweep.engine.scheduling import Executor, progress_bar
-from earthsweep.engine.task import code_hash
+from earthsweep.engine.task import code_hash, compile_kernels
 from earthsweep.engine.threads import Threads
 from earthsweep.messages import InputError, RunError, count_of, say, size_text
 from earthsweep.models.calling import Arrays
 from earthsweep.study.study import Study
 
 RESULT_NAME = "result.nc"
-# Each thread holds a block and its working arrays, and more than this would pass 1 GB.
-_MOST_THREADS = 48
+# What all threads' blocks may take together, so that a run stays under 1 GB on any machine.
+_WORKING_BYTES = 500_000_000
 
 
 def result_bytes(grids: Sequence[Grid]) -> int:
@@ -118,6 +119,12 @@ class StoredRun:
     def _blocks(self) -> Iterator[Block]:
         return (block for grid in self.grids for block in grid)
 
+    def _most_threads(self) -> int:
+        largest = max(
+            math.prod(grid.block_shape) * grid.working_bytes_per_point for grid in self.grids
+        )
+        return max(1, _WORKING_BYTES // largest)
+
     def _assemble(self, shown: bool) -> None:
         try:
             assemble(self.path, self.study, self.grids, self.parts, self.stamp, shown)
@@ -134,13 +141,16 @@ class StoredRun:
             say(f"Resuming: {done:,} of {count_of(total, 'point')} are already computed.")
         if done == total:
             return
-        with open_executor() as executor, progress_bar("Computing", total, shown, done) as advance:
-
-            def deliver(block: Block, arrays: Arrays) -> None:
-                self.parts.save(block, arrays)
-                advance(block.points)
-
+        with open_executor() as executor:
             if isinstance(executor, Threads):
-                executor = Threads(min(executor.workers, _MOST_THREADS))
-            missing = (block for block in self._blocks() if not self.parts.has(block))
-            executor.run(missing, deliver, lambda block: None)
+                executor = Threads(min(executor.workers, self._most_threads()))
+                for grid in self.grids:
+                    compile_kernels(grid)
+            with progress_bar("Computing", total, shown, done) as advance:
+
+                def deliver(block: Block, arrays: Arrays) -> None:
+                    self.parts.save(block, arrays)
+                    advance(block.points)
+
+                missing = (block for block in self._blocks() if not self.parts.has(block))
+                executor.run(missing, deliver, lambda block: None)

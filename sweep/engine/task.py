@@ -9,6 +9,7 @@ import numpy as np
 
 import earthsweep
 import earthsweep.kernels
+from earthsweep.engine.blocks import Grid
 from earthsweep.kernels.status import STATUS_BITS
 from earthsweep.models.calling import Arrays
 from earthsweep.models.catalogue import MODELS
@@ -34,6 +35,12 @@ def compute_block(
             target[...] = results[name]
     out["status"] &= STATUS_BITS
     return out
+
+
+def compile_kernels(grid: Grid) -> None:
+    """Compute one point, so that compiling is over before any thread or clock starts."""
+    axes = len(grid.block_shape)
+    compute_block(*grid.task((slice(1),) * axes, (1,) * axes))
 
 
 @functools.cache

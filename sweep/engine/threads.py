@@ -2,6 +2,8 @@
 
 import functools
 import itertools
+import os
+import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -42,12 +44,24 @@ class Threads:
             deliver(block, compute_block(name, values, shape, dtypes, target(block)))
 
         remaining = iter(blocks)
-        with ThreadPoolExecutor(self.workers) as pool:
-            while batch := list(itertools.islice(remaining, _BLOCKS_IN_GRAPH)):
-                if len(batch) == 1:
-                    work(batch[0])
-                    continue
-                import dask.threaded
+        while batch := list(itertools.islice(remaining, _BLOCKS_IN_GRAPH)):
+            if len(batch) == 1:
+                work(batch[0])
+                continue
+            import dask.threaded
 
-                graph = {("block", i): (functools.partial(work, b),) for i, b in enumerate(batch)}
+            pool = _pool(self.workers, os.getpid(), threading.get_ident())
+            graph = {("block", i): (functools.partial(work, b),) for i, b in enumerate(batch)}
+            try:
                 dask.threaded.get(graph, list(graph), pool=pool)
+            except BaseException:
+                # Blocks in flight must end before the caller lets go of its folder.
+                _pool.cache_clear()
+                pool.shutdown()
+                raise
+
+
+@functools.lru_cache(maxsize=4)
+def _pool(workers: int, process: int, caller: int) -> ThreadPoolExecutor:
+    """Kept between sweeps, because a new thread takes milliseconds to reach its own core."""
+    return ThreadPoolExecutor(workers, "earthsweep")

@@ -18,7 +18,7 @@ from earthsweep.messages import say
 Arrays = dict[str, NDArray[Any]]
 
 # Rows shorter than this spend more on filling the tile than on the kernel.
-_SHORTEST_ROW = 96
+_SHORTEST_ROW = 60
 _LOADING = threading.Lock()
 
 
@@ -78,48 +78,59 @@ def call(
     split = len(shape)
     while split > 0 and math.prod(shape[split:]) < _SHORTEST_ROW:
         split -= 1
+    # `rows` keeps the arrays alive while the driver reads them by address.
+    rows = {
+        name: _along_rows(array, shape, split) for name, array in zip(names, inputs, strict=True)
+    }
+    _drive(kernel, rows, results, shape, split)
+    return results
+
+
+def _drive(
+    kernel: Kernel, rows: Arrays, results: Arrays, shape: tuple[int, ...], split: int
+) -> None:
+    """Describe the arrays to the driver. Axes from ``split`` on make up a row."""
     row_length = math.prod(shape[split:])
     tiles_in_row = -(-row_length // tiles.WIDTH)
     width = 8 * -(-row_length // (8 * tiles_in_row))
+    varies = {name: math.prod(array.shape[split:]) > 1 for name, array in rows.items()}
+    # Axes that change a steady input go outermost.
+    order = sorted(
+        range(split), key=lambda i: all(rows[name].shape[i] == 1 for name in kernel.steady)
+    )
 
     storage = np.empty(kernel.layout.itemsize + 64, np.uint8)
     start = -storage.ctypes.data % 64
     tile = storage[start : start + kernel.layout.itemsize].view(kernel.layout)
     for name in kernel.outputs:
         tile[f"want_{name}"] = name in results
+    tile["steady_varies"] = any(varies[name] for name in kernel.steady)
     address = tile.ctypes.data
     fields: Any = kernel.layout.fields
 
-    # `rows` keeps the arrays alive while the driver reads them by address.
-    rows = [_along_rows(array, shape, split) for array in inputs]
     sources = [
         [
-            array.ctypes.data,
-            address + fields[name][1],
-            math.prod(array.shape[split:]) > 1,
-            name in kernel.angles,
-            *(array.strides[axis] if array.shape[axis] > 1 else 0 for axis in range(split)),
+            *(array.ctypes.data, address + fields[name][1]),
+            *(varies[name], name in kernel.angles, name in kernel.steady),
+            *(array.strides[axis] if array.shape[axis] > 1 else 0 for axis in order),
         ]
-        for name, array in zip(names, rows, strict=True)
+        for name, array in rows.items()
     ]
     targets = [
-        [array.ctypes.data, address + fields[name][1]]
-        for name, array in results.items()
-        if name != "status"
+        [x.ctypes.data, address + fields[name][1], x.itemsize] for name, x in results.items()
     ]
+    addresses = [compiled_loop(kernel).address, address, address + fields["steady_changed"][1]]
+    leading = [[shape[axis] for axis in order], [math.prod(shape[axis + 1 :]) for axis in order]]
     finished = entry_point(tiles.drive, tiles.DRIVE_SIGNATURE)(
-        compiled_loop(kernel).address,
-        address,
-        np.array(shape[:split], np.int64),
+        np.array(addresses, np.int64),
+        np.array(leading, np.int64),
+        row_length,
         width,
         np.array(sources, np.int64),
-        np.array(targets, np.int64).reshape(-1, 2),
-        address + fields["status"][1],
-        results["status"].reshape(-1, row_length),
+        np.array(targets, np.int64),
     )
     if not finished:
         raise RuntimeError(f"The kernel {kernel.loop.__name__} raised an exception.")
-    return results
 
 
 def call_distinct(kernel: Kernel, values: Mapping[str, Any], wanted: Collection[str]) -> Arrays:

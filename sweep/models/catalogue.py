@@ -20,7 +20,6 @@ _OPTIONAL_SIZE: dict[str, Any] = {name: {"if_absent": "no thrust is computed"} f
 _THRUSTS_NEED_SIZE = dict.fromkeys(THRUSTS, _SIZE)
 _FRICTIONLESS = {"low": 0}
 _WANG = "Wang, Wang and Wu (2015), doi:10.11779/CJGE201512021"
-_ZHANG_SONG = "Zhang and Song (2013), doi:10.3969/j.issn.1000-0844.2013.01.0009"
 
 
 def _check_movement_limits(values: Arrays) -> None:
@@ -45,19 +44,19 @@ _MODELS = (
     Model(
         "mononobe_okabe",
         "Plane wedge in cohesionless soil, active or passive; Coulomb when static",
-        f"Mononobe-Okabe and Coulomb wedges, as in {_ZHANG_SONG}, mended",
+        "Mononobe-Okabe and Coulomb wedges; equations 13 and 14 of Zhang and Song (2013), mended",
         parameters(f"side {_WALL} past_limit gamma H q", **_OPTIONAL_SIZE),
         ("K", "Kq", "K_horizontal", "slip_angle", *THRUSTS),
         cohesionless(mononobe_okabe),
         mechanisms.plane_wedge,
-        lambda values: 1e-8,
+        lambda values: 6e-9,
         aliases=("coulomb",),
         needs=_THRUSTS_NEED_SIZE,
     ),
     Model(
         "log_spiral",
         "Passive resistance on a log spiral and a Rankine zone",
-        f"Log spiral with a Rankine zone, derived for {_ZHANG_SONG}",
+        "Log spiral with a Rankine zone, derived for the passive limit of Zhang and Song (2013)",
         parameters(f"{_WALL} gamma H q", **_OPTIONAL_SIZE),
         ("K", "Kq", "K_horizontal", "opening", *THRUSTS),
         cohesionless(log_spiral),
@@ -69,7 +68,7 @@ _MODELS = (
     Model(
         "zhang_song",
         "Seismic pressure at any wall movement, from active through at rest to passive",
-        _ZHANG_SONG,
+        "Zhang and Song (2013), doi:10.3969/j.issn.1000-0844.2013.01.0009",
         parameters(
             f"R displacement {_WALL} rule surface compaction k1 k2 m1 m2 displacement_active "
             "displacement_passive active_exponent passive_shape gamma H q",
@@ -92,6 +91,7 @@ _MODELS = (
             *("k2", "R", "displacement"),
         ),
         check=_check_movement_limits,
+        working_bytes=200,
     ),
     Model(
         "slip_line",
@@ -181,6 +181,7 @@ _MODELS = (
         only_with={"displacement_active": "deflection"},
         deflection_replaces=("shape", "displacement_ratio"),
         check=_check_deflection_limit,
+        working_bytes=200,
     ),
 )
 MODELS = {model.name: model for model in _MODELS}

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from earthsweep.kernels.log_spiral import log_spiral, rankine_zone
 from earthsweep.kernels.mononobe_okabe import mononobe_okabe
-from earthsweep.kernels.wall import Wall
+from earthsweep.kernels.wall import WALL_ANGLES, Wall
 from earthsweep.kernels.zhang_song import RULES, SURFACES
 from earthsweep.models.calling import call
 
@@ -34,7 +34,8 @@ class Mechanism:
     obliquity: float
     # Boundaries between zones, each as its two ends and its name.
     boundaries: list[tuple[complex, complex, str]] = field(default_factory=list)
-    zones: dict[str, complex] = field(default_factory=dict)
+    # Each zone's outline, by its name.
+    zones: dict[str, list[complex]] = field(default_factory=dict)
     remark: str = ""
 
 
@@ -49,8 +50,8 @@ def sign(case: Case) -> float:
 
 
 def wall_of(case: Case) -> Wall:
-    angles = (rotor(case, name) for name in ("phi", "delta", "batter", "slope"))
-    return Wall(*angles, complex(1.0 - case["kv"], case["kh"]))  # type: ignore[call-arg]
+    phi, delta, batter, slope = (rotor(case, name) for name in WALL_ANGLES.split())
+    return Wall(phi, delta, batter, slope, complex(1.0 - case["kv"], case["kh"]))
 
 
 def heel(case: Case) -> complex:
@@ -82,7 +83,7 @@ def passive_spiral(case: Case) -> Mechanism:
     if abs(theta) < 1e-6:
         return _coulomb_wedge(case, passive=True)
     wall, phi = wall_of(case), math.radians(case["phi"])
-    zone = rankine_zone.py_func(wall, phi)  # type: ignore[attr-defined]
+    zone = rankine_zone(wall, phi)
     ray, length = wall.slope / zone.xi, abs(heel(case))
     back = np.linspace(theta, 0.0, 80)
     radius = math.sin(zone.w) * np.exp(math.tan(phi) * (theta - back))
@@ -95,7 +96,7 @@ def passive_spiral(case: Case) -> Mechanism:
         np.append(spiral, top),
         -case["delta"],
         [(0j, joint, "edge of the Rankine zone")],
-        {"Rankine zone": (joint + top) / 3},
+        {"Rankine zone": [0j, joint, top]},
     )
 
 

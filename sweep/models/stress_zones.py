@@ -35,7 +35,7 @@ def _through_rankine_zone(
     top = to_ground(case, joint, _ray(case, slip_ray) * _crossing(case))
     boundaries = [(0j, joint, boundary)] if boundary else []
     return Mechanism(
-        np.append(path, top), obliquity, boundaries, {"Rankine zone": (joint + top) / 3}
+        np.append(path, top), obliquity, boundaries, {"Rankine zone": [0j, joint, top]}
     )
 
 
@@ -55,9 +55,7 @@ def stress_fan(case: Case) -> Mechanism:
     path = np.append(start, radius * growth * _ray(case, angles))
     mechanism = _through_rankine_zone(case, path, slip_ray, obliquity, "edge of the fan")
     mechanism.boundaries.append((0j, complex(path[1]), "edge of the fan"))
-    mechanism.zones["fan"] = 0.72 * complex(path[30])
-    if _wall_angle(case) - angles[0] > 0.25:
-        mechanism.zones["wall\nzone"] = 0.38 * complex(start + path[1])
+    mechanism.zones.update({"fan": [0j, *path[1:]], "wall zone": [0j, *path[:2]]})
     return mechanism
 
 
@@ -73,7 +71,7 @@ def slip_line(case: Case) -> Mechanism:
         if case["delta_mob"] != case["delta"]:
             top = to_ground(case, start, -_ray(case, slip_ray))
             mechanism.boundaries.append((start, top, "second slip plane"))
-            mechanism.zones["Rankine zone"] = (start + top + mechanism.surface[-1]) / 3
+            mechanism.zones["Rankine zone"] = [start, top, mechanism.surface[-1]]
         return mechanism
 
     yielding = ((wall.phi.imag / wall.phi.real) ** 2, 2 * side / wall.phi.real)
@@ -97,7 +95,5 @@ def slip_line(case: Case) -> Mechanism:
     path = np.exp(solution.y[2]) * _ray(case, solution.t)
     boundary = "slip ray" if join == FAN else "stress discontinuity"
     mechanism = _through_rankine_zone(case, path, slip_ray, obliquity, boundary)
-    if solution.t[0] - solution.t[-1] > 0.25:
-        middle = np.searchsorted(-solution.t, -(solution.t[0] + solution.t[-1]) / 2)
-        mechanism.zones["wall\nzone"] = 0.72 * complex(path[middle])
+    mechanism.zones["wall zone"] = [0j, *path]
     return mechanism

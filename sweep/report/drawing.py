@@ -15,6 +15,7 @@ from earthsweep.report import sheet_style
 from earthsweep.report.sheet_style import math_symbol
 
 _SOIL, _WEDGE, _WALL, _THRUST, _SLIP = "#f3ead8", "#e2cfa4", "#b9bcc0", "#b0173a", "#0b4f8a"
+_ZONES = {"Rankine zone": "#cfe0ee", "fan": "#a9c6a0", "wall zone": _WEDGE}
 _THIN: dict[str, Any] = {"color": "0.3", "linewidth": 0.7}
 _BACKING = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1}
 # A slip surface longer than this many wall heights runs off the drawing.
@@ -43,11 +44,14 @@ def draw_wall(model: Model, case: Case, to_scale: bool, title: str, notes: Seque
         section.draw(axes, passive, to_scale)
         if solved:
             section.draw_thrust(_thrust_label(case, to_scale))
+        remarks = [mechanism.remark] if mechanism.remark else []
+        if solved and "thrust_height" not in case:
+            remarks.append(
+                "The method does not compute the thrust's height, which is drawn at H/3."
+            )
         legend = {label: h for h, label in zip(*axes.get_legend_handles_labels(), strict=True)}
         entries = [(handle, label) for label, handle in legend.items()]
-        sheet_style.finish_sheet(
-            figure, [title], entries, [*notes, *filter(None, [mechanism.remark])]
-        )
+        sheet_style.finish_sheet(figure, [title], entries, [*notes, *remarks])
     return figure
 
 
@@ -78,9 +82,8 @@ class _Section:
             self._line(surface, color=_SLIP, linewidth=1.8, label="slip surface", zorder=3)
         for start, end, name in self.mechanism.boundaries:
             self._line([start, end], color=_SLIP, linewidth=1, linestyle="--", label=name)
-        for name, place in self.mechanism.zones.items():
-            if place.real < self.right - 0.2:
-                self._text(place, name, color=_SLIP, style="italic", fontsize=8)
+        for name, outline in self.mechanism.zones.items():
+            self._fill(outline, _ZONES[name], label=name)
         self._line([0, self.far], color="#5c4a26", linewidth=1.4, label="ground")
         front = min(0.0, self.heel.real) - 0.1
         self._fill([0, self.heel, front - 1j, -0.1], _WALL, edgecolor="0.2", zorder=2.5)

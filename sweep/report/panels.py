@@ -137,6 +137,8 @@ def draw_lines(axes: Axes, layout: Layout, cut: Cut) -> Legend:
             line = {"linestyle": "-" if is_numeric else "", "label": "_caution"}
             plot(np.where(shaded, values, np.nan), **_CAUTION_LINE, **dots, **line)
             legend.append((Line2D([], [], **_CAUTION_LINE), "caution"))
+        if (flags == status.SELF_SUPPORTING).any():
+            legend.append((Patch(visible=False), "zero: the soil is self-supporting"))
         alone = solved & ~_beside(solved) if is_numeric else solved
         stride = max(1, len(x) // 6)
         marked = alone | ((np.arange(len(x)) + number * max(1, stride // 3)) % stride == 0)
@@ -206,8 +208,10 @@ def draw_contours(axes: Axes, layout: Layout, cut: Cut) -> Legend:
         _say_empty(axes, f"{known[0]:.4g} throughout" if known.size else "no solution")
         return legend
     low, high = known.min(), known.max()
-    wide = high > 8 * low > 0
-    locator = ticker.LogLocator(subs=(1, 1.5, 2, 3, 4, 5, 7)) if wide else ticker.MaxNLocator(12)
+    wide = high > 10 * low > 0
+    locator = (
+        ticker.LogLocator(subs=(1, 1.5, 2, 2.5, 3, 4, 5, 6, 8)) if wide else ticker.MaxNLocator(16)
+    )
     levels = layout.spec.levels or [v for v in locator.tick_values(low, high) if low < v < high]
     lines = axes.contour(x, y, values, levels, colors=_INK, linewidths=1, corner_mask=False)
     axes.clabel(lines, fmt="%g", fontsize=8)
@@ -218,7 +222,7 @@ def draw_histogram(axes: Axes, layout: Layout, cut: Cut) -> Legend:
     """Shares of all the samples, so that those without a solution are missing from the area."""
     curves = [(*layout.view.read(c[0], layout.along), *c) for c in _curves(layout, cut)]
     known = np.concatenate([values[np.isfinite(values)] for values, *_ in curves])
-    edges, remarks = np.histogram_bin_edges(known, 40), []
+    edges, remarks = np.histogram_bin_edges(known, 80), []
     for values, flags, _, look, name in curves:
         shares = 100 * np.histogram(values[np.isfinite(values)], edges)[0] / len(values)
         outline = {key: look[key] for key in ("color", "linestyle", "linewidth")}

@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import math
 import re
 import textwrap
 from collections.abc import Iterable, Sequence
@@ -9,11 +10,13 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib
+import numpy as np
 import xarray as xr
 from matplotlib import font_manager, ticker
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from earthsweep.atomic import replacing
@@ -23,7 +26,19 @@ from earthsweep.report.variables import units_of
 CAUTION_COLOUR = "#f2c879"
 _UNITS = {"degree": "°", "kN/m3": "kN/m³"}
 _CHINESE_FONTS = ("Noto Sans CJK SC", "Microsoft YaHei", "PingFang SC", "WenQuanYi Zen Hei")
-_NOTE_POINTS, _TITLE_POINTS = 7.5, 12
+_FINE_MARKS = (
+    *(n / 10 for n in range(10, 20)),
+    *(n / 5 for n in range(10, 25)),
+    *(n / 2 for n in range(10, 20)),
+)
+# For a logarithmic axis that spans up to each factor: its labelled marks, and its grid's.
+_LOG_MARKS = (
+    (40, ((1, 1.5, 2, 3, 4, 5, 7), _FINE_MARKS)),
+    (1e4, ((1, 2, 5), tuple(range(1, 10)))),
+    (float("inf"), ((1,), (2, 5))),
+)
+_NOTE_POINTS, _TITLE_POINTS = 7.5, 11
+_DPI = 200
 
 
 def style() -> contextlib.AbstractContextManager[None]:
@@ -38,6 +53,8 @@ def style() -> contextlib.AbstractContextManager[None]:
         "pdf.fonttype": 42,
         "svg.fonttype": "none",
         "text.usetex": False,
+        # Unhinted text has the same width in every format, so one measurement serves all.
+        "text.hinting": "no_hinting",
     }
     return matplotlib.rc_context(settings)
 
@@ -80,25 +97,32 @@ def rule_grid(axes: Axes, logarithmic: Sequence[str] = (), skip: str = "") -> No
     for name, axis in (("x", axes.xaxis), ("y", axes.yaxis)):
         if name == skip:
             continue
-        if name in logarithmic:
-            low, high = sorted(axis.get_view_interval())
-            marks = (1, 1.5, 2, 3, 4, 5, 6, 8) if high < 12 * low else (1, 2, 5)
-            if high < 2 * low:
-                axis.set_major_locator(ticker.MaxNLocator(6))
-            else:
-                axis.set_major_locator(ticker.LogLocator(subs=marks if high < 1e4 * low else (1,)))
-            axis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
-            axis.set_minor_formatter(ticker.NullFormatter())
+        low, high = sorted(axis.get_view_interval())
+        if name not in logarithmic or high < 2 * low:
+            few = ticker.MaxNLocator(7, steps=[1, 2, 5, 10], min_n_ticks=4)
+            major = few.tick_values(low, high)
+            minor = np.linspace(major[0], major[-1], 5 * len(major) - 4)
         else:
-            axis.set_major_locator(ticker.MaxNLocator("auto", steps=[1, 2, 5, 10], min_n_ticks=5))
-            axis.set_minor_locator(ticker.AutoMinorLocator(5))
-        axis.grid(which="major", color="0.68", linewidth=0.55)
-        axis.grid(which="minor", color="0.88", linewidth=0.35)
+            marks = next(marks for span, marks in _LOG_MARKS if high < span * low)
+            decades = 10.0 ** np.arange(math.floor(math.log10(low)), math.log10(high) + 1)
+            major, minor = (np.outer(decades, part).ravel() for part in marks)
+        slack = 1e-9 * (high - low)
+        major, minor = (x[(x >= low - slack) & (x <= high + slack)] for x in (major, minor))
+        axis.set_major_locator(ticker.FixedLocator(major))
+        axis.set_minor_locator(ticker.NullLocator())
+        if name in logarithmic:
+            axis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
+        axis.grid(color="0.66", linewidth=0.55)
+        # One collection, because hundreds of minor ticks take seconds to lay out.
+        ends = [[(at, 0), (at, 1)] if name == "x" else [(0, at), (1, at)] for at in minor]
+        place = axes.get_xaxis_transform() if name == "x" else axes.get_yaxis_transform()
+        fine = LineCollection(ends, colors="0.87", linewidths=0.35, zorder=0.45, transform=place)
+        axes.add_collection(fine, autolim=False)
 
 
 def new_sheet(width: float, height: float) -> Figure:
     """A figure whose panels will take this many inches. `finish_sheet` adds the rest."""
-    figure = Figure(figsize=(width, height), layout="constrained")
+    figure = Figure(figsize=(width, height), dpi=_DPI, layout="constrained")
     FigureCanvasAgg(figure)
     return figure
 
@@ -121,7 +145,9 @@ def finish_sheet(
         return text
 
     heading = wrapped(title, _TITLE_POINTS, ha="center", va="top", fontweight="bold")
-    footer = wrapped(list(notes), _NOTE_POINTS, va="bottom", color="0.15", linespacing=1.35)
+    footer = wrapped(
+        [*map(_typeset, notes)], _NOTE_POINTS, va="bottom", color="0.15", linespacing=1.35
+    )
     key = None
     for columns in range(min(len(legend), 8), 0, -1):
         if key is not None:
@@ -143,10 +169,19 @@ def finish_sheet(
         key.set_bbox_to_anchor((0.5, below_key / total))
     engine: Any = figure.get_layout_engine()
     engine.set(rect=(0.005, below / total, 0.985, panels / total))
+    # Laid out once, rather than again for each file.
+    engine.execute(figure)
+    figure.set_layout_engine("none")
+
+
+def _typeset(note: str) -> str:
+    """Unit signs for their names, and no line break inside a setting."""
+    note = re.sub(r"(?<=\d) degree\b", "°", note).replace("kN/m3", unit_sign("kN/m3"))
+    return re.sub(r"(?<=\d) (?=m\b|kPa|kN)", "\xa0", note.replace(" = ", "\xa0=\xa0"))
 
 
 def save(figure: Figure, path: Path) -> None:
     """Write one sheet, whole or not at all."""
     kind = format_of(path, PICTURE_FORMATS)
     with style(), replacing(path) as temporary:
-        figure.savefig(temporary, format=kind, dpi=200)
+        figure.savefig(temporary, format=kind, dpi=_DPI)

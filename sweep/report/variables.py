@@ -85,7 +85,9 @@ def level_text(level: Any) -> str:
     level = np.asarray(level).item()
     if isinstance(level, bool):
         return str(level).lower()
-    return f"{level + 0:.10g}" if isinstance(level, float) else str(level)
+    if isinstance(level, float):
+        return np.format_float_positional(level + 0, 10, fractional=False, trim="-")
+    return str(level)
 
 
 def units_of(variable: xr.DataArray) -> str:

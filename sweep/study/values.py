@@ -71,15 +71,19 @@ def check_range(parameter: Parameter, array: NDArray[Any], model: str) -> None:
 
 
 def warn_of_radians(parameter: Parameter, array: NDArray[Any]) -> None:
-    """Warn if an angle never reaches pi/2, unless it is a plain small number of degrees."""
+    """Warn if an angle never passes pi/2.
+
+    A batter or a slope that small is common, so those must also convert to whole degrees.
+    """
     if parameter.units != "degree" or abs(array.flat[0]) > math.pi / 2:
         return
     largest = float(np.abs(array).max())
-    typed_as_degrees = parameter.name != "phi" and np.array_equal(array, array.round(1))
-    if 0 < largest <= math.pi / 2 and not typed_as_degrees:
+    converted = math.degrees(largest)
+    whole = converted > 4 and abs(converted - round(converted)) < 0.02
+    if 0 < largest <= math.pi / 2 and (parameter.name == "phi" or whole):
         warnings.warn(
             f"{parameter.name} = {largest:g} looks like radians, but angles are in degrees: "
-            f"{largest:g} rad is {math.degrees(largest):.3g} degrees.",
+            f"{largest:g} rad is {converted:.3g} degrees.",
             stacklevel=2,
         )
 

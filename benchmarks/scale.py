@@ -1,0 +1,96 @@
+"""Time and peak memory of whole runs, and a cluster's scaling. The largest needs 18 GB of disk."""
+
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from measure import COMMAND, race, run_measured, show, verdict
+from walls import typical_walls
+
+import earthsweep as es
+
+GRID = """model = "mononobe_okabe"
+outputs = ["K"]
+[parameters]
+phi = {{ start = 25, stop = 45, count = {phis} }}
+delta = {{ start = 0, stop = 20, count = 10 }}
+batter = {{ start = -10, stop = 10, count = 10 }}
+slope = {{ start = 0, stop = 10, count = 10 }}
+kh = {{ start = 0, stop = 0.2, count = 50 }}
+kv = {{ start = -0.1, stop = 0.1, count = 20 }}
+"""
+SOBOL = """model = "nonlinear_upper_bound"
+outputs = ["K"]
+[parameters]
+c = { distribution = "uniform", low = 13, high = 26 }
+sigma_t = { distribution = "uniform", low = 22, high = 32 }
+m = { distribution = "uniform", low = 1.1, high = 1.4 }
+eta = { distribution = "uniform", low = 0.75, high = 1 }
+q = { distribution = "uniform", low = 0, high = 20 }
+kh = { distribution = "uniform", low = 0, high = 0.15 }
+gamma = 19
+H = 8
+[sampling]
+method = "sobol"
+n = 131072
+"""
+WALLS = 'model = "slip_line"\ncases = "walls.csv"\n[[table]]\nname = "export"\n'
+
+
+def run_row(folder, name, study):
+    (folder / "study.toml").write_text(study)
+    seconds, megabytes = run_measured(
+        *COMMAND, "run", folder / "study.toml", "--out", folder / "out"
+    )
+    shutil.rmtree(folder / "out")
+    return [name, f"{seconds:.1f}", f"{megabytes:.0f}", f"under 1 GB: {verdict(megabytes < 1000)}"]
+
+
+def show_runs(folder):
+    import pandas as pd
+
+    walls = pd.DataFrame(typical_walls("slip_line", 10**5)).round(3)
+    walls.assign(name=[f"wall {i}" for i in walls.index]).to_csv(folder / "walls.csv", index=False)
+    for model in ("mononobe_okabe", "slip_line"):
+        es.evaluate(model, phi=30)
+    es.evaluate("nonlinear_upper_bound", c=10, sigma_t=30, m=1.2, gamma=19, H=7)
+    rows = [
+        run_row(folder, f"mononobe_okabe, 10^{power} points", GRID.format(phis=10 ** (power - 6)))
+        for power in (7, 8, 9)
+    ]
+    rows.append(run_row(folder, "Sobol, 1,048,576 evaluations of nonlinear_upper_bound", SOBOL))
+    rows.append(run_row(folder, "100,000 walls from CSV by slip_line, and back to CSV", WALLS))
+    show("Whole runs, start-up included", ["study", "seconds", "peak MB", "target"], rows)
+
+
+def show_workers():
+    from distributed import Client, LocalCluster
+
+    axes = {"phi": np.linspace(28, 45, 120), "delta_ratio": np.linspace(0, 1, 100)}
+    axes |= {"kh": np.linspace(0, 0.3, 100), "side": ["active", "passive"]}
+    local = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with (
+        LocalCluster(n_workers=1, **local) as small,
+        LocalCluster(n_workers=2, **local) as large,
+        Client(small) as one,
+        Client(large) as two,
+    ):
+        quiet = {"outputs": ["K"], "progress": False}
+        calls = (
+            lambda c=c: es.sweep("slip_line", scheduler=c, **axes, **quiet) for c in (one, two)
+        )
+        slow, fast = race(*calls, rounds=3)
+    target = f"1.7: {verdict(slow / fast >= 1.7)}"
+    show(
+        "slip_line at 2.4 million points, on dask.distributed",
+        ["one worker, s", "two workers, s", "ratio", "target"],
+        [[f"{slow:.1f}", f"{fast:.1f}", f"{slow / fast:.2f}", target]],
+    )
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory(dir=sys.argv[1] if sys.argv[1:] else None) as name:
+        show_runs(Path(name))
+    show_workers()

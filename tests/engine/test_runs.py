@@ -1,0 +1,225 @@
+"""Streaming to disk: resuming, replacing, and failing safely."""
+
+import errno
+import random
+import resource
+import shutil
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+import filelock
+import numpy as np
+import pytest
+import xarray as xr
+from helpers import COMMAND, assert_same_bits, command, wait_until, write
+
+import earthsweep as es
+from earthsweep.engine import streaming, threads
+from earthsweep.engine.parts import Parts
+
+STUDY = """
+model = "slip_line"
+[parameters]
+phi = { start = 25, stop = 45, count = 40 }
+side = ["active", "passive"]
+kh = { start = 0, stop = 0.4, count = 11 }
+delta_ratio = { start = 0, stop = 1, count = 21 }
+"""
+LONG = STUDY.replace("count = 40", "count = 1500")
+
+
+def parts():
+    return sorted(Path("out").glob(".parts/*/*.npz"))
+
+
+def run(text=STUDY, **options):
+    with es.run(write("study.toml", text), out="out", **options) as result:
+        return result.load()
+
+
+@pytest.fixture
+def computed(monkeypatch):
+    """The number of points in each block that is computed."""
+    counts, compute = [], threads.compute_block
+
+    def counting(name, values, shape, *rest):
+        counts.append(np.prod(shape))
+        return compute(name, values, shape, *rest)
+
+    monkeypatch.setattr(threads, "compute_block", counting)
+    return counts
+
+
+@pytest.fixture
+def unassembled(monkeypatch):
+    """A folder whose disk filled during assembly, and the result that it should end with."""
+    expected, load, loaded = run(), Parts.load, []
+    shutil.rmtree("out")
+
+    def failing(self, block):
+        loaded.append(block)
+        if len(loaded) > 2:
+            raise OSError(errno.ENOSPC, "No space left on device")
+        return load(self, block)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Parts, "load", failing)
+        with pytest.raises(es.RunError, match="No space left"):
+            run()
+    assert sorted(path.name for path in Path("out").iterdir() if path.name != ".lock") == [".parts"]
+    return expected
+
+
+def test_a_run_is_the_sweep_opened_lazily():
+    with es.run(write("study.toml", STUDY)) as result:
+        assert result.K.chunks is not None
+        axes = {name: result[name].values for name in ("phi", "side", "kh", "delta_ratio")}
+        assert_same_bits(result, es.sweep("slip_line", **axes))
+        assert result.format_version == 1
+    assert [path.name for path in Path("results/study").glob("[!.]*")] == ["result.nc"]
+
+
+def test_only_missing_and_damaged_blocks_are_computed(unassembled, computed):
+    missing, truncated, flipped, *_ = parts()
+    missing.unlink()
+    truncated.write_bytes(truncated.read_bytes()[:-40])
+    content = bytearray(flipped.read_bytes())
+    content[1000] ^= 1
+    flipped.write_bytes(content)
+    computed.clear()
+    assert_same_bits(run(), unassembled)
+    assert len(computed) == 3
+    assert not Path("out/.parts").exists()
+
+
+def test_parts_of_other_code_are_not_mixed_in(unassembled, computed, monkeypatch):
+    monkeypatch.setattr(streaming, "code_hash", lambda: "newer")
+    computed.clear()
+    run()
+    assert sum(computed) == unassembled.K.size
+    assert not parts()
+
+
+def test_parts_of_another_study_are_neither_used_nor_deleted(unassembled):
+    before = parts()
+    other = run(parameters={"batter": 5})
+    assert (other.K != unassembled.K).all()
+    assert parts() == before
+
+
+def test_a_finished_study_is_only_redrawn(computed):
+    run()
+    stamp, _ = Path("out/result.nc").stat().st_mtime_ns, computed.clear()
+    run('title = "New"\n' + STUDY + '[[table]]\nname = "added"\nrows = "phi"\ncolumns = "kh"')
+    assert (computed, Path("out/result.nc").stat().st_mtime_ns) == ([], stamp)
+    assert Path("out/added.csv").read_text().startswith("# New")
+
+
+def test_another_study_needs_overwrite():
+    run()
+    before = Path("out/result.nc").read_bytes()
+    with pytest.raises(es.InputError, match="--overwrite"):
+        run(parameters={"kh": 0.1})
+    assert Path("out/result.nc").read_bytes() == before
+    assert run(parameters={"kh": 0.1}, overwrite=True).kh == 0.1
+
+
+def test_a_second_run_into_a_folder_is_turned_away():
+    Path("out").mkdir()
+    with filelock.FileLock("out/.lock"):
+        second = command("run", write("study.toml", STUDY), "--out", "out")
+    assert (second.returncode, "Another run" in second.stderr, parts()) == (1, True, [])
+
+
+def test_a_write_that_fails_keeps_the_old_result_and_the_new_work():
+    old = run(parameters={"kh": 0.1})
+    arguments = ("run", write("study.toml", STUDY), "--out", "out", "--overwrite")
+    # Large enough for a part, and too small for the result.
+    failed = command(
+        *arguments, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (150_000,) * 2)
+    )
+    assert (failed.returncode, "Traceback" in failed.stderr) == (1, False)
+    assert "run the same command again" in failed.stderr
+    assert_same_bits(xr.load_dataset("out/result.nc"), old)
+    assert "Resuming: 18,480 of 18,480" in command(*arguments).stderr
+    assert xr.load_dataset("out/result.nc").kh.size == 11
+
+
+def test_killed_at_random_moments_it_ends_with_the_same_bits():
+    with es.run(write("study.toml", LONG), out="unbroken") as unbroken:
+        expected = unbroken.load()
+    chance, arguments = random.Random(1), ("run", "study.toml", "--out", "out")
+
+    def stop_when(condition, how):
+        with subprocess.Popen([*COMMAND, *arguments], stderr=subprocess.PIPE, text=True) as process:
+            wait_until(lambda: condition() or process.poll() is not None)
+            process.send_signal(how)
+            assert "Traceback" not in process.communicate()[1]
+        assert process.returncode != 0
+        assert not Path("out/result.nc").exists()
+
+    def some_work_later(before):
+        if len(parts()) > before:
+            time.sleep(chance.uniform(0, 0.1))
+            return True
+        return False
+
+    for how in (signal.SIGKILL, signal.SIGINT, signal.SIGKILL, signal.SIGTERM):
+        before = {part: part.stat().st_mtime_ns for part in parts()}
+        stop_when(lambda count=len(before): some_work_later(count), how)
+        assert before.items() < {part: part.stat().st_mtime_ns for part in parts()}.items()
+    stop_when(lambda: any(Path("out").glob(".result.nc.*")), signal.SIGKILL)
+
+    assert "Resuming: 693,000 of 693,000" in command(*arguments).stderr
+    assert_same_bits(xr.load_dataset("out/result.nc"), expected)
+    assert [path.name for path in Path("out").iterdir() if path.name != ".lock"] == ["result.nc"]
+
+
+def test_float32_and_compression():
+    whole, size = run(), Path("out/result.nc").stat().st_size
+    small = run(STUDY + '[storage]\ndtype = "float32"\ncompression = true', overwrite=True)
+    np.testing.assert_array_equal(small.K, whole.K.astype("float32"), strict=True)
+    assert Path("out/result.nc").stat().st_size < 0.5 * size
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        STUDY,
+        STUDY.replace(
+            "{ start = 25, stop = 45, count = 40 }", str([25 + i / 100 for i in range(1001)])
+        ),
+        'model = "coulomb"\n[cases]\nphi = [30, 35]\n"wall name" = ["a", "b"]\n[parameters]\nkh = [0, 0.1]',
+        f'model = "coulomb"\n[cases]\nphi = {[30] * 1001}\n"wall name" = {["a"] * 1001}',
+        'model = "micro_layer"\noutputs = ["pressure"]\n[parameters]\nphi = 30\ngamma = 18\nH = 5\n'
+        "displacement_active = 0.01\ndeflection = { depth = [0, 5], movement = [0.01, 0] }",
+        'model = "coulomb"\n[parameters]\nphi = { distribution = "uniform", low = 30, high = 40 }\n'
+        'kh = [0, 0.1]\n[sampling]\nmethod = "sobol"\nn = 64',
+    ],
+    ids=["ranges", "long list", "cases", "many cases", "deflection", "sampling"],
+)
+def test_a_result_holds_enough_to_run_it_again(text):
+    first = run(text)
+    Path("study.toml").unlink()
+    with es.run("out/result.nc", out="again") as again:
+        xr.testing.assert_equal(again, first)
+        assert again.study_hash == first.study_hash
+
+
+def test_a_dry_run_writes_nothing():
+    done = command("run", write("study.toml", STUDY), "--out", "out", "--dry-run")
+    assert "18,480 points (phi 40 x side 2 x kh 11 x delta_ratio 21)" in done.stdout
+    assert "Size on disk: 462 kB" in done.stdout
+    assert "Estimated time" in done.stdout
+    assert not Path("out").exists()
+
+
+def test_a_study_too_large_for_the_disk_is_refused():
+    huge = {name: {"start": 0, "stop": 10, "count": 10**6} for name in ("batter", "slope")}
+    with pytest.raises(
+        es.InputError, match=r"does not fit the disk: its result is 462 PB.*--float32"
+    ):
+        run(parameters=huge)
+    assert not Path("out").exists()

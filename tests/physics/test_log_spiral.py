@@ -1,0 +1,92 @@
+import numpy as np
+import pytest
+from helpers import CAUTION, NO_SOLUTION, one
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.optimize import minimize_scalar
+from walls import one_by_one, typical_walls
+
+import earthsweep as es
+
+
+def cross(a, b):
+    return (np.conjugate(a) * b).imag
+
+
+def by_quadrature(theta, phi, delta, batter, slope, kh, kv, weight):
+    """K or Kq of one trial spiral, from the moments of a many-sided free body about the pole."""
+    phi, delta, batter, slope = np.radians([phi, delta, batter, slope])
+    i, body = np.arctan2(kh, 1 - kv), complex(kh, kv - 1)
+    turn = np.arcsin(np.sin(slope - i) / np.sin(phi))
+    omega = (slope + i + turn) / 2
+    mean = abs(body) / (np.cos(slope - i) - np.sin(phi) * np.cos(turn))
+    eta = omega - np.pi / 4 + phi / 2
+    w = np.pi / 2 + eta - batter
+    pole, u = np.sin(theta - w) / np.sin(theta) * np.exp(1j * eta), np.linspace(theta, 0, 4001)
+    spiral = pole + np.sin(w) / np.sin(theta) * np.exp(np.tan(phi) * (theta - u) + 1j * (eta - u))
+    heel, joint = spiral[0], spiral[-1]
+    top = joint.real * complex(1, np.tan(slope))
+    face = top.imag - joint.imag
+    traction = -mean * np.cos(slope) * (1 + np.sin(phi) * np.exp(2j * omega))
+    if weight:
+        corners = np.array([0, *spiral, top])
+        areas = cross(corners[:-1], corners[1:]) / 2
+        moment = cross(((corners[:-1] + corners[1:]) / 3 - pole) @ areas, body)
+        moment += cross(joint + 1j * face / 3 - pole, traction * face**2 / 2)
+    else:
+        moment = cross(top / 2 - pole, body * top.real)
+        moment += cross(joint + 1j * face / 2 - pole, traction * face)
+    thrust = -moment / cross(
+        heel * (2 / 3 if weight else 1 / 2) - pole, np.exp(1j * (batter - delta))
+    )
+    return 2 * thrust / heel.imag**2 if weight else thrust / -heel.imag
+
+
+def test_the_search_finds_the_least_of_the_quadrature():
+    walls = typical_walls("log_spiral", 40, seed=5)
+    result = es.evaluate(["log_spiral", "mononobe_okabe"], side="passive", **walls)
+    assert (result.log_spiral_opening < -1).sum() > 5, "reverse curves must be among the cases"
+    for index, wall in enumerate(one_by_one(walls)):
+        theta = np.radians(result.log_spiral_opening.values[index])
+        for name, weight in (("K", True), ("Kq", False)):
+            found = minimize_scalar(
+                lambda t, wall=wall, weight=weight: by_quadrature(t, **wall, weight=weight),
+                bounds=(theta - 0.2 - 0.5 * abs(theta), theta + 0.21 + 0.6 * abs(theta)),
+            )
+            expected = np.fmin(found.fun, result[f"mononobe_okabe_{name}"].values[index])
+            assert result[f"log_spiral_{name}"][index] == pytest.approx(expected, rel=2e-6)
+
+
+@pytest.mark.parametrize(
+    ("phi", "delta", "kh", "K", "Kq"),
+    [
+        (30, 15, 0, 4.615, 4.532),
+        (45, 45, 0, 36.95, 25.47),
+        (40, 40, 0.3, 15.38, 12.14),
+        (30, 0, 0.3, 2.393, 2.393),
+    ],
+)
+def test_values_of_a_separate_implementation(phi, delta, kh, K, Kq):
+    wall = one("log_spiral", phi=phi, delta=delta, kh=kh)
+    assert pytest.approx((K, Kq), rel=4e-4) == (wall.K, wall.Kq)
+
+
+@given(st.floats(5, 60))
+def test_a_smooth_wall_is_rankine(phi):
+    assert (
+        pytest.approx(np.tan(np.radians(45 + phi / 2)) ** 2, rel=1e-10)
+        == one("log_spiral", phi=phi).K
+    )
+
+
+def test_no_step_where_the_series_takes_over():
+    result = es.sweep("log_spiral", phi=35, kh=0.1, delta=np.linspace(0, 3, 2001))
+    assert result.opening.min() < -0.3 < 0.3 < result.opening.max()
+    assert abs(np.diff(result.K, 3)).max() < 1e-8
+
+
+def test_ground_that_slides():
+    assert es.sweep("log_spiral", phi=30, slope=[35, -35]).status.values.tolist() == [
+        CAUTION,
+        NO_SOLUTION,
+    ]
