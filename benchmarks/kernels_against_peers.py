@@ -1,4 +1,4 @@
-"""Each model through the public API, warm and on all cores, beside what a user would use instead."""
+"""Each model through the public API, warm and on all cores, beside a user's alternative."""
 
 import math
 import re

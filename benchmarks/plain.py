@@ -12,7 +12,7 @@ from scipy.optimize import minimize, minimize_scalar
 
 
 def mononobe_okabe(phi, delta, batter, slope, kh, kv):
-    """The active coefficient, broadcast so that each sine is taken on as few values as it can be."""
+    """The active coefficient, broadcast so that each sine is taken on few values."""
     phi, delta, a, b = map(np.radians, (phi, delta, batter, slope))
     i = np.arctan2(kh, 1 - kv)
     tilt = np.cos(delta + a + i)
@@ -78,7 +78,7 @@ def nonlinear_upper_bound(**wall):
 
 
 def slip_line(side, phi, delta, batter, slope, kh, kv, steps=400, halvings=18):
-    """Runge-Kutta from the wall to the ground, and bisection on the logarithm of the wall stress."""
+    """Runge-Kutta from wall to ground, and bisection on the logarithm of the wall stress."""
     e = 1 if side == "active" else -1
     phi, delta, batter = radians(phi), radians(delta), radians(batter)
     S, C, t0, tw = sin(phi), cos(phi), -radians(slope), pi / 2 - batter

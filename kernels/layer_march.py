@@ -158,7 +158,7 @@ def close_wedge(soil: Soil, mesh: Floats, layers: int) -> bool:
 
     width = math.nan
     if layers % 20 == 0 and layers > 20:
-        # The width's error falls as the square of the layer count, so two coarse meshes foretell it.
+        # The width's error falls as the layer count squared, so two coarse meshes foretell it.
         coarse, slope = _shoot(soil, mesh, layers, layers // 10, rankine, 1.0, 0, 1e-2, 0.05)
         if coarse > 0.0:
             finer, slope = _shoot(soil, mesh, layers, layers // 20, coarse, slope, 0, 3e-3, 0.2)

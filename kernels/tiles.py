@@ -10,10 +10,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numba
+import numba.extending
 import numpy as np
 from llvmlite import ir
 from numba.core import cgutils
-from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from earthsweep.kernels.angles import from_degrees
@@ -21,6 +21,9 @@ from earthsweep.kernels.compiler import inline
 
 # An odd number of cache lines, so that fields do not compete for the same cache sets.
 WIDTH = 264
+
+# Numba's own annotations count the typing context as an argument of the call.
+intrinsic: Any = numba.extending.intrinsic
 
 Tile = Any
 Loop = Callable[[Tile, int], int]
@@ -52,8 +55,9 @@ def tile_kernel(
     """Declare ``loop(tile, count)``, which fills ``count`` points of each output and ``status``.
 
     Angles arrive in degrees; read them with `degrees` and `rotor`. ``tile.want_<output>`` is zero
-    if nobody will read that output. ``scratch`` adds working floats, by shape, and ``codes`` integers. The loop must leave
-    its inputs alone and return ``count``: an exception cannot cross the call, and returns zero.
+    if nobody will read that output. ``scratch`` adds working floats, by shape, and ``codes``
+    integers. The loop must leave its inputs alone and return ``count``: an exception cannot cross
+    the call, and returns zero.
 
     The driver changes the ``steady`` inputs as seldom as it can. ``tile.steady_changed`` is zero if
     they are as in the last call, and ``tile.steady_varies`` if they are the same at every point.

@@ -41,6 +41,7 @@ def _classical() -> Iterator[PublishedFigure]:
     sin, cos = (lambda x: math.sin(math.radians(x))), (lambda x: math.cos(math.radians(x)))
     active, passive = (1 - sin(32)) / (1 + sin(32)), (1 + sin(32)) / (1 - sin(32))
     wall = {"gamma": 18, "H": 5}
+    inputs: Any
     for model, inputs in {
         "mononobe_okabe": {},
         "zhang_song": {"R": -1},
@@ -117,7 +118,7 @@ def _guo_liu() -> Iterator[PublishedFigure]:
 
 def _zhang_2010() -> Iterator[PublishedFigure]:
     source, model = "Zhang 2010", "unified_rankine"
-    soil = {"phi": 30, "c": 10, "gamma": 18, "H": 5, "nu": 1 / 3, "branch": "paper"}
+    soil: dict[str, Any] = {"phi": 30, "c": 10, "gamma": 18, "H": 5, "nu": 1 / 3, "branch": "paper"}
     # The paper rounds twice: 1.9245 is printed as 1.93.
     for b, depth in ((0, 1.93), (0.25, 2.22), (0.5, 2.48), (0.75, 2.70), (1, 2.89)):
         ours = _ours(model, "crack_depth", b=b, **soil)

@@ -153,6 +153,6 @@ class Job:
             yield
         except OSError as error:
             raise RunError(
-                f"Cannot write to {self.out}: {error.strerror or error}. What was computed is kept: "
+                f"Cannot write to {self.out}: {error.strerror or error}. Finished work is kept: "
                 "mend the cause and run the same command again."
             ) from error

@@ -23,7 +23,7 @@ def one(model, **inputs):
 
 def command(*arguments, **options):
     return subprocess.run(
-        [*COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=280, **options
+        [*COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=150, **options
     )
 
 

@@ -1,6 +1,7 @@
 """The subcommands, and the mapping from errors to exit codes."""
 
 import json
+import logging
 import shutil
 import signal
 import sys
@@ -241,6 +242,8 @@ def _split(items: list[str] | None) -> list[str]:
 def main() -> None:
     """Run the command. A user's mistake gets a message, not a traceback."""
     warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
+    # Dask logs a traceback for each fault that it also raises, and those get a message below.
+    logging.disable(logging.ERROR)
     # A queue ends a job with SIGTERM. Treated as Ctrl-C, it also cancels any workers.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):

@@ -33,6 +33,11 @@ class Block:
         return tuple(part.stop - part.start for part in self.slices)
 
     @property
+    def index(self) -> Any:
+        """Selects the block from a whole variable, always as a view."""
+        return (*self.slices, ...)
+
+    @property
     def points(self) -> int:
         return math.prod(self.shape)
 
@@ -106,7 +111,7 @@ class Grid:
         """Fill trailing axes first, but span the axes along which the model shares a search."""
         sizes = self.sweep.sizes
         extents = dict.fromkeys(sizes, 1)
-        trailing = list(reversed(sizes))
+        trailing = list(sizes)[::-1]
         shared = [name for name in self.sweep.model.shares_search_along if name in sizes]
         for dims, limit in ((trailing, min(budget, _SHORTEST_RUN)), (shared + trailing, budget)):
             for dim in dims:

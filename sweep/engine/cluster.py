@@ -137,7 +137,7 @@ def check_queue(spec: "ClusterSpec") -> Any:
     kind = getattr(dask_jobqueue, f"{spec.kind.upper()}Cluster")
     if not shutil.which(kind.job_cls.submit_command):
         raise RunError(
-            f"[cluster] asks for {spec.kind}, but there is no {kind.job_cls.submit_command} command "
+            f"[cluster] asks for {spec.kind}, but there is no {kind.job_cls.submit_command} "
             "here. Run on the cluster's login node, or pass --scheduler threads."
         )
     return kind
@@ -169,13 +169,20 @@ def queued(spec: "ClusterSpec") -> Iterator[Cluster]:
 
     async def submitted() -> None:
         await jobs
+        # The cluster only logs a refused submission. Awaiting the job itself raises it.
+        for job in list(jobs.workers.values()):
+            await job
 
     with jobs:
         try:
             jobs.scale(jobs=spec.jobs)
             jobs.sync(submitted)
-        except RuntimeError as error:
-            raise RunError(f"The {spec.kind} queue refused the job: {error}") from None
+        except (RuntimeError, ValueError) as error:
+            # Closing insists that no job is still waiting to be submitted.
+            for job in jobs.workers.values():
+                job.status = distributed.Status.failed
+            reason = str(error).rpartition("stderr:")[2].strip() or "it gave no reason"
+            raise RunError(f"The {spec.kind} queue refused the job: {reason}") from None
         say(f"Submitted {spec.jobs} {spec.kind} job(s) of {spec.cores} core(s).")
         with connect(jobs.scheduler_address) as cluster:
             yield cluster

@@ -65,7 +65,7 @@ def _described(quantity: Quantity, numeric: bool = True) -> dict[str, Any]:
 
 
 def _coordinates(study: Study) -> dict[str, Any]:
-    coordinates = {}
+    coordinates: dict[str, Any] = {}
     for name, (dims, data) in study.values.items():
         if name == "deflection":
             for part, row in zip(("depth", "movement"), data, strict=True):

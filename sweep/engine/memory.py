@@ -46,8 +46,8 @@ def compute(study: Study, executor: Executor, shown: bool) -> xr.Dataset:
     }
 
     def target(block: Block) -> Arrays:
-        prefix, index = block.grid.sweep.prefix, (*block.slices, ...)
-        return {name: arrays[prefix + name][index] for name in block.grid.dtypes()}
+        prefix = block.grid.sweep.prefix
+        return {name: arrays[prefix + name][block.index] for name in block.grid.dtypes()}
 
     seconds = sum(grid.points * grid.seconds_per_point for grid in grids)
     total = sum(grid.points for grid in grids)

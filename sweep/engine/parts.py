@@ -45,7 +45,7 @@ class Parts:
         raise DamagedPartError
 
     def clear_others(self, of_any_study: bool) -> None:
-        """Delete this study's parts by other code. Another study's are someone's unfinished work."""
+        """Delete this study's parts by other code. Another study's are unfinished work."""
         for other in self.folder.parent.glob("*"):
             if other == self.folder:
                 continue

@@ -70,7 +70,7 @@ def assemble(
                 }
                 for block in grid:
                     for name, array in parts.load(block).items():
-                        variables[name][(*block.slices, ...)] = array
+                        variables[name][block.index] = array
                     advance(block.points)
         if study.sampling is not None:
             from earthsweep.engine.sensitivity import statistics

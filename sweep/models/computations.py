@@ -97,7 +97,7 @@ def micro_layer(values: Arrays, wanted: Collection[str], out: Arrays) -> Arrays:
 
 
 def _with_profile(kernel: Kernel, values: Arrays, wanted: Collection[str], out: Arrays) -> Arrays:
-    """Run a kernel for its resultants, and again along ``depth_ratio`` if its pressure is wanted."""
+    """Run a kernel for its resultants, and again along ``depth_ratio`` for its pressure."""
     # The thrust kernel has no say in the status, so it must not write to the model's.
     targets = {name: array for name, array in out.items() if name != "status"}
     results = call(kernel, values | {"depth_ratio": _ZERO}, set(wanted) - {"pressure"}, targets)

@@ -66,7 +66,7 @@ class Model:
         return [name for name, p in self.parameters.items() if p.if_absent and name not in ignored]
 
     def as_numbers(self, values: Arrays) -> Arrays:
-        """The values as kernels take them: each word as its index, and each ratio multiplied out."""
+        """The values as kernels take them: words as indices, and ratios multiplied out."""
         numbers = dict(values)
         for name, parameter in self.parameters.items():
             if name not in values:

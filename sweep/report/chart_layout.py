@@ -73,8 +73,8 @@ def plan_chart(result: xr.Dataset, spec: ChartSpec) -> Layout:
     pages = view.remaining([*along, roles["hue"], roles["style"], *panel_dims])
     if pages and not spec.book:
         raise InputError(
-            f"The chart neither draws nor selects: {', '.join(pages)}. Give each a place (hue, style, "
-            f"row or column), select a value ({pages[0]}={view.level_name(pages[0], 0)}), take an "
+            f"The chart neither draws nor selects: {', '.join(pages)}. Give each a place (hue, "
+            f"style, row or column), select one value, as in {view.setting(pages[0], 0)}, take an "
             "envelope over it, or make a PDF book with a page for each."
         )
 

@@ -159,9 +159,9 @@ class _Section:
         self.axes.fill(*self._xy(points), facecolor=colour, **look)
 
     def _text(self, point: complex, text: str, **look: Any) -> None:
-        self.axes.text(
-            *self._xy(point), text, **({"ha": "center", "va": "center"} | look), zorder=5
-        )
+        x, y = self._xy(point)
+        look = {"ha": "center", "va": "center", "zorder": 5} | look
+        self.axes.text(x, y, text, **look)
 
     def _arrow(self, start: complex, end: complex, **look: Any) -> None:
         look |= {"shrinkA": 0, "shrinkB": 0}

@@ -33,8 +33,14 @@ _COLOURS = (
     *("#2b95d1", "#b0173a", "#555555", "#5c8a00", "#5b3fd0", "#7a4a2b"),
 )
 _MARKERS = "os^Dv<>pXh*P"
-_DASHES = ("-", (0, (6, 2)), (0, (7, 1.6, 1.2, 1.6)), (0, (1.2, 1.4)), (0, (3, 1.5)))
-_DASHES += ((0, (8, 1.5, 1, 1.5, 1, 1.5)),)
+_DASHES = (
+    "-",
+    (0, (6, 2)),
+    (0, (7, 1.6, 1.2, 1.6)),
+    (0, (1.2, 1.4)),
+    (0, (3, 1.5)),
+    (0, (8, 1.5, 1, 1.5, 1, 1.5)),
+)
 _CAUTION_LINE: dict[str, Any] = {"color": CAUTION_COLOUR, "linewidth": 7, "solid_capstyle": "round"}
 _UNSOLVED_COLOUR = "0.72"
 _INK = "#08306b"
@@ -171,7 +177,9 @@ def _depth_axis(axes: Axes, view: View, depths: NDArray[Any]) -> None:
         axes.set_xlim(left=0)
     if "H" in view.fixed():
         height = float(view.fixed()["H"])
-        metres = axes.secondary_yaxis("right", (lambda z: z * height, lambda z: z / height))
+        metres = axes.secondary_yaxis(
+            "right", (lambda z: np.multiply(z, height), lambda z: np.divide(z, height))
+        )
         metres.set_ylabel("Depth $z$ (m)")
 
 
@@ -220,7 +228,7 @@ def draw_contours(axes: Axes, layout: Layout, cut: Cut) -> Legend:
 
 def draw_histogram(axes: Axes, layout: Layout, cut: Cut) -> Legend:
     """Shares of all the samples, so that those without a solution are missing from the area."""
-    curves = [(*layout.view.read(c[0], layout.along), *c) for c in _curves(layout, cut)]
+    curves: list[Any] = [(*layout.view.read(c[0], layout.along), *c) for c in _curves(layout, cut)]
     known = np.concatenate([values[np.isfinite(values)] for values, *_ in curves])
     edges, remarks = np.histogram_bin_edges(known, 80), []
     for values, flags, _, look, name in curves:

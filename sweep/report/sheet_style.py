@@ -100,7 +100,7 @@ def rule_grid(axes: Axes, logarithmic: Sequence[str] = (), skip: str = "") -> No
         low, high = sorted(axis.get_view_interval())
         if name not in logarithmic or high < 2 * low:
             few = ticker.MaxNLocator(7, steps=[1, 2, 5, 10], min_n_ticks=4)
-            major = few.tick_values(low, high)
+            major = np.asarray(few.tick_values(low, high))
             minor = np.linspace(major[0], major[-1], 5 * len(major) - 4)
         else:
             marks = next(marks for span, marks in _LOG_MARKS if high < span * low)

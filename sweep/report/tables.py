@@ -54,7 +54,7 @@ def check_paths(planned: Table, paths: Sequence[Path]) -> None:
         for what, count, limit in zip(Limits._fields, counts, limits, strict=True):
             if count > limit:
                 raise InputError(
-                    f"The table would have {count:,} {what}, and the limit for {kind} is {limit:,}. "
+                    f"The table would have {count:,} {what}; the limit for {kind} is {limit:,}. "
                     "Select fewer values, write a tidy CSV file, or read result.nc directly."
                 )
 

@@ -49,7 +49,7 @@ class View:
             kept += [key for name in self.names for key in needed_for_envelope(result, name)]
         self._raw = result.drop_vars(set(result.data_vars) - set(kept))
         self._over = [
-            choose("dimension for the envelope", d, self._raw.dims) for d in spec.envelope
+            choose("dimension for the envelope", d, map(str, self._raw.dims)) for d in spec.envelope
         ]
         # One position on each other axis is enough to learn the envelope's form and its faults.
         corner = {dim: slice(1) for dim in self._raw.dims if dim not in self._over}

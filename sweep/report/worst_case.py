@@ -110,7 +110,7 @@ def _sign(result: xr.Dataset, variable: xr.DataArray, dim: str) -> Any:
     if dim in passive.dims:
         if (passive.any(dim) != passive.all(dim)).any():
             raise InputError(
-                f"The envelope over {dim} would mix active and passive cases. Select one side first."
+                f"The envelope over {dim} would mix active and passive cases. Select one side."
             )
         passive = passive.any(dim)
     return xr.where(passive, -1, 1).reset_coords(drop=True)

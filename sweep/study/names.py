@@ -100,7 +100,8 @@ def names_taken(models: Iterable[Model]) -> list[str]:
 
 def canonical(given: Mapping[str, object], models: Sequence[Model]) -> dict[str, object]:
     """The same values under the vocabulary's names, each of which a model must take."""
-    taken, renamed, typed = names_taken(models), {}, {}
+    taken, renamed = names_taken(models), {}
+    typed: dict[str, str] = {}
     for spelling, value in given.items():
         name = parameter_named(spelling) or plain(spelling)
         if name not in taken:
@@ -108,8 +109,8 @@ def canonical(given: Mapping[str, object], models: Sequence[Model]) -> dict[str,
             if not users:
                 raise unknown("parameter", spelling, taken)
             raise InputError(
-                f"'{spelling}' is not a parameter of {' or '.join(m.name for m in models)}, only of "
-                f"{', '.join(users)}. Choose from: {', '.join(taken)}."
+                f"'{spelling}' is not a parameter of {' or '.join(m.name for m in models)}, only "
+                f"of {', '.join(users)}. Choose from: {', '.join(taken)}."
             )
         if name in renamed:
             raise InputError(f"{name} is given twice, as '{typed[name]}' and as '{spelling}'.")

@@ -1,4 +1,4 @@
-"""Drawing samples of uncertain parameters. They are drawn once, here, so no scheduler can matter."""
+"""Samples of uncertain parameters. They are drawn once, here, so no scheduler can matter."""
 
 import math
 import warnings
@@ -47,9 +47,7 @@ def probabilities(sampling: SamplingSpec, names: tuple[str, ...]) -> NDArray[Any
 
         return morris.sample(unit_problem(names), n, num_levels=MORRIS_LEVELS, seed=sampling.seed)
     if n & (n - 1):
-        say(
-            f"Note: Sobol indices converge best if n is a power of 2, such as {1 << n.bit_length()}."
-        )
+        say(f"Note: Sobol indices converge best if n is a power of 2, like {1 << n.bit_length()}.")
     from SALib.sample import sobol
 
     with warnings.catch_warnings(action="ignore", category=UserWarning):

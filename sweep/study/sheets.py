@@ -230,7 +230,7 @@ def _tabulate(
         if any(cells[len(header) :]):
             raise InputError(
                 f"{name}, row {number}, column {len(header) + 1}: there are more cells than "
-                "titles. Is a title missing, or does a comma mark decimals in a comma-separated file?"
+                "titles. Is a title missing, or do commas mark both decimals and columns?"
             )
         cells[:] = (cells + [""] * len(header))[: len(header)]
     return Sheet(name, header, body, header_row, delimiter)

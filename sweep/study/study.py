@@ -68,7 +68,7 @@ class Study:
         for name, (dims, data, *_) in sorted({**self.labels, **self.values}.items()):
             digest.update(repr((name, dims, data.shape)).encode())
             is_text = data.dtype.kind in "OU"
-            digest.update(repr(data.tolist()).encode() if is_text else np.ascontiguousarray(data))
+            digest.update(repr(data.tolist()).encode() if is_text else data.tobytes())
         return digest.hexdigest()[:24]
 
 
@@ -78,7 +78,8 @@ def assemble(
     """Each model's sweep, all values with the defaults filled in, and the names of those."""
     per_model = [_complete(model, given) for model in models]
     wanted = _choose_outputs(models, given, outputs)
-    sweeps, values = [], {}
+    sweeps = []
+    values: dict[str, Values] = {}
     for model, own, names in zip(models, per_model, wanted, strict=True):
         if "pressure" in names:
             own["depth_ratio"] = given.get("depth_ratio", Values(("depth_ratio",), _DEPTH_RATIOS))

@@ -23,8 +23,8 @@ def read_bytes(path: Path, limit: int) -> bytes:
             raise InputError(f"There is no file {path}.")
         if (size := path.stat().st_size) > limit:
             raise InputError(
-                f"{path} is {size_text(size)}, and the limit for such a file is {size_text(limit)}. "
-                "Split it, or use ranges in place of lists."
+                f"{path} is {size_text(size)}, and the limit for such a file is "
+                f"{size_text(limit)}. Split it, or use ranges in place of lists."
             )
         return path.read_bytes()
     except OSError as error:

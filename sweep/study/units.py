@@ -14,8 +14,25 @@ _POWERS = {
     "kPa": dict.fromkeys(("kpa", "kn/m2", "knm2", "knm-2"), 0),
     "kN/m3": dict.fromkeys(("kn/m3", "knm3", "knm-3"), 0),
 }
-_OTHERS = ("rad", "radians", "ft", "in", "inch", "pa", "mpa", "psf", "psi", "ksf", "pcf", "%")
-_OTHERS += ("kg/m3", "t/m3", "g/cm3", "m/s2", "km")
+_OTHERS = (
+    "rad",
+    "radians",
+    "ft",
+    "in",
+    "inch",
+    "pa",
+    "mpa",
+    "psf",
+    "psi",
+    "ksf",
+    "pcf",
+    "%",
+    "kg/m3",
+    "t/m3",
+    "g/cm3",
+    "m/s2",
+    "km",
+)
 _KNOWN = {*_OTHERS, *(unit for spellings in _POWERS.values() for unit in spellings)}
 
 

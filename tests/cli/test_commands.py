@@ -152,7 +152,9 @@ class TestDownstream:
         printed = subprocess.run(
             [sys.executable, "-c", script], capture_output=True, text=True
         ).stdout
-        assert printed.split() == "friction angle [degree] | earth pressure coefficient [1]".split()
+        assert (
+            " ".join(printed.split()) == "friction angle [degree] | earth pressure coefficient [1]"
+        )
 
     @pytest.mark.skipif(not shutil.which("ncdump"), reason="ncdump is not installed")
     def test_ncdump(self):

@@ -154,13 +154,11 @@ def test_each_queue_is_given_its_script_and_a_refusal_is_reported(kind, directiv
         write(f"bin/{name}", script).chmod(0o755)
     write("bin/lsid", "#!/bin/sh\necho 10.1.0.0\n").chmod(0o755)
     monkeypatch.setenv("PATH", f"{Path('bin').absolute()}{os.pathsep}{os.environ['PATH']}")
-    table = f'[cluster]\nkind = "{kind}"\nhost = "127.0.0.1"\nqueue = "short"\naccount = "walls"\ncores = 3'
+    table = f'[cluster]\nkind = "{kind}"\nhost = "127.0.0.1"\n'
+    table += 'queue = "short"\naccount = "walls"\ncores = 3'
     failed = command("run", write("study.toml", STUDY + table), stdin=subprocess.DEVNULL)
-    assert (failed.returncode, "no such queue" in failed.stderr, "Traceback" in failed.stderr) == (
-        1,
-        True,
-        False,
-    )
+    assert (failed.returncode, failed.stderr.count("\n")) == (1, 1)
+    assert f"The {kind} queue refused the job" in failed.stderr
     job = Path("job.sh").read_text()
     assert all(
         text in job for text in (directive, "short", "walls", "--nthreads 3", "tcp://127.0.0.1")

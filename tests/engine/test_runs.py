@@ -168,7 +168,7 @@ def test_killed_at_random_moments_it_ends_with_the_same_bits():
 
     for how in (signal.SIGKILL, signal.SIGINT, signal.SIGKILL, signal.SIGTERM):
         before = {part: part.stat().st_mtime_ns for part in parts()}
-        stop_when(lambda count=len(before): some_work_later(count), how)
+        stop_when(lambda before=before: some_work_later(len(before)), how)
         assert before.items() < {part: part.stat().st_mtime_ns for part in parts()}.items()
     stop_when(lambda: any(Path("out").glob(".result.nc.*")), signal.SIGKILL)
 
@@ -191,7 +191,8 @@ def test_float32_and_compression():
         STUDY.replace(
             "{ start = 25, stop = 45, count = 40 }", str([25 + i / 100 for i in range(1001)])
         ),
-        'model = "coulomb"\n[cases]\nphi = [30, 35]\n"wall name" = ["a", "b"]\n[parameters]\nkh = [0, 0.1]',
+        'model = "coulomb"\n[cases]\nphi = [30, 35]\n"wall name" = ["a", "b"]\n'
+        "[parameters]\nkh = [0, 0.1]",
         f'model = "coulomb"\n[cases]\nphi = {[30] * 1001}\n"wall name" = {["a"] * 1001}',
         'model = "micro_layer"\noutputs = ["pressure"]\n[parameters]\nphi = 30\ngamma = 18\nH = 5\n'
         "displacement_active = 0.01\ndeflection = { depth = [0, 5], movement = [0.01, 0] }",

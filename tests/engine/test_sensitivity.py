@@ -111,9 +111,18 @@ def test_unsolved_samples_void_only_their_own_point(method, name, capsys):
 
 @pytest.mark.parametrize("method", ["sobol", "morris", "monte_carlo"])
 def test_a_seed_fixes_every_bit_in_a_file_or_in_memory(method):
-    text = 'models = ["coulomb", "rankine"]\noutputs = ["K", "pressure"]\n[parameters]\nkh = [0, 0.1]\n'
-    text += 'phi = { distribution = "uniform", low = 30, high = 40 }\ngamma = 18\nH = 5\ndepth_ratio = [0.5, 1]\n'
-    text += f'c = {{ distribution = "uniform", low = 0, high = 5 }}\n[sampling]\nmethod = "{method}"\nn = 64'
+    text = f"""
+        models = ["coulomb", "rankine"]
+        outputs = ["K", "pressure"]
+        sampling = {{ method = "{method}", n = 64 }}
+        [parameters]
+        kh = [0, 0.1]
+        phi = {{ distribution = "uniform", low = 30, high = 40 }}
+        c = {{ distribution = "uniform", low = 0, high = 5 }}
+        gamma = 18
+        H = 5
+        depth_ratio = [0.5, 1]
+    """
     study = {"kh": [0, 0.1], "phi": uniform(30, 40), "c": uniform(0, 5), "gamma": 18, "H": 5}
     study |= {"outputs": ["K", "pressure"], "depth_ratio": [0.5, 1]}
     with es.run(write("study.toml", text)) as stored:

@@ -74,10 +74,10 @@ def test_spreadsheet_numbers_are_numbers(result):
 
 def test_a_tidy_csv_needs_no_options_to_read(result, monkeypatch):
     monkeypatch.setattr(table_layout, "_TIDY_ROWS_AT_ONCE", 5)
-    frame = pd.read_csv(es.table(result, "t.csv"), float_precision="round_trip")
+    frame = pd.read_csv(es.table(result, "t.csv"))
     expected = result.to_dataframe().reset_index()
     for name in ("side", "phi", "kh", "delta", "K", "thrust"):
-        np.testing.assert_array_equal(frame[name], expected[name])
+        pd.testing.assert_series_equal(frame[name], expected[name], check_dtype=False, rtol=1e-14)
     assert frame.status[frame.K.isna()].unique().tolist() == ["no_solution"]
     (notes,) = frame.notes.dropna()
     assert "thrust: kN/m" in notes

@@ -156,7 +156,7 @@ def test_what_is_ambiguous_is_refused(content, message):
     ],
 )
 def test_a_near_miss_never_becomes_a_default(title):
-    with pytest.raises(es.InputError, match="column 2.*Did you mean"):
+    with pytest.raises(es.InputError, match=r"column 2.*Did you mean"):
         walls(f"phi,{title}\n30,0.2\n")
 
 

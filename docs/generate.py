@@ -1,0 +1,87 @@
+"""Write the generated docs: the reference, the validation table, the gallery and their pictures."""
+
+import re
+import tempfile
+from pathlib import Path
+
+from PIL import Image
+
+import earthsweep as es
+from earthsweep import verification
+from earthsweep.calculation import calculate
+from earthsweep.models.catalogue import MODELS
+from earthsweep.models.descriptions import describe_model, list_models
+from earthsweep.models.vocabulary import PARAMETERS
+from earthsweep.report.sheet_style import save
+from earthsweep.study.shipped import shipped_studies, title_of
+
+DOCS = Path(__file__).parent
+NOTICE = "<!-- Written by `make docs`. -->"
+CLAY = {"gamma": 18, "H": 6, "phi": 20, "c": 12}
+DRAWINGS = {
+    "mononobe_okabe": {"phi": 32, "delta": 16, "batter": 10, "slope": 8, "kh": 0.15, "kv": 0.05}
+    | {"gamma": 19, "H": 6, "q": 10},
+    "log_spiral": {"phi": 35, "delta": 25, "kh": 0.1},
+    "zhang_song": {"phi": 35, "delta": 20, "R": 2, "gamma": 18, "H": 4, "q": 10},
+    "slip_line": {"side": "passive", "phi": 35, "delta": 30},
+    "stress_fan": {"side": "passive", "phi": 30, "delta": 20, "slope": 5},
+    "unified_rankine": CLAY | {"b": 0.5},
+    "planar_wedge": CLAY | {"delta": 10, "batter": -8, "kh": 0.2},
+    "lagging_wedge": {"phi": 24, "c": 1.1, "gamma": 16, "H": 4, "spacing": 1.8, "pile_width": 1},
+    "nonlinear_upper_bound": {"c": 28, "sigma_t": 35, "m": 1.4, "gamma": 21, "H": 10, "kh": 0.5},
+    "micro_layer": CLAY | {"delta": 10, "shape": "cantilever", "tension": "crack"},
+}
+
+
+def reference_page():
+    aliases = "; ".join(
+        f"{', '.join(p.aliases)} for `{p.name}`" for p in PARAMETERS.values() if p.aliases
+    )
+    sections = [f"## {name}\n\n{describe_model(model, 'github')}" for name, model in MODELS.items()]
+    introduction = (
+        "`earthsweep models [MODEL]` prints the same. Names are matched without regard to case or "
+        f"underscores, so `K_h` is `kh`. Other spellings: {aliases}."
+    )
+    parts = [NOTICE, "# Models and parameters", introduction, list_models("github"), *sections]
+    return "\n\n".join(parts) + "\n"
+
+
+def validation_page():
+    """The page as written, with a fresh table between its two markers."""
+    table = verification.report(verification.check_all(), "github")
+    page = (DOCS / "validation.md").read_text("utf-8")
+    return re.sub(r"(?s)(<!-- verify -->).*(<!-- end -->)", rf"\1\n{table}\n\2", page)
+
+
+def keep_picture(source, name):
+    """A palette and a modest width keep the repository small."""
+    with Image.open(source) as picture:
+        picture.thumbnail((1200, 2000), Image.LANCZOS)
+        picture.convert("RGB").quantize(128, Image.MAXCOVERAGE).save(
+            DOCS / "images" / name, optimize=True
+        )
+    return f"![{Path(name).stem}](images/{name})"
+
+
+def gallery_page(scratch):
+    parts = [NOTICE, "# Gallery"]
+    parts.append("`earthsweep run NAME` makes each of these; `earthsweep examples NAME` copies it.")
+    for name, path in shipped_studies().items():
+        es.run(name, scratch / name, progress=False).close()
+        parts.append(f"## {name}\n\n{title_of(path)}. [The study](../configs/{path.name}).")
+        for chart in sorted((scratch / name).glob("*.png")):
+            stem = name if chart.stem == name else f"{name}-{chart.stem}"
+            parts.append(keep_picture(chart, f"{stem}.png"))
+    parts.append("## Drawings\n\n`earthsweep calc MODEL NAME=VALUE... --plot FILE` draws one wall.")
+    for model, wall in DRAWINGS.items():
+        save(calculate(model, wall).as_drawing(), scratch / "drawing.png")
+        parts.append(keep_picture(scratch / "drawing.png", f"drawing-{model}.png"))
+    return "\n\n".join(parts) + "\n"
+
+
+if __name__ == "__main__":
+    (DOCS / "images").mkdir(exist_ok=True)
+    (DOCS / "reference.md").write_text(reference_page(), "utf-8")
+    (DOCS / "validation.md").write_text(validation_page(), "utf-8")
+    with tempfile.TemporaryDirectory() as folder:
+        (DOCS / "gallery.md").write_text(gallery_page(Path(folder)), "utf-8")
