@@ -125,8 +125,11 @@ def _shoot(
         if complete and abs(gap) < closure * mesh[WIDTH + reached]:
             return width - gap / slope, slope
         low, high = (width, high) if gap < 0.0 else (low, width)
-        if high - low < 1e-15 * low:
-            break
+        if high - low < 1e-12 * low:
+            # A sharp loss of strength in the last layer makes the gap jump over zero. A jump that
+            # is small beside the top width closes the wedge all the same.
+            gap, reached = _march(soil, mesh, layers, skip, high, 0, tolerance)
+            return (high if reached == layers - skip and gap < 1e-3 * high else math.nan), slope
         last_width, last_gap = width, gap
         width -= gap / (secant if secant > 0.0 else slope)
         if not low < width < high:

@@ -33,6 +33,8 @@ from earthsweep.kernels.wall import (
 _SERIES_LIMIT = 0.004
 _TOLERANCE = 1e-9
 _MAX_STEPS = 60
+# In degrees. Beyond these the spiral is typically a fifth or more above the exact value.
+_TRUSTED_OPENINGS = (-80.0, 105.0)
 
 
 class RankineZone(NamedTuple):
@@ -195,7 +197,9 @@ def passive_limit(
         Kq = Kq if spiral_q > Kq else spiral_q
     if spiral > K:
         return K, Kq, 0.0, status.OK
-    return spiral, Kq, math.degrees(theta), status.OK
+    opening = math.degrees(theta)
+    trusted = _TRUSTED_OPENINGS[0] <= opening <= _TRUSTED_OPENINGS[1]
+    return spiral, Kq, opening, status.OK if trusted else status.LONG_SPIRAL
 
 
 @tile_kernel(angles=WALL_ANGLES, numbers="kh kv", outputs="K Kq K_horizontal opening")

@@ -205,8 +205,9 @@ def _solve(case: Case, deflection: Floats, mesh: Floats, results: Floats) -> int
     tabulate(soil, mesh, layers)
     if not close_wedge(soil, mesh, layers):
         results[5] = math.nan
-        # Above this K0 so little friction may be mobilised that the slip surface runs out flat.
-        return status.WEDGE_OPEN if case["K0"] > 0.7 else status.NOT_CONVERGED
+        # Above Jaky's K0 so little friction may be mobilised that the slip surface runs out flat.
+        above_jaky = case["K0"] > 2.0 * soil.Ka / (1.0 + soil.Ka)
+        return status.WEDGE_OPEN if above_jaky else status.NOT_CONVERGED
 
     normal, shear, moment, capped = _resultants(soil, mesh, layers)
     K = 2.0 * math.sqrt((normal * normal + shear * shear) * (1.0 + soil.lean * soil.lean))

@@ -193,7 +193,7 @@ def _fewest_steps(is_fan: bool) -> int:
 
 @inline
 def _scale(tile: Tile, j: int) -> float:
-    return max(tile.p[j], _SMALLEST_SHARE * tile.rankine_p[j])
+    return max(tile.p[j], _SMALLEST_SHARE * max(tile.rankine_p[j], 0.01))
 
 
 @jit

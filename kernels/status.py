@@ -19,6 +19,7 @@ WIDE_SPAN = CAUTION + 5 * _REASON
 ROUGHNESS_CAPPED = CAUTION + 6 * _REASON
 PROFILE_CLAMPED = CAUTION + 7 * _REASON
 STEEP_THRUST = CAUTION + 8 * _REASON
+LONG_SPIRAL = CAUTION + 9 * _REASON
 
 GROUND_SLIDES = NO_SOLUTION + 1 * _REASON
 PAST_POLE = NO_SOLUTION + 2 * _REASON
@@ -51,6 +52,8 @@ EXPLANATIONS = {
     "Its end readings were held, and movement into the soil was taken as zero.",
     STEEP_THRUST: "The thrust is so steeply inclined that it hardly resists some mechanisms. The "
     "value is very sensitive, and a larger one, or none, may exist.",
+    LONG_SPIRAL: "The spiral turns so far that it overestimates passive resistance widely, which "
+    "is unsafe. Use slip_line.",
     GROUND_SLIDES: "The ground itself slides: its slope and the seismic angle atan(kh/(1 - kv)) "
     "together exceed what the soil's strength can hold, so no wall force gives equilibrium.",
     PAST_POLE: "phi + delta + slope - batter reaches 90 degrees, the pole of the plane passive "

@@ -158,10 +158,9 @@ class _Section:
     def _fill(self, points: Any, colour: str, **look: Any) -> None:
         self.axes.fill(*self._xy(points), facecolor=colour, **look)
 
-    def _text(self, point: complex, text: str, **look: Any) -> None:
+    def _text(self, point: complex, text: str, ha: str = "center", **look: Any) -> None:
         x, y = self._xy(point)
-        look = {"ha": "center", "va": "center", "zorder": 5} | look
-        self.axes.text(x, y, text, **look)
+        self.axes.text(x, y, text, ha=ha, va="center", zorder=5, **look)
 
     def _arrow(self, start: complex, end: complex, **look: Any) -> None:
         look |= {"shrinkA": 0, "shrinkB": 0}

@@ -108,7 +108,7 @@ def rule_grid(axes: Axes, logarithmic: Sequence[str] = (), skip: str = "") -> No
             major, minor = (np.outer(decades, part).ravel() for part in marks)
         slack = 1e-9 * (high - low)
         major, minor = (x[(x >= low - slack) & (x <= high + slack)] for x in (major, minor))
-        axis.set_major_locator(ticker.FixedLocator(major))
+        axis.set_major_locator(ticker.FixedLocator(major.tolist()))
         axis.set_minor_locator(ticker.NullLocator())
         if name in logarithmic:
             axis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))

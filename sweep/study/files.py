@@ -92,7 +92,8 @@ def _locate(source: str | Path) -> Path:
 
 def _parse(path: Path) -> dict[str, Any]:
     try:
-        return tomllib.loads(decode(read_bytes(path, LARGEST_STUDY), path))
+        # Text copied from a web page has no-break spaces, which TOML does not allow between keys.
+        return tomllib.loads(decode(read_bytes(path, LARGEST_STUDY), path).replace("\xa0", " "))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path} is not valid TOML: {error}.") from None
 

@@ -21,7 +21,7 @@ from numpy.typing import NDArray
 
 from earthsweep.messages import InputError, size_text
 from earthsweep.study.text import decode, read_bytes
-from earthsweep.study.units import is_unit
+from earthsweep.study.units import is_unit, with_unit
 
 LARGEST_FILE = 32_000_000
 MOST_ROWS = 500_000
@@ -223,7 +223,7 @@ def _tabulate(
     body = [row for row in rows[start + 1 :] if not _is_comment(row.cells)]
     if body and all(is_unit(cell) for cell in body[0].cells if cell):
         units = itertools.zip_longest(header, body.pop(0).cells[: len(header)], fillvalue="")
-        header = [f"{title} ({unit.strip('()[]')})" if unit else title for title, unit in units]
+        header = [with_unit(title, unit) for title, unit in units]
     if not 0 < len(body) <= MOST_ROWS:
         raise InputError(f"{name} must have from 1 to {MOST_ROWS:,} rows under its header.")
     for number, cells in body:

@@ -56,7 +56,7 @@ def _decode_legacy(content: bytes, path: Path) -> str:
     if len(readings) == 2 and _looks_western(readings["Windows-1252"]):
         del readings["GBK"]
     for name, text in readings.items():
-        say(f"Note: {path.name} is not UTF-8, and was read as {name}.")
+        say(f"Note: {path.name} is not UTF-8, and was read as {name}. Check its names.")
         return text
     return "\0"
 

@@ -4,7 +4,8 @@ import re
 import unicodedata
 
 _DEGREES = ("degree", "degrees", "deg", "°", "o", "度")
-_PURE = ("1", "-", "–", "—", "g", "none", "dimensionless")
+_DASHES = ("-", "–", "—")
+_PURE = ("1", *_DASHES, "g", "none", "dimensionless")
 # For each of our units, the spellings that we read, and the power of ten that converts each.
 _POWERS = {
     "degree": dict.fromkeys(_DEGREES, 0),
@@ -65,3 +66,11 @@ def split_title(title: str) -> tuple[str, str]:
         if is_unit(title[gap.end() :]):
             return title[: gap.start()], title[gap.end() :]
     return title, ""
+
+
+def with_unit(title: str, unit: str) -> str:
+    """A title joined to its cell of a row of units. Two different units make one that we refuse."""
+    name, own = split_title(title)
+    if not unit or (own and _plain(unit) in (_plain(own), *_DASHES)):
+        return title
+    return f"{name} ({' or '.join(filter(None, (own, unit.strip('()[]'))))})"

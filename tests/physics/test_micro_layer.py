@@ -116,3 +116,10 @@ class TestMeasuredDeflection:
 )
 def test_flags(wall, status):
     assert one("micro_layer", **SAND, **wall).status == status
+
+
+def test_a_sharp_loss_of_strength_at_the_toe_still_closes():
+    wall = {"phi": 3, "c": 0.3, "gamma": 19, "H": 0.25, "q": 3, "delta": 1, "adhesion": 0.27}
+    wall |= {"shape": "bulge", "tension": "crack", "failure_ratio": 0.9994}
+    K = es.sweep("micro_layer", layers=np.arange(400, 600), **wall).K.values
+    assert np.ptp(K) < 1e-4 * K[0]

@@ -53,6 +53,7 @@ FORMS = {
     "units in brackets": with_header("phi (°),kh [-],H (m),gamma (kN/m³)"),
     "units after the name": with_header("phi_deg,kh,H / m,gamma kN/m^3"),
     "a row of units": with_header("phi,kh,H,gamma\n(deg),-,m,kN/m3"),
+    "units twice": with_header("phi (deg),kh,H (m),gamma\n-,-,m,kN/m3"),
     "millimetres": "phi,kh,H (mm),gamma\n30.5,0.2,4250,18\n35,0,6000,19.5\n",
     "spaces": CLEAN.replace(",", " ,\u00a0"),
     "empty rows and columns": "\n,,,,\n" + CLEAN.replace("\n", ",\n,,,,\n\n"),
@@ -117,6 +118,7 @@ def test_walls_are_crossed_with_the_axes_and_export_one_a_row():
         ("phi,kh\n30,0\n31,0\n120,0\n130,0\n", "row 4, column 1 'phi': phi = 120"),
         ("phi,side\n30,active\n30,pasive\n", "row 3, column 2 'side'"),
         ("phi (rad),kh\n0.5,0\n", r"row 1, column 1 'phi \(rad\)': the unit 'rad'"),
+        ("phi,H (m)\ndeg,mm\n30,12\n", "the unit 'm or mm'"),
         ("phi,H_ft\n30,12\n", "the unit 'ft'"),
         ("phi,φ\n30,30\n", "phi is also column 1"),
         ("phi,batter\n30,5\n", "column 2 'batter': batter is also given in the study"),
@@ -219,6 +221,7 @@ class TestDeflection:
         lambda text: text.encode("utf-16"),
         lambda text: codecs.BOM_UTF16_BE + text.encode("utf-16-be"),
         lambda text: text.replace("\n", "\r\n").encode(),
+        lambda text: text.replace(" = ", "\xa0=\xa0").encode(),
         lambda text: text.encode("cp1252"),
     ],
 )

@@ -1,0 +1,97 @@
+"""Everything that is shipped or shown must run, and the generated pages must be current."""
+
+import ast
+import re
+import runpy
+import shlex
+from pathlib import Path
+
+import pytest
+from helpers import NOT_CONVERGED, ROOT, write
+from typer.testing import CliRunner
+
+import earthsweep as es
+from earthsweep.cli.app import app
+from earthsweep.study.files import load_study
+from earthsweep.study.shipped import shipped_studies
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+EXAMPLES = [
+    pytest.param(language, code, id=f"{page.stem}-{language}")
+    for page in PAGES
+    for language, code in re.findall(
+        r"(?ms)^```(sh|python|toml)\n(.*?)^```", page.read_text("utf-8")
+    )
+]
+
+
+@pytest.mark.parametrize("name", shipped_studies())
+def test_a_shipped_study_runs(name):
+    file = load_study(name, {}, {})
+    with es.run(name, out="out") as result:
+        statuses = [result[key] for key in result if key.endswith("status")]
+        assert max(status.max() for status in statuses) < NOT_CONVERGED
+    assert file.charts
+    for product in (*file.charts, *file.tables):
+        assert all(Path(f"out/{product.name}.{end}").stat().st_size for end in product.suffixes)
+    if name == "full_grid":
+        assert sum(status.size for status in statuses) >= 10**7
+        assert {"phi", "delta", "kh", "kv", "R", "b", "eta", "m"} <= set(result.dims)
+
+
+@pytest.mark.parametrize(("language", "code"), EXAMPLES)
+def test_an_example_runs(language, code):
+    if language == "python":
+        assert runpy.run_path(write("example.py", code))["es"] is es
+    elif language == "toml":
+        with es.run(write("example.toml", code)):
+            assert list(Path("results/example").glob("*.png"))
+    else:
+        for line in code.splitlines():
+            program, *arguments = shlex.split(line, comments=True)
+            done = CliRunner().invoke(app, arguments, catch_exceptions=False)
+            assert (program, done.exit_code) == ("earthsweep", 0), line
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_lead_somewhere(page):
+    links = re.findall(r'(?:\]\(|src=")([^)"#]+)', page.read_text("utf-8"))
+    assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+def test_generated_pages_are_current():
+    generator = runpy.run_path(ROOT / "docs" / "generate.py")
+    for name in ("reference", "validation"):
+        assert generator[f"{name}_page"]() == (ROOT / "docs" / f"{name}.md").read_text("utf-8")
+    gallery = (ROOT / "docs" / "gallery.md").read_text("utf-8")
+    assert re.findall(r"(?m)^## (\w+)", gallery) == [*shipped_studies(), "Drawings"]
+
+
+def test_imports_run_one_way():
+    layers = [
+        "kernels",
+        "configs",
+        "messages",
+        "atomic",
+        "slicing",
+        "models",
+        "study",
+        "engine",
+        "report",
+    ]
+    layers += [
+        "api",
+        "runner",
+        "calculation",
+        "published",
+        "verification",
+        "cli",
+        "__main__",
+        "__init__",
+    ]
+    for path in (*(ROOT / "kernels").glob("*.py"), *(ROOT / "sweep").rglob("*.py")):
+        parts = path.relative_to(ROOT).with_suffix("").parts
+        own = parts[parts[0] == "sweep"]
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("earthsweep."):
+                assert layers.index(node.module.split(".")[1]) <= layers.index(own), path
