@@ -28,7 +28,8 @@ DRAWINGS = {
     "unified_rankine": CLAY | {"b": 0.5},
     "planar_wedge": CLAY | {"delta": 10, "batter": -8, "kh": 0.2},
     "lagging_wedge": {"phi": 24, "c": 1.1, "gamma": 16, "H": 4, "spacing": 1.8, "pile_width": 1},
-    "nonlinear_upper_bound": {"c": 28, "sigma_t": 35, "m": 1.4, "gamma": 21, "H": 10, "kh": 0.5},
+    "nonlinear_upper_bound": {"c": 28, "sigma_t": 35, "m": 1.4, "gamma": 21, "H": 10, "kh": 0.5}
+    | {"delta": 15, "batter": -10},
     "micro_layer": CLAY | {"delta": 10, "shape": "cantilever", "tension": "crack"},
 }
 
@@ -57,9 +58,7 @@ def keep_picture(source, name):
     """A palette and a modest width keep the repository small."""
     with Image.open(source) as picture:
         picture.thumbnail((1200, 2000), Image.LANCZOS)
-        picture.convert("RGB").quantize(128, Image.MAXCOVERAGE).save(
-            DOCS / "images" / name, optimize=True
-        )
+        picture.convert("RGB").quantize(256).save(DOCS / "images" / name, optimize=True)
     return f"![{Path(name).stem}](images/{name})"
 
 

@@ -60,7 +60,8 @@ class Grid:
         pointwise = sum(data.size == self.points for data in self.inputs.values())
         traffic = 1 + 8 * (self._values_per_point() + pointwise)
         largest = min(BLOCK_SECONDS / self.seconds_per_point, most_bytes / traffic)
-        budgets = {int(min(self.points / (n * workers) + 1, largest)) for n in (1, 2, 4, 8, 16)}
+        counts = (1, *(n * workers for n in (1, 2, 4, 8, 16)))
+        budgets = {int(min(self.points / count + 1, largest)) for count in counts}
         shapes = [self._block_shape(max(budget, 1)) for budget in sorted(budgets)]
         self.block_shape = min(shapes, key=lambda shape: self._seconds(shape, workers))
 

@@ -54,7 +54,8 @@ class StoredRun:
         size = result_bytes(self.grids)
         kept = sum(part.stat().st_size for part in self.parts.folder.glob("*.npz"))
         # A killed assembly's file is about to be deleted.
-        kept += sum(file.stat().st_blocks * 512 for file in self.out.glob(".*.partial"))
+        for leftover in map(Path.stat, self.out.glob(".*.partial")):
+            kept += 512 * getattr(leftover, "st_blocks", 0)
         free = shutil.disk_usage(existing_folder(self.out)).free
         if 2 * size - kept > free:
             points = count_of(sum(grid.points for grid in self.grids), "point")

@@ -21,8 +21,8 @@ from earthsweep.models.calling import call
 # One case's inputs as kernels take them, and its outputs.
 Case = Mapping[str, Any]
 
-# A plane parallel to the ground never reaches it, and is drawn this long.
-_ENDLESS = 4.0
+# A plane parallel to the ground never reaches it, and is given this length.
+_ENDLESS = 1000.0
 
 
 @dataclass(frozen=True)

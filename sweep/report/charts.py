@@ -91,6 +91,6 @@ def _sheet(layout: Layout, page: Position) -> Figure:
             grid[i, j].set_title(",  ".join(heading))
     this_page = "; ".join(view.setting(dim, index) for dim, index in page.items())
     notes = [*view.notes([*layout.placed, *page]), _READING[layout.kind]]
-    title = [*filter(None, (view.title, this_page))]
+    title = [*filter(None, (view.title, sheet_style.typeset(this_page)))]
     sheet_style.finish_sheet(figure, title, [(h, label) for label, h in legend.items()], notes)
     return figure

@@ -45,6 +45,8 @@ def draw_wall(model: Model, case: Case, to_scale: bool, title: str, notes: Seque
         if solved:
             section.draw_thrust(_thrust_label(case, to_scale))
         remarks = [mechanism.remark] if mechanism.remark else []
+        if section.runs_off:
+            remarks.append("The slip surface runs off the drawing.")
         if solved and "thrust_height" not in case:
             remarks.append(
                 "The method does not compute the thrust's height, which is drawn at H/3."
@@ -70,7 +72,9 @@ class _Section:
         self.far = self.ground * self.right / self.ground.real
         self.unit = max(1.0, (self.right - self.left) / 2.8)
         self.left -= 0.4 * (self.unit - 1)
-        self.bottom = min(points.imag.min(), self.far.imag) - 0.16 * self.unit
+        lowest = points.imag[points.real <= self.right].min()
+        self.runs_off = points.real.max() > self.right
+        self.bottom = min(lowest, self.far.imag - self.runs_off) - 0.16 * self.unit
         self.top = max(0.0, self.far.imag) + 0.42 * self.unit
 
     def draw(self, axes: Axes, passive: bool, to_scale: bool) -> None:

@@ -155,7 +155,9 @@ def draw_lines(axes: Axes, layout: Layout, cut: Cut) -> Legend:
 
     labels = (axis_label(view.result[dim]) if dim != SERIES else "", _value_label(layout, position))
     axes.set(xlabel=labels[downward], ylabel=labels[not downward])
-    axes.set(**{f"{name}scale": "log" for name in layout.spec.log if axes.dataLim.width >= 0})
+    # An axis with nothing above zero has no logarithm to show.
+    log = [name for name in layout.spec.log if getattr(axes.dataLim, f"{name}1") > 0]
+    axes.set(**{f"{name}scale": "log" for name in log})
     if not is_numeric:
         marks = order[:: -(-len(order) // 20)]
         names = [literal(view.level_name(dim, index)) for index in marks]
@@ -163,9 +165,9 @@ def draw_lines(axes: Axes, layout: Layout, cut: Cut) -> Legend:
         axes.set_xlim(-0.5, len(x) - 0.5)
     elif downward:
         _depth_axis(axes, view, x)
-    elif len(x) > 1 and (x[0] > 0 or "x" not in layout.spec.log):
+    elif len(x) > 1 and (x[0] > 0 or "x" not in log):
         axes.set_xlim(x[0], x[-1])
-    rule_grid(axes, layout.spec.log, skip="" if is_numeric else "x")
+    rule_grid(axes, log, skip="" if is_numeric else "x")
     if not any(np.isfinite(line.get_xydata()).all(axis=1).any() for line in axes.lines):
         _say_empty(axes, "no solution")
     return legend
@@ -218,7 +220,9 @@ def draw_contours(axes: Axes, layout: Layout, cut: Cut) -> Legend:
     low, high = known.min(), known.max()
     wide = high > 10 * low > 0
     locator = (
-        ticker.LogLocator(subs=(1, 1.5, 2, 2.5, 3, 4, 5, 6, 8)) if wide else ticker.MaxNLocator(16)
+        ticker.LogLocator(subs=(1, 1.5, 2, 2.5, 3, 4, 5, 6, 8))
+        if wide
+        else ticker.MaxNLocator(20, steps=[1, 2, 5, 10])
     )
     levels = layout.spec.levels or [v for v in locator.tick_values(low, high) if low < v < high]
     lines = axes.contour(x, y, values, levels, colors=_INK, linewidths=1, corner_mask=False)

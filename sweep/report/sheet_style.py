@@ -99,9 +99,11 @@ def rule_grid(axes: Axes, logarithmic: Sequence[str] = (), skip: str = "") -> No
             continue
         low, high = sorted(axis.get_view_interval())
         if name not in logarithmic or high < 2 * low:
-            few = ticker.MaxNLocator(7, steps=[1, 2, 5, 10], min_n_ticks=4)
+            few = ticker.MaxNLocator(7 if name == "x" else 9, steps=[1, 2, 5, 10], min_n_ticks=4)
             major = np.asarray(few.tick_values(low, high))
-            minor = np.linspace(major[0], major[-1], 5 * len(major) - 4)
+            # Each fine step should be a round number too.
+            parts = 4 if f"{major[1] - major[0]:.0e}".startswith("2") else 5
+            minor = np.linspace(major[0], major[-1], parts * (len(major) - 1) + 1)
         else:
             marks = next(marks for span, marks in _LOG_MARKS if high < span * low)
             decades = 10.0 ** np.arange(math.floor(math.log10(low)), math.log10(high) + 1)
@@ -146,7 +148,7 @@ def finish_sheet(
 
     heading = wrapped(title, _TITLE_POINTS, ha="center", va="top", fontweight="bold")
     footer = wrapped(
-        [*map(_typeset, notes)], _NOTE_POINTS, va="bottom", color="0.15", linespacing=1.35
+        [*map(typeset, notes)], _NOTE_POINTS, va="bottom", color="0.15", linespacing=1.35
     )
     key = None
     for columns in range(min(len(legend), 8), 0, -1):
@@ -174,7 +176,7 @@ def finish_sheet(
     figure.set_layout_engine("none")
 
 
-def _typeset(note: str) -> str:
+def typeset(note: str) -> str:
     """Unit signs for their names, and no line break inside a setting."""
     note = re.sub(r"(?<=\d) degree\b", "°", note).replace("kN/m3", unit_sign("kN/m3"))
     return re.sub(r"(?<=\d) (?=m\b|kPa|kN)", "\xa0", note.replace(" = ", "\xa0=\xa0"))
