@@ -198,7 +198,8 @@ def sliding_share(block: Block, rotate: bool) -> float:
 def greatest_thrust(block: Block, rotate: bool, sliding: float) -> Peak:
     """The governing mechanism, for ground that does not slide."""
     vertical = 0.5 * block.weight.real + block.surcharge.real
-    s = math.log1p((0.6 + 0.4 * sliding) * vertical / block.tension)
+    # Both mechanisms start alike, so that they find the very same plane.
+    s = math.log1p((0.6 + 0.4 * sliding_share(block, False)) * vertical / block.tension)
     best = _climb(block, _at(block, s, 0.0, FREE, 0.7), FREE, False)
     if not rotate:
         return best

@@ -73,13 +73,14 @@ def check_range(parameter: Parameter, array: NDArray[Any], model: str) -> None:
 def warn_of_radians(parameter: Parameter, array: NDArray[Any]) -> None:
     """Warn if an angle never passes pi/2.
 
-    A batter or a slope that small is common, so those must also convert to whole degrees.
+    A batter or a slope that small is common, so those must also convert to whole degrees, to
+    four decimals of a radian.
     """
     if parameter.units != "degree" or abs(array.flat[0]) > math.pi / 2:
         return
     largest = float(np.abs(array).max())
     converted = math.degrees(largest)
-    whole = converted > 4 and abs(converted - round(converted)) < 0.02
+    whole = converted > 4 and abs(converted - round(converted)) < 0.003
     if 0 < largest <= math.pi / 2 and (parameter.name == "phi" or whole):
         warnings.warn(
             f"{parameter.name} = {largest:g} looks like radians, but angles are in degrees: "

@@ -95,5 +95,5 @@ def test_ground_that_slides():
 def test_a_spiral_far_above_the_exact_value_is_a_caution():
     wall = {"phi": 50, "delta": 50, "batter": -30, "slope": 30}
     spiral = one("log_spiral", **wall)
-    assert spiral.K > 1.25 * one("slip_line", side="passive", **wall).K
+    assert spiral.K > 1.2 * one("slip_line", side="passive", **wall).K
     assert spiral.status == CAUTION

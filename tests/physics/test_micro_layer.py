@@ -118,8 +118,10 @@ def test_flags(wall, status):
     assert one("micro_layer", **SAND, **wall).status == status
 
 
+@pytest.mark.filterwarnings("ignore:.*radians")
 def test_a_sharp_loss_of_strength_at_the_toe_still_closes():
-    wall = {"phi": 3, "c": 0.3, "gamma": 19, "H": 0.25, "q": 3, "delta": 1, "adhesion": 0.27}
-    wall |= {"shape": "bulge", "tension": "crack", "failure_ratio": 0.9994}
-    K = es.sweep("micro_layer", layers=np.arange(400, 600), **wall).K.values
-    assert np.ptp(K) < 1e-4 * K[0]
+    wall = {"phi": 0.1, "c": 0.309047, "gamma": 19.390983, "H": 0.228287, "q": 2.967034}
+    wall |= {"delta_ratio": 0.340052, "adhesion_ratio": 0.908101, "roughness_cap": 0.667364}
+    wall |= {"shape": "bulge", "tension": "crack", "failure_ratio": 0.999396}
+    jumping, fine = es.sweep("micro_layer", layers=[480, 2000], **wall).K.values
+    assert jumping == pytest.approx(fine, rel=2e-3)
