@@ -179,9 +179,8 @@ def _depth_axis(axes: Axes, view: View, depths: NDArray[Any]) -> None:
         axes.set_xlim(left=0)
     if "H" in view.fixed():
         height = float(view.fixed()["H"])
-        metres = axes.secondary_yaxis(
-            "right", (lambda z: np.multiply(z, height), lambda z: np.divide(z, height))
-        )
+        scaling = (lambda z: np.multiply(z, height), lambda z: np.divide(z, height))
+        metres = axes.secondary_yaxis("right", functions=scaling)
         metres.set_ylabel("Depth $z$ (m)")
 
 
