@@ -63,5 +63,8 @@ class Threads:
 
 @functools.lru_cache(maxsize=4)
 def _pool(workers: int, process: int, caller: int) -> ThreadPoolExecutor:
-    """Kept between sweeps, because a new thread takes milliseconds to reach its own core."""
+    """Kept between sweeps, because a new thread takes milliseconds to reach its own core.
+
+    ``process`` and ``caller`` only key the cache: a fork or another thread needs its own pool.
+    """
     return ThreadPoolExecutor(workers, "earthsweep")

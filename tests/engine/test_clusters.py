@@ -19,7 +19,7 @@ import earthsweep as es
 STUDY = """
 models = ["slip_line", "coulomb"]
 [parameters]
-phi = { start = 25, stop = 45, count = 600 }
+phi = { start = 25, stop = 45, count = 1200 }
 kh = { start = 0, stop = 0.4, count = 41 }
 delta_ratio = { start = 0, stop = 1, count = 21 }
 """

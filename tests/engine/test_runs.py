@@ -27,7 +27,8 @@ side = ["active", "passive"]
 kh = { start = 0, stop = 0.4, count = 11 }
 delta_ratio = { start = 0, stop = 1, count = 21 }
 """
-LONG = STUDY.replace("count = 40", "count = 1500")
+# Compression draws the assembly out, so that a kill can land inside it.
+LONG = STUDY.replace("count = 40", "count = 1500") + "[storage]\ncompression = true"
 
 
 def parts():
@@ -150,7 +151,7 @@ def test_a_write_that_fails_keeps_the_old_result_and_the_new_work():
 def test_killed_at_random_moments_it_ends_with_the_same_bits():
     with es.run(write("study.toml", LONG), out="unbroken") as unbroken:
         expected = unbroken.load()
-    chance, arguments = random.Random(1), ("run", "study.toml", "--out", "out")
+    chance, arguments = random.Random(1), ("run", "study.toml", "--out", "out", "--workers", "1")
 
     def stop_when(condition, how):
         with subprocess.Popen([*COMMAND, *arguments], stderr=subprocess.PIPE, text=True) as process:
