@@ -218,6 +218,9 @@ def draw_contours(axes: Axes, layout: Layout, cut: Cut) -> Legend:
         return legend
     low, high = known.min(), known.max()
     wide = high > 10 * low > 0
+    if not wide and known.size < values.size:
+        # Values soar beside a limit, where even steps would crowd too closely to be labelled.
+        high = np.quantile(known, 0.95)
     locator = (
         ticker.LogLocator(subs=(1, 1.5, 2, 2.5, 3, 4, 5, 6, 8))
         if wide
