@@ -12,7 +12,6 @@ from typing import NamedTuple
 from earthsweep.kernels import status
 from earthsweep.kernels.angles import (
     RIGHT_ANGLE,
-    ROUNDING,
     clipped_asin,
     from_radians,
     radians_of,
@@ -24,6 +23,7 @@ from earthsweep.kernels.wall import (
     WALL_ANGLES,
     Wall,
     cos_wedge,
+    ground_stands,
     input_status,
     surcharge_factor,
     wall_at,
@@ -178,9 +178,7 @@ def passive_limit(
     K, code = plane_wedge(wall, -1.0)
     Kq = K * surcharge_factor(wall)
     phi, delta = math.radians(phi_degrees), math.radians(delta_degrees)
-    obliquity = wall.slope * wall.gravity.conjugate()
-    stands = (wall.phi * complex(obliquity.real, -abs(obliquity.imag))).imag >= -ROUNDING
-    if not stands:
+    if not ground_stands(wall, wall.slope * wall.gravity.conjugate()):
         return (K, Kq, 0.0, code) if K > 0.0 else (K, Kq, math.nan, status.GROUND_SLIDES)
     zone = rankine_zone(wall, phi)
     if zone.w <= 1e-9:

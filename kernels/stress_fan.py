@@ -12,11 +12,18 @@ where g is the size of the body force. This is the Lancellotta and Mylonakis fam
 import math
 
 from earthsweep.kernels import status
-from earthsweep.kernels.angles import ROUNDING, radians_of, signed
+from earthsweep.kernels.angles import radians_of, signed
 from earthsweep.kernels.compiler import inline, jit
 from earthsweep.kernels.mononobe_okabe import cos_tilt
 from earthsweep.kernels.tiles import Tile, tile_kernel
-from earthsweep.kernels.wall import WALL_ANGLES, Wall, cos_wedge, input_status, wall_at
+from earthsweep.kernels.wall import (
+    WALL_ANGLES,
+    Wall,
+    cos_wedge,
+    ground_stands,
+    input_status,
+    wall_at,
+)
 
 # asin loses half its digits near 1, so a turn of zero can come out this far below it.
 _TURN_ROUNDING = 1e-7
@@ -32,8 +39,7 @@ def tilted_ground(wall: Wall, side: float) -> complex:
 def field_status(tile: Tile, j: int) -> int:
     """OK if point j is valid and its ground stands, which any stress field needs."""
     wall, code = wall_at(tile, j), input_status(tile, j)
-    ground = tilted_ground(wall, 1.0 - 2.0 * tile.side[j])
-    stands = (wall.phi * complex(ground.real, -abs(ground.imag))).imag >= -ROUNDING
+    stands = ground_stands(wall, tilted_ground(wall, 1.0 - 2.0 * tile.side[j]))
     return code if stands or code != status.OK else status.GROUND_SLIDES
 
 

@@ -54,6 +54,12 @@ def input_status(tile: Tile, j: int) -> int:
 
 
 @inline
+def ground_stands(wall: Wall, tilted: complex) -> bool:
+    """Whether ground at this angle to the body force's horizontal is no steeper than phi."""
+    return (wall.phi * complex(tilted.real, -abs(tilted.imag))).imag >= -ROUNDING
+
+
+@inline
 def has_value(code: int) -> bool:
     """Whether a point with this status has a K."""
     return (code & status.STATUS_BITS) < status.NO_SOLUTION

@@ -91,6 +91,7 @@ class Job:
     ) -> tuple[list[Path], list[str]]:
         """The files written, and the tables that rank a sampled study's parameters."""
         start, written = time.monotonic(), [self.stored.path]
+        # A bad count is refused before the folder is touched.
         thread_count(workers)
         with self._disk_errors():
             if not self.stored.is_finished():
@@ -104,11 +105,8 @@ class Job:
                         written += paths
                     if shown:
                         lines = summary.status_counts(result) + summary.failed_samples(result)
-                        say(
-                            "\n".join(
-                                [*lines, f"Done in {duration_text(time.monotonic() - start)}."]
-                            )
-                        )
+                        seconds = time.monotonic() - start
+                        say("\n".join([*lines, f"Done in {duration_text(seconds)}."]))
                     return written, summary.rankings(result)
 
     def _executor(

@@ -53,8 +53,7 @@ def check_paths(layout: Layout, paths: Sequence[Path]) -> None:
 
 
 def write_chart(layout: Layout, paths: Sequence[Path]) -> None:
-    """Draw and save, holding one page at a time."""
-    check_paths(layout, paths)
+    """Draw and save, holding one page at a time. The paths must have passed `check_paths`."""
     _save(layout, _sheets(layout), paths)
 
 

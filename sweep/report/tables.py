@@ -38,7 +38,9 @@ def table(result: xr.Dataset, out: str | Path, **options: Any) -> Path:
     with one point a row. Returns the file's path.
     """
     given = {key: value for key, value in options.items() if value is not None}
-    write_table(plan_table(result, validated(TableSpec, given, "the table")), [Path(out)])
+    planned, paths = plan_table(result, validated(TableSpec, given, "the table")), [Path(out)]
+    check_paths(planned, paths)
+    write_table(planned, paths)
     return Path(out)
 
 
@@ -60,8 +62,7 @@ def check_paths(planned: Table, paths: Sequence[Path]) -> None:
 
 
 def write_table(planned: Table, paths: Sequence[Path]) -> None:
-    """Write each file, whole or not at all."""
-    check_paths(planned, paths)
+    """Write each file, whole or not at all. The paths must have passed `check_paths`."""
     for path in paths:
         with replacing(path) as temporary:
             WRITERS[format_of(path, TABLE_FORMATS)](planned, temporary)
