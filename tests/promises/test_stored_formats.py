@@ -1,0 +1,49 @@
+"""Snapshots: files as each released format wrote them. They are never regenerated."""
+
+import shutil
+
+import pandas as pd
+import pytest
+import xarray as xr
+from helpers import ROOT
+
+import earthsweep as es
+from earthsweep.engine.result_file import open_result
+
+STORED = ROOT / "tests" / "stored"
+FOLDERS = sorted(path.parent.relative_to(STORED).as_posix() for path in STORED.rglob("study.toml"))
+
+
+def test_format_1_opens_and_runs_again():
+    path = STORED / "format_1.nc"
+    with open_result(path, chunked=False) as stored, es.run(path, out="again") as again:
+        xr.testing.assert_allclose(again.load(), stored)
+        table = pd.read_csv(es.table(stored, "walls.csv", select={"kh": 0.6}))
+    assert table.wall.tolist() == ["north", "south"]
+    assert table.mononobe_okabe_status.tolist() == ["no_solution", "ok"]
+
+
+@pytest.mark.parametrize("folder", FOLDERS)
+def test_a_stored_result_opens_whole(folder):
+    path = STORED / folder / "result.nc"
+    expected = xr.load_dataset(path)
+    with open_result(path, chunked=True) as stored:
+        xr.testing.assert_identical(stored.compute(), expected)
+        assert len(pd.read_csv(es.table(stored, "tidy.csv"))) > 1
+
+
+@pytest.mark.parametrize("source", ["study.toml", "result.nc"])
+@pytest.mark.parametrize("folder", FOLDERS)
+def test_a_study_runs_again_into_its_folder_without_overwrite(folder, source):
+    shutil.copytree(STORED / folder, "here")
+    expected = xr.load_dataset("here/result.nc")
+    with es.run(f"here/{source}", out="here") as again:
+        xr.testing.assert_allclose(again.load(), expected, rtol=2e-4, atol=1e-9)
+
+
+@pytest.mark.parametrize("folder", FOLDERS)
+def test_a_changed_study_still_needs_overwrite(folder):
+    shutil.copytree(STORED / folder, "here")
+    change = {"kv": 0.01} if "kh" in xr.load_dataset("here/result.nc").coords else {"q": 1}
+    with pytest.raises(es.InputError, match="--overwrite"):
+        es.run("here/study.toml", out="here", parameters=change)
