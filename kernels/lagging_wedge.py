@@ -78,7 +78,7 @@ def lagging_wedge(tile: Tile, count: int) -> int:
         above = (work - tile.base[j]) * (2.0 if printed else 1.0)
         K = above / ((phi.imag + t * phi.real) * (H if printed else 1.0))
         wide = exceeds(tile.spacing[j], 3.0 * tile.pile_width[j])
-        code = status.SELF_SUPPORTING if K <= 0.0 else status.OK
+        code = status.STANDS_IN_TENSION if K <= 0.0 else status.OK
         # Self-support that rests on arching is not to be trusted over a wide span either.
         code = status.WIDE_SPAN if wide else code
         failed = (tile.searching[j] > 0.0) | (tile.status[j] > 0.0)

@@ -17,11 +17,13 @@ from earthsweep.kernels.angles import (
     radians_of,
 )
 from earthsweep.kernels.compiler import inline, jit
-from earthsweep.kernels.mononobe_okabe import cos_tilt, flag_rough_plane, plane_wedge
+from earthsweep.kernels.mononobe_okabe import plane_wedge
+from earthsweep.kernels.plane_cautions import flag_passive_plane
 from earthsweep.kernels.tiles import Tile, degrees, tile_kernel
 from earthsweep.kernels.wall import (
     WALL_ANGLES,
     Wall,
+    cos_tilt,
     cos_wedge,
     ground_stands,
     input_status,
@@ -33,8 +35,8 @@ from earthsweep.kernels.wall import (
 _SERIES_LIMIT = 0.004
 _TOLERANCE = 1e-9
 _MAX_STEPS = 60
-# In degrees. Beyond these the spiral is typically a fifth or more above the exact value.
-_TRUSTED_OPENINGS = (-80.0, 105.0)
+# In degrees, alone and times tan(phi). Within both, the spiral is at most about a fifth too high.
+_TRUSTED_OPENINGS, _TRUSTED_GROWTHS = (-80.0, 105.0), (-50.0, 75.0)
 
 
 class RankineZone(NamedTuple):
@@ -183,7 +185,7 @@ def passive_limit(
     zone = rankine_zone(wall, phi)
     if zone.w <= 1e-9:
         opening = 0.0 if K > 0.0 else math.nan
-        return K, Kq, opening, flag_rough_plane(code, phi_degrees, delta_degrees)
+        return K, Kq, opening, flag_passive_plane(code, K, wall, phi_degrees, delta_degrees)
 
     spiral, theta = least_resistance(wall, zone, phi, delta, True)
     if math.isnan(spiral):
@@ -194,9 +196,14 @@ def passive_limit(
         spiral_q = least_resistance(wall, zone, phi, delta, False)[0]
         Kq = Kq if spiral_q > Kq else spiral_q
     if spiral > K:
-        return K, Kq, 0.0, status.OK
+        # A spiral of no opening ties with the plane, which is then exact.
+        if spiral > K * (1.0 + 10.0 * _TOLERANCE):
+            code = flag_passive_plane(code, K, wall, phi_degrees, delta_degrees)
+        return K, Kq, 0.0, code
     opening = math.degrees(theta)
+    growth = opening * wall.phi.imag / wall.phi.real
     trusted = _TRUSTED_OPENINGS[0] <= opening <= _TRUSTED_OPENINGS[1]
+    trusted &= _TRUSTED_GROWTHS[0] <= growth <= _TRUSTED_GROWTHS[1]
     return spiral, Kq, opening, status.OK if trusted else status.LONG_SPIRAL
 
 

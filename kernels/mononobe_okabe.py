@@ -17,10 +17,16 @@ from typing import NamedTuple
 from earthsweep.kernels import status
 from earthsweep.kernels.angles import ROUNDING, signed
 from earthsweep.kernels.compiler import inline, jit
+from earthsweep.kernels.plane_cautions import (
+    excess_overhang,
+    flag_active_plane,
+    flag_passive_plane,
+)
 from earthsweep.kernels.tiles import WIDTH, Tile, degrees, tile_kernel
 from earthsweep.kernels.wall import (
     WALL_ANGLES,
     Wall,
+    cos_tilt,
     cos_wedge,
     exceeds,
     has_value,
@@ -28,6 +34,9 @@ from earthsweep.kernels.wall import (
     surcharge_factor,
     wall_at,
 )
+
+# phi, delta and batter.
+Degrees = tuple[float, float, float]
 
 
 class Shape(NamedTuple):
@@ -78,9 +87,15 @@ def _limits(a: float, margin: float, cosine: float, side: float, drop_root: bool
     slides = margin < -ROUNDING
     continued = slides & drop_root & (side > 0.0)
     code = status.ROOT_DROPPED if continued else status.OK
-    code = (status.OVERHANG if side > 0.0 else status.PAST_POLE) if cosine <= ROUNDING else code
+    code = (status.BANK_STANDS if side > 0.0 else status.PAST_POLE) if cosine <= ROUNDING else code
     code = status.THRUST_CANNOT_HOLD if a <= ROUNDING else code
     return status.GROUND_SLIDES if slides & (not continued) else code
+
+
+@inline
+def _settled(K: float, code: int) -> float:
+    """The closed form's value, or what stands for it past a limit."""
+    return (0.0 if code == status.BANK_STANDS else K) + (0.0 if has_value(code) else math.nan)
 
 
 @inline
@@ -96,15 +111,18 @@ def plane_wedge(wall: Wall, side: float) -> tuple[float, int]:
     """K and its status. ``side`` is +1 for active and -1 for passive."""
     shape = _shape(wall, side)
     a, margin, cosine = _terms(shape, wall.gravity, side)
-    code = _flag_steep_ground(_limits(a, margin, cosine, side, False), wall, side)
+    code = _limits(a, margin, cosine, side, False)
     K = _closed_form(shape.factor, _roots(a, shape.friction * max(margin, 0.0)), cosine, side)
-    return (K if has_value(code) else math.nan), code
+    return _settled(K, code), _flag_steep_ground(code, wall, side)
 
 
 @inline
-def flag_rough_plane(code: int, phi: float, delta: float) -> int:
-    """The status of a passive plane wedge, which is unsafe on a rough wall."""
-    return status.ROUGH_PLANE if (code == status.OK) & exceeds(delta, 0.5 * phi) else code
+def flag_plane(code: int, K: float, wall: Wall, side: float, angles: Degrees) -> int:
+    """The status, with a caution where the plane strays from the exact value."""
+    phi, delta, batter = angles
+    if side > 0.0:
+        return flag_active_plane(code, excess_overhang(phi, delta, batter), wall.gravity)
+    return flag_passive_plane(code, K, wall, phi, delta)
 
 
 @jit
@@ -122,14 +140,13 @@ def slip_angle(wall: Wall, side: float) -> float:
 
 
 @inline
-def cos_tilt(wall: Wall, side: float) -> float:
-    """The horizontal share of a thrust that acts at delta to the wall's normal."""
-    return (wall.batter * signed(wall.delta, side)).real
+def _degrees_at(tile: Tile, j: int) -> Degrees:
+    return degrees(tile.phi, j), degrees(tile.delta, j), degrees(tile.batter, j)
 
 
 @inline
 def _store_shapes(tile: Tile, count: int, all_active: bool) -> None:
-    """Also note whether any wall is too rough, or has ground that needs a closer look."""
+    """Also note whether any wall is too rough, or needs a closer look."""
     rough = odd = 0
     for j in range(count):
         wall, side = wall_at(tile, j), 1.0 if all_active else 1.0 - 2.0 * tile.side[j]
@@ -138,8 +155,10 @@ def _store_shapes(tile: Tile, count: int, all_active: bool) -> None:
         stored[2, j], stored[3, j] = shape.margin.real, shape.margin.imag
         stored[4, j], stored[5, j] = shape.cosine.real, shape.cosine.imag
         stored[6, j], stored[7, j] = shape.friction, shape.factor
-        rough |= degrees(tile.delta, j) > degrees(tile.phi, j) * (1.0 if side > 0.0 else 0.5)
+        phi, delta, batter = _degrees_at(tile, j)
+        rough |= delta > phi
         odd |= (cos_wedge(wall) <= ROUNDING) | (abs(wall.slope.imag) > wall.phi.imag)
+        odd |= (side < 0.0) | (excess_overhang(phi, delta, batter) > 0.0)
     tile.rough, tile.odd = rough, odd
 
 
@@ -188,10 +207,9 @@ def _fill_coefficients(tile: Tile, count: int, varies: bool) -> bool:
     for j in range(count):
         _, side, phi, delta = _steady_at(tile, j) if varies else first
         code = _limits(tile.a[j], tile.margin[j], tile.cosine[j], side, tile.past_limit[j] > 0.0)
-        code = code if side > 0.0 else flag_rough_plane(code, phi, delta)
         # Storing the status byte here would stop the loop vectorising.
         tile.code[j] = status.DELTA_ABOVE_PHI if exceeds(delta, phi) else code
-        tile.K[j] += 0.0 if has_value(tile.code[j]) else math.nan
+        tile.K[j] = _settled(tile.K[j], tile.code[j])
     for j in range(count):
         tile.status[j] = tile.code[j]
     return weightless > 0
@@ -226,10 +244,13 @@ def mononobe_okabe(tile: Tile, count: int) -> int:
         weightless = _fill_coefficients(tile, count, False)
     if weightless or tile.odd:
         for j in range(count):
-            code = _flag_steep_ground(tile.status[j], wall_at(tile, j), 1.0 - 2.0 * tile.side[j])
-            refusal = input_status(tile, j)
-            tile.status[j] = code if refusal == status.OK else refusal
-            tile.K[j] += 0.0 if refusal == status.OK else math.nan
+            wall, side, code = wall_at(tile, j), 1.0 - 2.0 * tile.side[j], input_status(tile, j)
+            if code == status.OK:
+                code = _flag_steep_ground(tile.status[j], wall, side)
+                code = flag_plane(code, tile.K[j], wall, side, _degrees_at(tile, j))
+            else:
+                tile.K[j] = math.nan
+            tile.status[j] = code
     if tile.want_Kq:
         for j in range(count):
             tile.Kq[j] = tile.K[j] * surcharge_factor(wall_at(tile, j))

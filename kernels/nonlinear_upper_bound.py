@@ -12,6 +12,7 @@ from typing import NamedTuple
 from earthsweep.kernels import status
 from earthsweep.kernels.angles import RIGHT_ANGLE, ROUNDING
 from earthsweep.kernels.compiler import inline, jit
+from earthsweep.kernels.plane_cautions import excess_overhang, flag_active_plane
 from earthsweep.kernels.rotating_block import (
     CORNER,
     FREE,
@@ -20,7 +21,7 @@ from earthsweep.kernels.rotating_block import (
     best_chord,
     tangent,
 )
-from earthsweep.kernels.tiles import Tile, rotor, tile_kernel
+from earthsweep.kernels.tiles import Tile, degrees, rotor, tile_kernel
 
 MECHANISMS = ("rotation", "translation")
 
@@ -249,13 +250,17 @@ def nonlinear_upper_bound(tile: Tile, count: int) -> int:
             if not peak.thrust < math.inf:
                 code = status.THRUST_CANNOT_HOLD if peak.thrust > 0.0 else status.NOT_CONVERGED
             elif peak.thrust <= 0.0:
-                code = status.SELF_SUPPORTING
+                code = status.STANDS_IN_TENSION
         if code == status.OK:
             steep = rotate and block.tilt.imag > _SIN_45 + ROUNDING
             if steep or (block.tilt * weight).real < _COS_75 * abs(weight):
                 code = status.STEEP_THRUST
+            if not rotate and batter.imag < 0.0:
+                phi_t = math.degrees(math.atan(tangent(block, peak.s)[0]))
+                excess = excess_overhang(phi_t, degrees(tile.delta, j), degrees(tile.batter, j))
+                code = flag_active_plane(code, excess, weight)
         else:
-            thrust = 0.0 if code == status.SELF_SUPPORTING else math.nan
+            thrust = 0.0 if code == status.STANDS_IN_TENSION else math.nan
             peak = Peak(thrust, math.nan, math.nan, math.nan)
         tile.K[j], tile.status[j] = 2.0 * peak.thrust, code
         tile.thrust[j] = peak.thrust * stress * tile.H[j]

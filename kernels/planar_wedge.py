@@ -9,9 +9,9 @@ import math
 from earthsweep.kernels import status
 from earthsweep.kernels.angles import ROUNDING
 from earthsweep.kernels.compiler import inline
-from earthsweep.kernels.mononobe_okabe import cos_tilt
+from earthsweep.kernels.plane_cautions import excess_overhang, flag_active_plane
 from earthsweep.kernels.tiles import Tile, degrees, tile_kernel
-from earthsweep.kernels.wall import WALL_ANGLES, input_status, wall_at
+from earthsweep.kernels.wall import WALL_ANGLES, bank_stands, cos_tilt, input_status, wall_at
 
 
 @inline
@@ -70,8 +70,11 @@ def planar_wedge(tile: Tile, count: int) -> int:
             thrust = math.nan
             code = status.GROUND_SLIDES if y == math.inf else status.THRUST_CANNOT_HOLD
         elif thrust <= 0.0:
-            thrust, code = 0.0, status.SELF_SUPPORTING
+            by_friction = tile.c[j] == 0.0 or bank_stands(wall, 1.0)
+            thrust, code = 0.0, status.BANK_STANDS if by_friction else status.STANDS_IN_TENSION
         else:
+            angles = degrees(tile.phi, j), degrees(tile.delta, j), degrees(tile.batter, j)
+            code = flag_active_plane(code, excess_overhang(*angles), wall.gravity)
             # Ground that falls away can slide by itself, downhill, with the wedge still in balance.
             downhill = (wall.slope * wall.phi * wall.gravity).imag
             if wall.slope.imag < 0.0 and -load * downhill - cohesion > ROUNDING * load:

@@ -22,7 +22,7 @@ from earthsweep.kernels.polar_field import (
 )
 from earthsweep.kernels.stress_fan import fan, field_status
 from earthsweep.kernels.tiles import WIDTH, Tile, degrees, rotor, tile_kernel
-from earthsweep.kernels.wall import WALL_ANGLES, Wall, wall_at
+from earthsweep.kernels.wall import WALL_ANGLES, Wall, bank_stands, wall_at
 
 # How the wall's zone meets the Rankine field. DONE is for a point that needs no more shots.
 DONE, FAN, DISCONTINUITY = 0.0, 1.0, 2.0
@@ -65,12 +65,17 @@ def _start(tile: Tile, j: int) -> None:
     wall, side = wall_at(tile, j), 1.0 - 2.0 * tile.side[j]
     tile.status[j], tile.join[j], tile.p[j] = field_status(tile, j), DONE, math.nan
     tile.delta_mob[j] = degrees(tile.delta, j)
+    if tile.status[j] == status.OK and bank_stands(wall, side):
+        tile.status[j] = status.BANK_STANDS
     if tile.status[j] != status.OK:
         return
     join, sense, n, s = classify(wall, side)
     tile.join[j], tile.sense[j], tile.rankine_p[j], tile.p[j] = join, sense, n, n
+    tile.exact[j] = join != DISCONTINUITY
     if join == DONE:
-        if abs(side * s * wall.delta.real - n * wall.delta.imag) > 1e-10 * n:
+        if abs(s) * wall.delta.real - n * wall.delta.imag > 1e-10 * n:
+            tile.status[j] = status.FRICTION_LACKING
+        elif abs(side * s * wall.delta.real - n * wall.delta.imag) > 1e-10 * n:
             tile.delta_mob[j] = math.degrees(math.atan(side * s / n))
         return
     field, ray = rankine_field(wall, side)
@@ -266,7 +271,7 @@ def _solve_lanes(tile: Tile, used: int, steps: int, is_fan: bool) -> None:
 @tile_kernel(
     angles=WALL_ANGLES,
     numbers="side kh kv",
-    outputs="K K_horizontal delta_mob",
+    outputs="K K_horizontal delta_mob exact",
     scratch=dict.fromkeys(_POINT_FIELDS.split(), (WIDTH,))
     | dict.fromkeys(_LANE_FIELDS.split(), (_LANES,))
     | {"table": (2 * _MOST_STEPS + 1, 4, _LANES)},
@@ -292,9 +297,11 @@ def slip_line(tile: Tile, count: int) -> int:
         if tile.join[j] != DONE:
             tile.status[j] = status.NOT_CONVERGED
         elif tile.p[j] == 0.0:
-            tile.status[j] = status.OVERHANG
-        if tile.status[j] != status.OK:
-            tile.p[j] = tile.delta_mob[j] = math.nan
+            tile.status[j] = status.BANK_STANDS
+        if tile.status[j] == status.BANK_STANDS:
+            tile.p[j], tile.exact[j] = 0.0, 1.0
+        elif tile.status[j] != status.OK:
+            tile.p[j] = tile.delta_mob[j] = tile.exact[j] = math.nan
         obliquity = from_radians(side * math.radians(tile.delta_mob[j]))
         tile.K[j] = abs(wall.gravity) * tile.p[j] / (obliquity.real * wall.batter.real**2)
         tile.K_horizontal[j] = tile.K[j] * (wall.batter * obliquity).real

@@ -11,6 +11,9 @@ NAMES = ("ok", "self_supporting", "caution", "no_solution", "invalid_input", "no
 STATUS_BITS = 7
 _REASON = 8
 
+STANDS_IN_TENSION = SELF_SUPPORTING + 1 * _REASON
+BANK_STANDS = SELF_SUPPORTING + 2 * _REASON
+
 ROUGH_PLANE = CAUTION + 1 * _REASON
 ROOT_DROPPED = CAUTION + 2 * _REASON
 STEEP_GROUND = CAUTION + 3 * _REASON
@@ -20,11 +23,15 @@ ROUGHNESS_CAPPED = CAUTION + 6 * _REASON
 PROFILE_CLAMPED = CAUTION + 7 * _REASON
 STEEP_THRUST = CAUTION + 8 * _REASON
 LONG_SPIRAL = CAUTION + 9 * _REASON
+PLANE_ABOVE_FAN = CAUTION + 10 * _REASON
+OVERHANGING_PLANE = CAUTION + 11 * _REASON
+HIGH_SURCHARGE = CAUTION + 12 * _REASON
+ONLY_COMPACTION = CAUTION + 13 * _REASON
 
 GROUND_SLIDES = NO_SOLUTION + 1 * _REASON
 PAST_POLE = NO_SOLUTION + 2 * _REASON
 THRUST_CANNOT_HOLD = NO_SOLUTION + 3 * _REASON
-OVERHANG = NO_SOLUTION + 4 * _REASON
+FRICTION_LACKING = NO_SOLUTION + 4 * _REASON
 NO_FIELD = NO_SOLUTION + 5 * _REASON
 WEDGE_OPEN = NO_SOLUTION + 6 * _REASON
 
@@ -38,6 +45,11 @@ DELTA_ABOVE_PHI_MOB = INVALID_INPUT + 6 * _REASON
 EXPLANATIONS = {
     OK: "The value is within the method's range.",
     SELF_SUPPORTING: "The soil stands by its own strength, so it puts no thrust on the wall.",
+    STANDS_IN_TENSION: "The thrust is zero only because the method counts on the soil's tension, "
+    "which cancels the pressure lower down. Soil that cracks can still push on the wall: compare "
+    "unified_rankine, or a case with little cohesion.",
+    BANK_STANDS: "The wall leans back over the soil at less than the angle of repose, so the bank "
+    "stands alone and puts no thrust on it.",
     ROUGH_PLANE: "With wall friction above phi/2 a plane wedge overestimates passive resistance, "
     "which is unsafe. Use slip_line or log_spiral.",
     ROOT_DROPPED: "The ground is past its sliding limit. This is the EN 1998-5 Annex E "
@@ -54,14 +66,22 @@ EXPLANATIONS = {
     "value is very sensitive, and a larger one, or none, may exist.",
     LONG_SPIRAL: "The spiral turns so far that it overestimates passive resistance widely, which "
     "is unsafe. Use slip_line.",
+    PLANE_ABOVE_FAN: "The plane wedge gives over a fifth more resistance than the safe stress fan, "
+    "and may be far too high, which is unsafe. Use slip_line.",
+    OVERHANGING_PLANE: "Under a wall that overhangs this far the slip surface curves, and a plane "
+    "wedge can be over a quarter too low, which is unsafe. Compare slip_line.",
+    HIGH_SURCHARGE: "Kq is over 5% above that of the limit stress field, so the resistance from "
+    "the surcharge is too high, which is unsafe.",
+    ONLY_COMPACTION: "The bank stands alone, so K is zero, but the pressure that compaction locked "
+    "in still acts.",
     GROUND_SLIDES: "The ground itself slides: its slope and the seismic angle atan(kh/(1 - kv)) "
     "together exceed what the soil's strength can hold, so no wall force gives equilibrium.",
     PAST_POLE: "phi + delta + slope - batter reaches 90 degrees, the pole of the plane passive "
     "formula: no plane wedge can be pushed out. Use slip_line or log_spiral.",
     THRUST_CANNOT_HOLD: "Wall friction, batter and the seismic angle turn the wall's force so "
     "far that no size of it balances the soil.",
-    OVERHANG: "The wall leans over the soil at less than the angle of repose, so no active "
-    "wedge presses on it.",
+    FRICTION_LACKING: "The wall lies in the Rankine zone, whose stresses need more friction than "
+    "the wall has, and no other stress field fits. Use mononobe_okabe.",
     NO_FIELD: "The wedge of soil is too thin to stay on so smooth and flat a wall: no stress field "
     "joins the wall to the ground.",
     WEDGE_OPEN: "With K0 this high, the still part of the wall mobilises too little friction for "

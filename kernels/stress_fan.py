@@ -14,11 +14,11 @@ import math
 from earthsweep.kernels import status
 from earthsweep.kernels.angles import radians_of, signed
 from earthsweep.kernels.compiler import inline, jit
-from earthsweep.kernels.mononobe_okabe import cos_tilt
 from earthsweep.kernels.tiles import Tile, tile_kernel
 from earthsweep.kernels.wall import (
     WALL_ANGLES,
     Wall,
+    cos_tilt,
     cos_wedge,
     ground_stands,
     input_status,

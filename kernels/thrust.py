@@ -17,7 +17,7 @@ def thrust(tile: Tile, count: int) -> int:
         gamma, H = tile.gamma[j], tile.H[j]
         surcharge = tile.Kq[j] * tile.q[j]
         tile.thrust[j] = 0.5 * tile.K[j] * gamma * H * H + surcharge * H
-        top = surcharge * tile.K_horizontal[j] / tile.K[j]
+        top = surcharge * tile.K_horizontal[j] / tile.K[j] if tile.K[j] != 0.0 else 0.0
         rise = (tile.K_horizontal[j] + tile.K_residual[j]) * gamma * H
         tile.thrust_horizontal[j] = (top + 0.5 * rise) * H
         tile.thrust_height[j] = H * (3.0 * top + rise) / (6.0 * top + 3.0 * rise)

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from earthsweep.kernels import status
-from earthsweep.kernels.angles import ROUNDING
+from earthsweep.kernels.angles import ROUNDING, signed
 from earthsweep.kernels.compiler import inline
 from earthsweep.kernels.tiles import Tile, degrees, rotor
 
@@ -69,3 +69,15 @@ def has_value(code: int) -> bool:
 def surcharge_factor(wall: Wall) -> float:
     """Kq/K of a plane wedge, for a surcharge per unit plan area."""
     return wall.batter.real * wall.slope.real / cos_wedge(wall)
+
+
+@inline
+def cos_tilt(wall: Wall, side: float) -> float:
+    """The horizontal share of a thrust that acts at delta to the wall's normal."""
+    return (wall.batter * signed(wall.delta, side)).real
+
+
+@inline
+def bank_stands(wall: Wall, side: float) -> bool:
+    """Whether an active wall overhangs so far that the soil under it is at rest by friction."""
+    return side > 0.0 and (wall.phi.conjugate() * wall.batter * wall.gravity).real <= ROUNDING

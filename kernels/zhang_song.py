@@ -9,11 +9,12 @@ import math
 
 from earthsweep.kernels import status
 from earthsweep.kernels.compiler import inline
-from earthsweep.kernels.mononobe_okabe import cos_tilt, flag_rough_plane, plane_wedge
+from earthsweep.kernels.mononobe_okabe import flag_plane, plane_wedge
 from earthsweep.kernels.tiles import Tile, degrees, rotor, tile_kernel
 from earthsweep.kernels.wall import (
     WALL_ANGLES,
     Wall,
+    cos_tilt,
     exceeds,
     input_status,
     surcharge_factor,
@@ -80,7 +81,7 @@ def mobilise(tile: Tile, count: int) -> int:
 
 @tile_kernel(
     angles=WALL_ANGLES + " limit_phi delta_mob",
-    numbers="R kh kv rule surface spiral_K spiral_Kq spiral_status",
+    numbers="R kh kv rule surface K_residual spiral_K spiral_Kq spiral_status",
     outputs="K Kq K_horizontal",
 )
 def coefficients(tile: Tile, count: int) -> int:
@@ -97,20 +98,25 @@ def coefficients(tile: Tile, count: int) -> int:
             K, Kq, code = tile.spiral_K[j], tile.spiral_Kq[j], int(tile.spiral_status[j])
         else:
             K, code = plane_wedge(wall, side)
-            if side < 0.0:
-                code = flag_rough_plane(code, phi_degrees, delta_degrees)
+            angles = (phi_degrees, delta_degrees, degrees(tile.batter, j))
+            code = flag_plane(code, K, wall, side, angles)
             if tile.rule[j] == _PRINTED:
                 K, weight, factor = K / abs(wall.gravity), 1.0, 1.0
             Kq = factor * K
 
         t = 0.5 * abs(tile.R[j] - 1.0)
         if tile.rule[j] != _MOBILISED and t < 1.0:
-            if side > 0.0:
+            if t == 0.0 and K == 0.0:
+                # The isotropic state takes nothing from the limit, so it does not stand alone.
+                K, Kq, code = weight, factor * weight, status.OVERHANGING_PLANE
+            elif side > 0.0:
                 K = weight * K / ((1.0 - t) * K + t * weight)
                 Kq = factor * K
             else:
                 K, Kq = (1.0 - t) * weight + t * K, (1.0 - t) * weight * factor + t * Kq
 
+        if code == status.BANK_STANDS and tile.K_residual[j] > 0.0:
+            code = status.ONLY_COMPACTION
         refusal = input_status(tile, j)
         if refusal == status.OK and exceeds(delta_degrees, phi_degrees):
             refusal = status.DELTA_ABOVE_PHI_MOB

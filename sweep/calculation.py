@@ -74,6 +74,7 @@ class Calculation:
         rows = [*given, *defaults, *results]
         lines = iter(tabulate(rows, tablefmt="plain", disable_numparse=True).splitlines())
         parts = [f"{self.model.name}: {self.model.summary}\nSource: {self.model.source}"]
+        parts[0] += f"\n{self.model.caveat}" if self.model.caveat else ""
         for heading, part in (("Inputs", given), ("Defaults used", defaults), ("Results", results)):
             parts += ["\n  ".join([heading, *(next(lines) for _ in part)])] if part else []
         return "\n\n".join([*parts, f"Status: {self.status}. {self.reason}"])
@@ -88,7 +89,7 @@ class Calculation:
             if name not in TABLES
         ]
         notes = [
-            f"Method: {self.model.source}.",
+            f"Method: {self.model.source}. {self.model.caveat}".rstrip(),
             f"Inputs: {'; '.join(settings)}.",
             f"Status: {self.status}. {self.reason}",
         ]
@@ -114,12 +115,13 @@ def calculate(model: str, parameters: Mapping[str, Any], outputs: Any = None) ->
             "To sweep it, use a study."
         )
     values = {name: sweep.values[name].data for name in study.values}
-    results = sweep.model.evaluate(values, sweep.outputs, {})
+    names = sweep.outputs + (sweep.model.on_request if outputs is None else ())
+    results = sweep.model.evaluate(values, names, {})
     return Calculation(
         sweep.model,
         {name: data.tolist() for name, data in values.items()},
         study.defaults,
-        {name: results[name].tolist() for name in sweep.outputs},
+        {name: results[name].tolist() for name in names},
         int(results["status"]),
     )
 

@@ -33,7 +33,8 @@ def variable_attributes(sweep: Sweep, output: str) -> dict[str, Any]:
     origin = {"model": model.name, "output": output, "source": model.source}
     side = {"side": model.side} if model.side else {}
     link = {} if output == "status" else {"ancillary_variables": f"{sweep.prefix}status"}
-    return own | origin | side | link | {"parameters": " ".join(sweep.values)}
+    caveat = {"comment": model.caveat} if model.caveat else {}
+    return own | origin | side | caveat | link | {"parameters": " ".join(sweep.values)}
 
 
 def labelled(study: Study, arrays: Mapping[str, Any]) -> xr.Dataset:

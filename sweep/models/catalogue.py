@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from earthsweep.kernels.log_spiral import log_spiral
 from earthsweep.kernels.mononobe_okabe import mononobe_okabe
 from earthsweep.kernels.nonlinear_upper_bound import nonlinear_upper_bound
 from earthsweep.kernels.planar_wedge import planar_wedge
@@ -19,6 +18,7 @@ _SIZE = ("gamma", "H")
 _OPTIONAL_SIZE: dict[str, Any] = {name: {"if_absent": "no thrust is computed"} for name in _SIZE}
 _THRUSTS_NEED_SIZE = dict.fromkeys(THRUSTS, _SIZE)
 _FRICTIONLESS = {"low": 0}
+_TENSION = "With cohesion, a low or zero thrust rests on counted tension: no crack opens."
 _WANG = "Wang, Wang and Wu (2015), doi:10.11779/CJGE201512021"
 
 
@@ -47,7 +47,7 @@ _MODELS = (
         "Mononobe-Okabe and Coulomb wedges; equations 13 and 14 of Zhang and Song (2013), mended",
         parameters(f"side {_WALL} past_limit gamma H q", **_OPTIONAL_SIZE),
         ("K", "Kq", "K_horizontal", "slip_angle", *THRUSTS),
-        cohesionless(mononobe_okabe),
+        cohesionless(direct(mononobe_okabe)),
         mechanisms.plane_wedge,
         lambda values: 6e-9,
         aliases=("coulomb",),
@@ -59,10 +59,11 @@ _MODELS = (
         "Log spiral with a Rankine zone, derived for the passive limit of Zhang and Song (2013)",
         parameters(f"{_WALL} gamma H q", **_OPTIONAL_SIZE),
         ("K", "Kq", "K_horizontal", "opening", *THRUSTS),
-        cohesionless(log_spiral),
+        cohesionless(computations.log_spiral),
         mechanisms.passive_spiral,
         lambda values: 6e-7,
         side="passive",
+        caveat="Errs on the high, unsafe side, and Kq more than K.",
         needs=_THRUSTS_NEED_SIZE,
     ),
     Model(
@@ -95,22 +96,24 @@ _MODELS = (
     ),
     Model(
         "slip_line",
-        "Exact coefficient of cohesionless soil, active or passive, by its limit stress field",
+        "Limit stress field of cohesionless soil, active or passive: exact, or a safe bound",
         "Self-similar slip-line field: the problem of the Caquot-Kerisel-Absi tables",
         parameters(f"side {_WALL} gamma H", **_OPTIONAL_SIZE),
-        ("K", "K_horizontal", "delta_mob", *THRUSTS),
-        cohesionless(slip_line),
+        ("K", "K_horizontal", "delta_mob", *THRUSTS, "exact"),
+        cohesionless(direct(slip_line)),
         stress_zones.slip_line,
         lambda values: 5e-6,
+        caveat="Across a stress discontinuity the value is a safe bound, not exact.",
+        on_request=("exact",),
         needs=_THRUSTS_NEED_SIZE,
     ),
     Model(
         "stress_fan",
-        "Closed form on the safe side of the exact coefficient, active or passive",
+        "Closed form on the safe side of the limit stress field, active or passive",
         "Two stress zones and a fan, after Lancellotta and Mylonakis; EN 1997-1 Annex C",
         parameters(f"side {_WALL} gamma H", **_OPTIONAL_SIZE),
         ("K", "K_horizontal", *THRUSTS),
-        cohesionless(stress_fan),
+        cohesionless(direct(stress_fan)),
         stress_zones.stress_fan,
         lambda values: 1e-7,
         needs=_THRUSTS_NEED_SIZE,
@@ -135,6 +138,7 @@ _MODELS = (
         direct(planar_wedge),
         mechanisms.plane_wedge,
         lambda values: 6e-8,
+        caveat=_TENSION,
         side="active",
     ),
     Model(
@@ -146,6 +150,7 @@ _MODELS = (
         computations.lagging_wedge,
         mechanisms.lagging_wedge,
         lambda values: 3e-8,
+        caveat=_TENSION,
         side="active",
     ),
     Model(
@@ -162,6 +167,7 @@ _MODELS = (
         direct(nonlinear_upper_bound),
         mechanisms.rotating_block,
         lambda values: 3e-6,
+        caveat=_TENSION,
         side="active",
     ),
     Model(

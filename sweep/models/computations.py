@@ -8,7 +8,8 @@ import numpy as np
 from earthsweep.kernels import micro_layer as layers
 from earthsweep.kernels import zhang_song as stages
 from earthsweep.kernels.lagging_wedge import lagging_wedge as lagging_kernel
-from earthsweep.kernels.log_spiral import log_spiral
+from earthsweep.kernels.log_spiral import log_spiral as spiral_kernel
+from earthsweep.kernels.surcharge import check_surcharge
 from earthsweep.kernels.thrust import thrust
 from earthsweep.kernels.tiles import Kernel
 from earthsweep.kernels.unified_rankine import unified_rankine as rankine_kernel
@@ -26,17 +27,29 @@ def direct(kernel: Kernel) -> Compute:
     return lambda values, wanted, out: call(kernel, values, wanted, out)
 
 
-def cohesionless(kernel: Kernel) -> Compute:
-    """A kernel that gives coefficients, and the thrusts that follow from them."""
+def cohesionless(coefficients: Compute) -> Compute:
+    """A computation that gives coefficients, and the thrusts that follow from them."""
 
     def compute(values: Arrays, wanted: Collection[str], out: Arrays) -> Arrays:
         if _LOADS.isdisjoint(wanted):
-            return call(kernel, values, wanted, out)
-        results = call(kernel, values, {*wanted, *_COEFFICIENTS}, out)
+            return coefficients(values, wanted, out)
+        results = coefficients(values, {*wanted, *_COEFFICIENTS}, out)
         absent = {"Kq": _ZERO, "q": _ZERO, "K_residual": _ZERO}
         return _with_profile(thrust, absent | values | results, wanted, out) | results
 
     return compute
+
+
+def log_spiral(values: Arrays, wanted: Collection[str], out: Arrays) -> Arrays:
+    """The search does not depend on the surcharge, but the status does."""
+    if not values["q"].any():
+        return call(spiral_kernel, values, wanted, out)
+    return _under_surcharge(values, call(spiral_kernel, values, {*wanted, "Kq"}, out))
+
+
+def _under_surcharge(values: Arrays, spiral: Arrays) -> Arrays:
+    found = {"Kq": spiral["Kq"], "unloaded_status": spiral["status"]}
+    return spiral | call(check_surcharge, values | found, ())
 
 
 def zhang_song(values: Arrays, wanted: Collection[str], out: Arrays) -> Arrays:
@@ -50,11 +63,13 @@ def zhang_song(values: Arrays, wanted: Collection[str], out: Arrays) -> Arrays:
     known |= call(stages.compaction_pressure, known, ["K_residual"])
 
     loads = not _LOADS.isdisjoint(wanted)
-    spiral = call_distinct(
-        log_spiral,
+    limit, surcharged = (
         known | {"phi": known["spiral_phi"], "delta": known["spiral_delta"]},
-        ["K", "Kq"] if loads or "Kq" in wanted else ["K"],
+        values["q"].any(),
     )
+    needs_Kq = loads or surcharged or "Kq" in wanted
+    spiral = call_distinct(spiral_kernel, limit, ["K", "Kq"] if needs_Kq else ["K"])
+    spiral = _under_surcharge(limit, spiral) if surcharged else spiral
     known |= {f"spiral_{name}": array for name, array in ({"Kq": _ZERO} | spiral).items()}
     known |= call(stages.coefficients, known, _COEFFICIENTS, out)
 

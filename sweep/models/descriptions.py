@@ -31,13 +31,13 @@ def describe_model(model: Model, style: str = "simple") -> str:
     outputs = []
     for name in model.outputs:
         conditions = [f"{' and '.join(model.needs[name])} given"] if name in model.needs else []
-        conditions += ["named in outputs"] * (name == "pressure")
+        conditions += ["named in outputs"] * (name in ("pressure", *model.on_request))
         output = OUTPUTS[name]
         outputs.append([name, output.long_name, _units(output.units), ", ".join(conditions)])
     outputs.append(["status", "whether the value holds", "", ""])
     return "\n\n".join(
         [
-            f"{model.summary}.",
+            f"{model.summary}. {model.caveat}".rstrip(),
             f"Source: {model.source}.",
             _table(inputs, ["parameter", "meaning", "units", "allowed", "default"], style),
             _table(outputs, ["output", "meaning", "units", "only if"], style),

@@ -38,6 +38,10 @@ class Model:
     aliases: tuple[str, ...] = ()
     # The limit state, where no parameter chooses it.
     side: str = ""
+    # What a reader of its numbers must know. Charts and tables print it.
+    caveat: str = ""
+    # Outputs that a study computes only if it names them.
+    on_request: tuple[str, ...] = ()
     # Outputs that exist only when these parameters are given.
     needs: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     # Parameters that mean nothing unless this other one is given.

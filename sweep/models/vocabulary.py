@@ -174,6 +174,7 @@ _OUTPUTS = (
     Quantity("delta_mob", "mobilised wall friction angle", "degree", "δ_mob"),
     Quantity("phi_t", "friction angle of the governing tangent", "degree", "φ_t"),
     Quantity("c_t", "cohesion of the governing tangent", "kPa", "c_t"),
+    Quantity("exact", "whether K is exact (1) or a safe bound (0)"),
     PARAMETERS["R"],
 )
 OUTPUTS = {output.name: output for output in _OUTPUTS}

@@ -178,7 +178,7 @@ class View:
         sources = {v.attrs["model"]: v.attrs for v in variables if "model" in v.attrs}
         notes = [
             f"Method: {model}{' (' + given['side'] + ')' if 'side' in given else ''}. "
-            f"{given['source']}."
+            f"{given['source']}. {given.get('comment', '')}".rstrip()
             for model, given in sources.items()
         ]
         fixed = self.fixed(placed)

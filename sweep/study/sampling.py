@@ -15,7 +15,7 @@ from earthsweep.study.specs import DistributionSpec, SamplingSpec
 
 MOST_SAMPLED_VALUES = 20_000_000
 MORRIS_LEVELS = 4
-# Morris's outer levels, for a distribution that has no end on that side.
+# Morris's outer levels leave out this share of a tail, unless a bound has cut off more.
 _TAIL = 0.005
 
 _KEYS = {
@@ -75,10 +75,8 @@ def draw(
     design = probabilities(sampling, tuple(distributions))
     samples = {}
     for column, (name, spec) in enumerate(distributions.items()):
-        shares, (low, high) = design[:, column], _support(spec)
-        if sampling.method == "morris":
-            shares = shares.clip(_TAIL * (spec.low is None), 1 - _TAIL * (spec.high is None))
-        samples[name] = _quantiles(name, spec, shares).clip(low, high)
+        tail = _TAIL if sampling.method == "morris" else 0.0
+        samples[name] = _quantiles(name, spec, design[:, column], tail).clip(*_support(spec))
     return samples
 
 
@@ -107,7 +105,9 @@ def _support(spec: DistributionSpec) -> tuple[float, float]:
     )
 
 
-def _quantiles(name: str, spec: DistributionSpec, shares: NDArray[Any]) -> NDArray[Any]:
+def _quantiles(
+    name: str, spec: DistributionSpec, shares: NDArray[Any], tail: float
+) -> NDArray[Any]:
     """Bounds truncate the distribution; mean and sd are the variable's own, before truncation."""
     low, high = _support(spec)
     given = spec.model_dump()
@@ -124,4 +124,6 @@ def _quantiles(name: str, spec: DistributionSpec, shares: NDArray[Any]) -> NDArr
     below, inside = whole.cdf(low), whole.cdf(high) - whole.cdf(low)
     if inside < 1e-6:
         raise InputError(f"low and high leave next to nothing of the distribution of {name}.")
+    if tail:
+        shares = shares.clip(tail - below / inside, 1 - tail + whole.sf(high) / inside)
     return whole.ppf(below + inside * shares)

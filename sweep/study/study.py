@@ -137,7 +137,11 @@ def _choose_outputs(
 
     if outputs is None:
         return [
-            tuple(name for name in model.outputs if name != "pressure" and not lacking(model, name))
+            tuple(
+                name
+                for name in model.outputs
+                if name not in ("pressure", *model.on_request) and not lacking(model, name)
+            )
             for model in models
         ]
     listed = [outputs] if isinstance(outputs, str) else outputs

@@ -18,6 +18,7 @@ PROBLEM = {"num_vars": 3, "names": ["phi", "kh", "delta"], "bounds": [[30, 40], 
 UNCERTAIN = {
     name: uniform(*ends) for name, ends in zip(PROBLEM["names"], PROBLEM["bounds"], strict=True)
 }
+MORRIS = {"method": "morris", "n": 40}
 
 
 def K_at(samples):
@@ -157,3 +158,16 @@ def test_mistakes(phi, sampling, message):
             phi=phi,
             sampling=None if sampling is None else {"method": "sobol", "n": 8} | sampling,
         )
+
+
+def test_morris_ignores_bounds_that_cut_off_nothing():
+    def screened(low, high):
+        phi = {"distribution": "normal", "mean": 34, "sd": 1, "low": low, "high": high}
+        return es.sweep("coulomb", phi=phi, kh=uniform(0.05, 0.25), sampling=MORRIS)
+
+    wide, wider, narrow = screened(25, 43), screened(1, 60), screened(31, 37)
+    np.testing.assert_allclose(wide.K_mu_star, wider.K_mu_star, rtol=1e-12)
+    np.testing.assert_allclose(wide.K_mu_star, narrow.K_mu_star, rtol=2e-3)
+    np.testing.assert_allclose([wide.phi.min(), wide.phi.max()], stats.norm.interval(0.99, 34, 1))
+    cut = screened(33, 35).phi
+    np.testing.assert_allclose([cut.min(), cut.max()], [33, 35])

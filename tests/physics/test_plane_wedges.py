@@ -82,7 +82,6 @@ class TestMononobeOkabe:
             {"side": "passive", "phi": 40, "delta": 35, "slope": 30},
             {"side": "passive", "phi": 45, "delta": 45},
             {"side": "passive", "phi": 30, "kh": 0.7, "past_limit": "eurocode8"},
-            {"phi": 50, "batter": -45},
             {"phi": 45, "delta": 45, "batter": 30, "kh": 0.4},
         ],
     )

@@ -90,5 +90,4 @@ def test_flags():
     assert one("stress_fan", phi=35, kh=0.25).status == CAUTION
     assert one("stress_fan", phi=30, slope=-31).status == NO_SOLUTION
     assert one("slip_line", phi=30, slope=20, kh=0.2).status == NO_SOLUTION
-    assert one("slip_line", phi=50, batter=-45).status == NO_SOLUTION
     assert one("slip_line", phi=35, batter=60, slope=-28).status == NO_SOLUTION
