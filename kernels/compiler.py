@@ -1,15 +1,14 @@
-"""Compiler options and the disk cache, declared once."""
+"""Compiler options, declared once."""
 
-import functools
-import hashlib
-import tempfile
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
-import platformdirs
+from numba.core import sigutils
+from numba.core.ccallback import CFunc
 from numba.extending import register_jitable
+
+from earthsweep.kernels.cache import cache_for
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -30,37 +29,16 @@ def inline(function: Function) -> Function:
 
 def compile_entry(function: Function, signature: Any) -> Function:
     """Compile a function that Python threads call, or load it from the cache."""
-    return _with_cache(functools.partial(numba.njit, signature, nogil=True), function)
+    entry: Any = numba.njit(nogil=True, **_OPTIONS)(function)
+    entry._cache = cache_for(function)
+    entry.compile(signature)
+    entry.disable_compile()
+    return entry
 
 
 def compile_callback(function: Callable[..., Any], signature: Any) -> Any:
     """Compile a function that compiled code calls by address, or load it from the cache."""
-    return _with_cache(functools.partial(numba.cfunc, signature), function)
-
-
-def _with_cache(decorator: Callable[..., Any], function: Callable[..., Any]) -> Any:
-    config: Any = numba.config
-    folder, users_folder = _cache_folder(), config.CACHE_DIR
-    config.CACHE_DIR = folder or users_folder
-    try:
-        return decorator(cache=folder is not None, **_OPTIONS)(function)
-    finally:
-        config.CACHE_DIR = users_folder
-
-
-@functools.cache
-def _cache_folder() -> str | None:
-    """A writable folder named after all kernel sources.
-
-    Numba's own check misses a change to a callee in another file, and would load stale code.
-    """
-    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-    config: Any = numba.config
-    root = Path(config.CACHE_DIR or platformdirs.user_cache_dir())
-    folder = root / "earthsweep" / hashlib.sha256(sources).hexdigest()[:16]
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return None
-    return str(folder)
+    callback: Any = CFunc(function, sigutils.normalize_signature(signature), {}, _OPTIONS)
+    callback._cache = cache_for(function)
+    callback.compile()
+    return callback
