@@ -2,23 +2,63 @@
 
 import contextlib
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
+
+from earthsweep.messages import InputError
 
 
 @contextlib.contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """Yield a temporary name, which becomes ``path`` if the block ends without an error."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    temporary = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    """Yield a temporary name, which becomes ``path`` if the block ends without an error.
+
+    An OSError names ``path``.
+    """
+    temporary = temporary_for(path)
     try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        # Fail here, and not half way into a library that then cannot clean up.
+        temporary.touch()
         yield temporary
         with temporary.open("rb+") as written:
             os.fsync(written.fileno())
-        temporary.replace(path)
+        _rename(temporary, path)
         _sync_folder(path.parent)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror or str(error), str(path)) from error
     finally:
-        temporary.unlink(missing_ok=True)
+        with contextlib.suppress(OSError):
+            temporary.unlink()
+
+
+def as_path(name: str, given: object) -> Path:
+    """The argument ``name`` as a path."""
+    if not isinstance(given, str | os.PathLike) or "\0" in str(given):
+        raise InputError(f"{name} must be a path, not {given!r:.60}.")
+    return Path(os.path.expanduser(given))
+
+
+def temporary_for(path: Path) -> Path:
+    return path.with_name(f".{path.name[:50]}.{os.getpid()}.partial")
+
+
+def is_among(path: Path, files: Iterable[Path]) -> bool:
+    """Whether this is one of the files, under any name."""
+    return path.exists() and any(file.exists() and path.samefile(file) for file in files)
+
+
+def refuse_to_replace(path: Path, inputs: Iterable[Path], advice: str) -> None:
+    """No command may write over a file that it read."""
+    if is_among(path, inputs):
+        raise InputError(f"{path} is an input, and would be written over. {advice}")
+
+
+def _rename(temporary: Path, path: Path) -> None:
+    try:
+        temporary.replace(path)
+    except PermissionError as error:
+        # Windows refuses this for a file that Excel or a viewer holds.
+        raise OSError(error.errno, f"{error.strerror}; is it open in another program?") from error
 
 
 def remove_leftovers(folder: Path) -> None:

@@ -1,6 +1,12 @@
 """What the package tells its user: two kinds of error, and notes on standard error."""
 
+import contextlib
+import contextvars
 import sys
+import warnings
+from collections.abc import Iterator
+
+_SILENT = contextvars.ContextVar("silent", default=False)
 
 
 class InputError(ValueError):
@@ -13,7 +19,19 @@ class RunError(RuntimeError):
 
 def say(text: str) -> None:
     """Print a note where it cannot mix with results."""
-    print(text, file=sys.stderr, flush=True)
+    if not _SILENT.get():
+        print(text, file=sys.stderr, flush=True)
+
+
+@contextlib.contextmanager
+def silently() -> Iterator[None]:
+    """Hold back notes and warnings, about input that the user did not give this time."""
+    token = _SILENT.set(True)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    finally:
+        _SILENT.reset(token)
 
 
 def count_of(count: int, noun: str) -> str:

@@ -9,12 +9,14 @@ from typing import Any
 
 import xarray as xr
 
+from earthsweep.atomic import as_path, is_among, refuse_to_replace
 from earthsweep.engine.estimate import describe_run
 from earthsweep.engine.labels import outline
-from earthsweep.engine.result_file import open_result
+from earthsweep.engine.result_file import open_result, stamp_of
 from earthsweep.engine.scheduling import Executor, open_executor
 from earthsweep.engine.streaming import StoredRun
 from earthsweep.engine.threads import thread_count
+from earthsweep.ledger import Ledger
 from earthsweep.messages import InputError, RunError, duration_text, say
 from earthsweep.report import summary, tables
 from earthsweep.report.chart_layout import plan_chart
@@ -57,7 +59,7 @@ def run(
     RunError
         If the work cannot be finished. What was computed is kept for the next call.
     """
-    job = Job(load_study(study, parameters or {}, {}), out)
+    job = Job(load_study(study, {} if parameters is None else parameters, {}), out)
     _, rankings = job.run(scheduler, workers, overwrite, progress)
     for ranking in rankings if progress else ():
         say(ranking)
@@ -69,7 +71,7 @@ class Job:
 
     def __init__(self, file: StudyFile, out: str | Path | None) -> None:
         self.file = file
-        self.out = Path("results", file.name) if out is None else Path(out).expanduser()
+        self.out = Path("results", file.name) if out is None else as_path("out", out)
         form = outline(file.study)
         if file.study.sampling is not None:
             from earthsweep.engine.sensitivity import check_size, statistics
@@ -77,7 +79,10 @@ class Job:
             check_size(file.study)
             form = form.merge(statistics(file.study, None), combine_attrs="override")
         self.stored = StoredRun(file.study, self.out)
-        self._products(form)
+        self._planned = [path for paths, _ in self._products(form) for path in paths]
+        # A result may be computed again in its own place, but not changed there.
+        if is_among(self.stored.path, file.inputs) and self.stored.holds_another_study():
+            refuse_to_replace(self.stored.path, file.inputs, "Choose another --out.")
 
     def dry_run(self, workers: int | None) -> str:
         """The grid, the size and the time. Nothing is written."""
@@ -97,17 +102,37 @@ class Job:
             if not self.stored.is_finished():
                 self.stored.check_disk()
             with self.stored.locked():
-                self.stored.complete(lambda: self._executor(scheduler, workers), overwrite, shown)
+                ledger = self._complete(scheduler, workers, overwrite, shown)
                 with open_result(self.stored.path, chunked=False) as result:
                     title = self.file.study.title or result.attrs["models"].replace(" ", ", ")
                     for paths, write in self._products(result.assign_attrs(title=title)):
                         write()
+                        ledger.add(self.stored.stamp[0], paths)
                         written += paths
                     if shown:
                         lines = summary.status_counts(result) + summary.failed_samples(result)
                         seconds = time.monotonic() - start
                         say("\n".join([*lines, f"Done in {duration_text(seconds)}."]))
                     return written, summary.rankings(result)
+
+    def _complete(
+        self, scheduler: Any, workers: int | None, overwrite: bool, shown: bool
+    ) -> Ledger:
+        """Finish the result, and clear away what showed another study's."""
+        stored, ledger = self.stored, Ledger(self.out)
+        replaces = overwrite and stored.holds_another_study()
+        old_study, old_time = (
+            stamp_of(stored.path)[0],
+            stored.path.stat().st_mtime if replaces else 0,
+        )
+        stored.complete(lambda: self._executor(scheduler, workers), overwrite, shown)
+        # The list can be older than the result, after a kill or if the user deleted a result.
+        if replaces or ledger.study not in (stored.stamp[0], old_study):
+            ledger.clear(delete=overwrite, keep=self.file.inputs)
+        if replaces:
+            ledger.warn_of_others(old_time, [*self._planned, *self.file.inputs])
+        ledger.add(stored.stamp[0], ())
+        return ledger
 
     def _executor(
         self, scheduler: Any, workers: int | None
@@ -141,6 +166,8 @@ class Job:
         try:
             planned = plan(result, spec)
             check(planned, paths)
+            for path in paths:
+                refuse_to_replace(path, self.file.inputs, "Give it another name, or another --out.")
         except InputError as error:
             raise InputError(f"In the {kind} '{spec.name}': {error}") from None
         return paths, functools.partial(write, planned, paths)
@@ -151,6 +178,6 @@ class Job:
             yield
         except OSError as error:
             raise RunError(
-                f"Cannot write to {self.out}: {error.strerror or error}. Finished work is kept: "
-                "mend the cause and run the same command again."
+                f"Cannot write to {error.filename or self.out} ({error.strerror or error}). "
+                "Finished work is kept: mend the cause and run the same command again."
             ) from error

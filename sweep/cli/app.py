@@ -12,6 +12,7 @@ from typing import Annotated
 import typer
 
 import earthsweep
+from earthsweep.atomic import refuse_to_replace
 from earthsweep.cli.assignments import parse_assignments
 from earthsweep.messages import InputError, RunError, say
 
@@ -27,7 +28,10 @@ app = typer.Typer(
 Result = Annotated[Path, typer.Argument(help="A result.nc file.")]
 Select = Annotated[
     list[str] | None,
-    typer.Option(metavar="NAME=VALUE", help="Keep one value, or a list a,b. Repeatable."),
+    typer.Option(
+        metavar="NAME=VALUE",
+        help="Keep one value, a list a,b, low:high or start:stop:step. Repeatable.",
+    ),
 ]
 Envelope = Annotated[
     list[str] | None, typer.Option(help="Take the worst case over this dimension.")
@@ -116,6 +120,9 @@ def calc(
     if plot:
         format_of(plot, PICTURE_FORMATS)
     parameters = parse_assignments(values)
+    if plot:
+        files = [Path(x) for name, x in parameters.items() if name.lower() == "deflection"]
+        refuse_to_replace(plot, files, "Choose another name for --plot.")
     outputs = parameters.pop("outputs", None)
     calculation = calculate(model, parameters, outputs)
     print(json.dumps(calculation.as_json()) if as_json else calculation.as_sheet(), flush=True)
@@ -151,9 +158,9 @@ def chart(
     title: Title = None,
 ) -> None:
     """Draw a chart of a result."""
+    from earthsweep.cli.selections import parse_selections
     from earthsweep.engine.result_file import open_result
 
-    selection = parse_assignments(select, as_text=True)
     places = {"x": x, "y": _split(y), "hue": hue, "style": style, "row": row, "column": column}
     others = {
         "kind": kind,
@@ -163,6 +170,7 @@ def chart(
         "title": title,
     }
     with open_result(result, chunked=False) as opened:
+        selection = parse_selections(select, opened)
         earthsweep.chart(
             opened, out, select=selection, envelope=_split(envelope), **places, **others
         )
@@ -182,12 +190,13 @@ def table(
     title: Title = None,
 ) -> None:
     """Write a design table, or without rows and columns a tidy one."""
+    from earthsweep.cli.selections import parse_selections
     from earthsweep.engine.result_file import open_result
 
-    selection = parse_assignments(select, as_text=True)
     lists = {"value": value, "rows": rows, "columns": columns, "envelope": envelope}
     names = {key: _split(items) for key, items in lists.items()}
     with open_result(result, chunked=False) as opened:
+        selection = parse_selections(select, opened)
         print(earthsweep.table(opened, out, select=selection, digits=digits, title=title, **names))
 
 
@@ -252,5 +261,10 @@ def main() -> None:
     try:
         app(prog_name="earthsweep")
     except (InputError, RunError, OSError, MemoryError) as error:
-        say(f"Error: {str(error) or 'out of memory'}")
+        text = (
+            f"{error.filename}: {error.strerror}"
+            if isinstance(error, OSError) and error.filename
+            else error
+        )
+        say(f"Error: {str(text) or 'out of memory'}")
         sys.exit(2 if isinstance(error, InputError) else 1)

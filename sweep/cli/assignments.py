@@ -3,37 +3,63 @@
 import re
 import tomllib
 from collections.abc import Iterable
+from fractions import Fraction
 from typing import Any
 
-from earthsweep.messages import InputError
+from earthsweep.messages import InputError, say
 
 
-def parse_assignments(arguments: Iterable[str] | None, as_text: bool = False) -> dict[str, Any]:
-    """A value is a number, a word, a list 'a,b', a range 'start:stop:step', or any TOML value.
-
-    With ``as_text`` numbers are left as typed, because they may be labels such as 007.
-    """
-    assigned = {}
+def split_assignments(arguments: Iterable[str] | None) -> dict[str, str]:
+    """Each name's text."""
+    texts = {}
     for argument in arguments or ():
         name, equals, text = (part.strip() for part in argument.partition("="))
         if not (name and equals and text):
             raise InputError(f"'{argument}' must be NAME=VALUE, with no spaces, such as phi=30.")
-        if name in assigned:
+        if name in texts:
             raise InputError(f"{name} is given twice.")
-        assigned[name] = text if name.lower() == "deflection" else _value(name, text, as_text)
-    return assigned
+        texts[name] = text
+    return texts
 
 
-def _value(name: str, text: str, as_text: bool) -> Any:
+def parse_assignments(arguments: Iterable[str] | None) -> dict[str, Any]:
+    """Each name's value. A file's name stays as typed."""
+    return {
+        name: text if name.lower() == "deflection" else parse_value(name, text)
+        for name, text in split_assignments(arguments).items()
+    }
+
+
+def parse_value(name: str, text: str) -> Any:
+    """A number, a word, a list 'a,b', a range 'start:stop:step', or any TOML value."""
     if text[0] in '[{"':
         try:
             return tomllib.loads(f"value = {text}")["value"]
         except tomllib.TOMLDecodeError:
             raise InputError(f"{name} = {text} is not a valid list, table or string.") from None
-    if not as_text and text.count(":") == 2:
-        return dict(zip(("start", "stop", "step"), map(_number, text.split(":")), strict=True))
-    items = [item.strip() if as_text else _number(item.strip()) for item in text.split(",")]
+    if text.count(":") == 2:
+        return _range(name, text)
+    items = [_number(item.strip()) for item in text.split(",")]
     return items if len(items) > 1 else items[0]
+
+
+def _range(name: str, text: str) -> dict[str, Any]:
+    """MATLAB, Julia and the shell's seq put the step in the middle, and that must not pass."""
+    parts = [part.strip() for part in text.split(":")]
+    numbers = [*map(_number, parts)]
+    if all(isinstance(x, float) and abs(x) < 1e300 for x in numbers):
+        start, stop, step = (Fraction(repr(x)) for x in numbers)
+        swapped = f"{name}={parts[0]}:{parts[2]}:{parts[1]}"
+        fits_swapped = stop != 0 and (step - start) / stop >= 1
+        if 0 < abs(stop - start) < abs(step) or (start == stop and fits_swapped):
+            guess = f" Did you mean {swapped}?" if fits_swapped else ""
+            raise InputError(
+                f"{name}={text} would give only one value, because a range is start:stop:step. "
+                f"For that value, write {name}={parts[0]}.{guess}"
+            )
+        if step and (stop - start) % step and fits_swapped and not (step - start) % stop:
+            say(f"Note: {name}={text} is read as start:stop:step. Did you mean {swapped}?")
+    return dict(zip(("start", "stop", "step"), numbers, strict=True))
 
 
 def _number(text: str) -> float | str:

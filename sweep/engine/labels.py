@@ -13,7 +13,7 @@ from earthsweep.kernels import status
 from earthsweep.models.vocabulary import CONVENTIONS, OUTPUTS, PARAMETERS, Quantity
 from earthsweep.study.study import Study, Sweep
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 def flag_attributes(long_name: str) -> dict[str, Any]:

@@ -18,7 +18,7 @@ class DamagedPartError(Exception):
 
 
 class Parts:
-    """The parts of one study by one version of the code, in a folder that names both."""
+    """The parts of one study by one version of its computation, in a folder that names both."""
 
     def __init__(self, out: Path, study: str, code: str) -> None:
         self._study = study

@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import netCDF4
 import xarray as xr
 
-from earthsweep.atomic import replacing
+from earthsweep import netcdf
+from earthsweep.atomic import replacing, temporary_for
 from earthsweep.engine.blocks import Grid
 from earthsweep.engine.labels import FORMAT_VERSION, labelled, variable_attributes
 from earthsweep.engine.parts import Parts
 from earthsweep.engine.scheduling import progress_bar
-from earthsweep.messages import InputError
+from earthsweep.messages import InputError, RunError
 from earthsweep.slicing import contiguous_steps
 from earthsweep.study.study import Study
 
@@ -22,7 +22,9 @@ def open_result(path: Path, chunked: bool) -> xr.Dataset:
     if not path.is_file():
         raise InputError(f"There is no file {path}.")
     try:
-        result = xr.open_dataset(path, engine="netcdf4", cache=False)
+        result = netcdf.read(path)
+    except PermissionError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
     except (OSError, ValueError):
         raise InputError(f"{path} is not a netCDF file.") from None
     if result.attrs.get("format_version", FORMAT_VERSION) > FORMAT_VERSION:
@@ -38,10 +40,26 @@ def open_result(path: Path, chunked: bool) -> xr.Dataset:
 def stamp_of(path: Path) -> tuple[str, str]:
     """The hashes of the study and the code that made a file; empty if it is not a result."""
     try:
-        with netCDF4.Dataset(path) as file:
-            return file.getncattr("study_hash"), file.getncattr("code_hash")
-    except (OSError, AttributeError):
+        with netcdf.read(path) as result:
+            return result.attrs["study_hash"], result.attrs["code_hash"]
+    except (OSError, ValueError, KeyError):
         return "", ""
+
+
+def check_writable(path: Path) -> None:
+    """Find out before the work, and not after it, whether netCDF can create a file here."""
+    trial = temporary_for(path.with_name("trial"))
+    trial.touch()
+    try:
+        netcdf.writable(trial, "w").close()
+    except OSError as error:
+        raise RunError(
+            f"The netCDF library cannot create a file in {path.parent} ({error.strerror}). On "
+            "Windows, choose an --out whose whole path is ASCII. On a file system without locks, "
+            "set HDF5_USE_FILE_LOCKING=FALSE."
+        ) from None
+    finally:
+        trial.unlink(missing_ok=True)
 
 
 def assemble(
@@ -56,12 +74,11 @@ def assemble(
     frame = labelled(study, {}).assign_attrs(study_hash=stamp[0], code_hash=stamp[1])
     total = sum(grid.points for grid in grids)
     with replacing(path) as temporary:
-        no_fill = {name: {"_FillValue": None} for name in frame.variables}
-        frame.to_netcdf(temporary, engine="netcdf4", encoding=no_fill)
         with (
-            netCDF4.Dataset(temporary, "a") as file,
+            netcdf.writable(temporary, "w") as file,
             progress_bar("Writing", total, shown) as advance,
         ):
+            netcdf.add(frame, file)
             file.set_auto_maskandscale(False)
             for grid in grids:
                 variables = {
@@ -77,8 +94,8 @@ def assemble(
 
             with open_result(temporary, chunked=False) as samples:
                 extra = statistics(study, samples, shown)
-            no_fill = {name: {"_FillValue": None} for name in extra.coords}
-            extra.to_netcdf(temporary, mode="a", engine="netcdf4", encoding=no_fill)
+            with netcdf.writable(temporary, "a") as file:
+                netcdf.add(extra, file)
 
 
 def _create(file: Any, grid: Grid, output: str, frame: xr.Dataset, compression: bool) -> Any:

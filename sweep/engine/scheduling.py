@@ -40,9 +40,10 @@ def open_executor(
     """
     scheduler = active_client() if scheduler is None else scheduler
     threads = thread_count(workers)
-    if scheduler is None or scheduler == "threads":
+    word = scheduler if isinstance(scheduler, str) else None
+    if scheduler is None or word == "threads":
         return contextlib.nullcontext(Threads(threads))
-    if scheduler in ("synchronous", "single-threaded", "sync"):
+    if word in ("synchronous", "single-threaded", "sync"):
         return contextlib.nullcontext(Threads(1))
     import distributed
 

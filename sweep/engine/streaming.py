@@ -1,22 +1,24 @@
 """Computing a study into a folder, block by block, so that it can be killed and resumed."""
 
 import contextlib
+import hashlib
 import math
 import shutil
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
-import filelock
-
 from earthsweep.atomic import remove_leftovers
 from earthsweep.engine.blocks import Block, Grid, stored_grids
+from earthsweep.engine.fingerprints import block_code, result_code
+from earthsweep.engine.folder_lock import sole_writer
 from earthsweep.engine.parts import DamagedPartError, Parts
-from earthsweep.engine.result_file import assemble, stamp_of
+from earthsweep.engine.result_file import assemble, check_writable, stamp_of
 from earthsweep.engine.scheduling import Executor, progress_bar
-from earthsweep.engine.task import code_hash, compile_kernels
+from earthsweep.engine.task import compile_kernels
 from earthsweep.engine.threads import Threads
-from earthsweep.messages import InputError, RunError, count_of, say, size_text
+from earthsweep.messages import InputError, RunError, count_of, say, silently, size_text
 from earthsweep.models.calling import Arrays
+from earthsweep.study.files import load_study
 from earthsweep.study.study import Study
 
 RESULT_NAME = "result.nc"
@@ -43,11 +45,23 @@ class StoredRun:
     def __init__(self, study: Study, out: Path) -> None:
         self.study, self.out, self.path = study, out, out / RESULT_NAME
         self.grids = stored_grids(study)
-        self.stamp = (study.identity(), code_hash())
-        self.parts = Parts(out, *self.stamp)
+        self.stamp = (study.identity(), result_code())
+        making = repr((block_code(), [grid.block_shape for grid in self.grids]))
+        self.parts = Parts(out, self.stamp[0], hashlib.sha256(making.encode()).hexdigest()[:16])
 
     def is_finished(self) -> bool:
         return self.path.exists() and stamp_of(self.path) == self.stamp
+
+    def holds_another_study(self) -> bool:
+        """Whether the folder has a result that this study would not give again."""
+        if not self.path.exists() or stamp_of(self.path)[0] == self.stamp[0]:
+            return False
+        # Another release hashed its own parameters, so read its study as we would today.
+        try:
+            with silently():
+                return load_study(self.path, {}, {}).study.identity() != self.stamp[0]
+        except InputError:
+            return True
 
     def check_disk(self) -> None:
         """Refuse a study whose parts and result cannot lie side by side on this disk."""
@@ -68,21 +82,12 @@ class StoredRun:
 
     @contextlib.contextmanager
     def locked(self) -> Iterator[None]:
-        """Be the folder's only writer. The system frees the lock if the process dies."""
+        """Be the folder's only writer."""
         existing_folder(self.out)
         self.out.mkdir(parents=True, exist_ok=True)
-        lock = filelock.FileLock(self.out / ".lock", timeout=0)
-        try:
-            lock.acquire()
-        except filelock.Timeout:
-            raise RunError(
-                f"Another run is writing to {self.out}. Wait for it, or choose another --out."
-            ) from None
-        try:
+        with sole_writer(self.out):
             remove_leftovers(self.out)
             yield
-        finally:
-            lock.release()
 
     def complete(
         self,
@@ -96,11 +101,12 @@ class StoredRun:
                 say(f"{self.path} is up to date, so nothing is recomputed.")
             self.parts.clear()
             return
-        if self.path.exists() and stamp_of(self.path)[0] != self.stamp[0] and not overwrite:
+        if not overwrite and self.holds_another_study():
             raise InputError(
                 f"{self.path} holds a different study's result. Choose another --out, or pass "
                 "--overwrite to replace it."
             )
+        check_writable(self.path)
         self.parts.clear_others(of_any_study=overwrite)
         remove_leftovers(self.parts.folder)
         for _ in range(2):

@@ -1,16 +1,12 @@
 """The work of one block, on a thread or on a distant worker."""
 
-import functools
-import hashlib
 from collections.abc import Callable, Mapping
-from pathlib import Path
 
 import numpy as np
 
-import earthsweep
-import earthsweep.kernels
 from earthsweep.engine.blocks import Grid
-from earthsweep.kernels.status import STATUS_BITS
+from earthsweep.engine.fingerprints import block_code
+from earthsweep.kernels.status import INVALID_INPUT, STATUS_BITS
 from earthsweep.models.calling import Arrays
 from earthsweep.models.catalogue import MODELS
 
@@ -32,9 +28,24 @@ def compute_block(
     results = MODELS[model].evaluate(values, dtypes.keys() - {"status"}, out)
     for name, target in out.items():
         if results[name] is not target:
-            target[...] = results[name]
+            with np.errstate(over="ignore"):
+                target[...] = results[name]
     out["status"] &= STATUS_BITS
+    if "float32" in dtypes.values():
+        _flag_overflow(out)
     return out
+
+
+def _flag_overflow(out: Arrays) -> None:
+    """A point with a value too large to store has none."""
+    flags, values = out["status"], [array for name, array in out.items() if name != "status"]
+    lost = np.zeros(flags.shape, bool)
+    for array in values:
+        lost |= np.isinf(array).any(axis=tuple(range(flags.ndim, array.ndim)))
+    if lost.any():
+        flags[lost] = INVALID_INPUT
+        for array in values:
+            array[lost] = np.nan
 
 
 def compile_kernels(grid: Grid) -> None:
@@ -43,26 +54,12 @@ def compile_kernels(grid: Grid) -> None:
     compute_block(*grid.task((slice(1),) * axes, (1,) * axes))
 
 
-@functools.cache
-def code_hash() -> str:
-    """A hash of the package's source, which the version number alone does not pin down."""
-    home, kernels = (Path(str(p.__file__)).parent for p in (earthsweep, earthsweep.kernels))
-    # Installed, the subpackages lie inside the package; in a checkout two of them lie beside it.
-    own = [p for p in home.rglob("*.py") if p.parent.name not in ("kernels", "configs")]
-    digest = hashlib.sha256()
-    for path in sorted(own, key=lambda p: p.parts[len(home.parts) :]) + sorted(
-        kernels.glob("*.py")
-    ):
-        digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
-    return digest.hexdigest()[:16]
-
-
 def portable_task() -> Callable[[bytes], Arrays | str]:
     """A function that travels by value, and so runs even where the package is missing.
 
     It takes `Block.task` pickled, and gives the block's arrays or what is wrong with the worker.
     """
-    expected = code_hash()
+    expected = block_code()
 
     def earthsweep_block(payload: bytes) -> "Arrays | str":
         import pickle
@@ -72,10 +69,12 @@ def portable_task() -> Callable[[bytes], Arrays | str]:
             from earthsweep.engine import task
         except ImportError as error:
             return f"A worker on {socket.gethostname()} cannot import earthsweep ({error})."
-        if task.code_hash() != expected:
+        # Another release may keep its hash elsewhere.
+        found = getattr(task, "block_code", lambda: "unknown")()
+        if found != expected:
             return (
                 f"A worker on {socket.gethostname()} has a different version of the earthsweep "
-                f"code ({task.code_hash()}, against {expected} here)."
+                f"code ({found}, against {expected} here)."
             )
         return task.compute_block(*pickle.loads(payload))
 

@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import numbers
 import os
 import threading
 from collections.abc import Callable, Iterable
@@ -25,9 +26,9 @@ def thread_count(workers: int | None) -> int:
         import dask.system
 
         return dask.config.get("num_workers", None) or dask.system.CPU_COUNT
-    if isinstance(workers, bool) or not isinstance(workers, int) or workers < 1:
+    if isinstance(workers, bool) or not isinstance(workers, numbers.Integral) or workers < 1:
         raise InputError(f"workers = {workers!r} must be a whole number, 1 or more.")
-    return workers
+    return int(workers)
 
 
 @dataclass(frozen=True)

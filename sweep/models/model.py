@@ -71,7 +71,8 @@ class Model:
 
     def as_numbers(self, values: Arrays) -> Arrays:
         """The values as kernels take them: words as indices, and ratios multiplied out."""
-        numbers = dict(values)
+        # A model of one side may be told that side, and its kernels take none.
+        numbers = {name: x for name, x in values.items() if name != "side"}
         for name, parameter in self.parameters.items():
             if name not in values:
                 continue

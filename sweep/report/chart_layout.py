@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import xarray as xr
 
 from earthsweep.messages import InputError
-from earthsweep.report.variables import find_variables, output_of, position_of, units_of
-from earthsweep.report.view import SERIES, View, check_dataset
+from earthsweep.report.reshaped import restored
+from earthsweep.report.variables import find_variables, output_of, positions_of, units_of
+from earthsweep.report.view import SERIES, View
 from earthsweep.study.names import parameter_named
 from earthsweep.study.specs import ChartSpec
 
@@ -40,7 +41,8 @@ class Layout:
 
 def plan_chart(result: xr.Dataset, spec: ChartSpec) -> Layout:
     """Check a chart against a result's form. No values are read."""
-    check_dataset(result)
+    places = (spec.x, *spec.y, spec.hue, spec.style, spec.row, spec.column)
+    result = restored(result, (*places, *spec.select, *spec.envelope))
     kind, names, axes = _kind_and_variables(result, spec)
     view = View(result, names, spec)
     along = tuple(view.dimension(role, name) for role, name in axes)
@@ -85,7 +87,8 @@ def plan_chart(result: xr.Dataset, spec: ChartSpec) -> Layout:
             return [{dim: [index]} for index in range(view.sizes[dim])]
         if not groups[dim] or not all(groups[dim]):
             raise InputError(f"groups has an empty list for {dim}.")
-        return [{dim: [position_of(dim, view.levels(dim), x) for x in g]} for g in groups[dim]]
+        levels = view.levels(dim)
+        return [{dim: [i for x in g for i in positions_of(dim, levels, x)]} for g in groups[dim]]
 
     rows, columns = cuts(roles["row"]), cuts(roles["column"])
     layout = Layout(view, spec, kind, along, roles["hue"], roles["style"], rows, columns, pages)
@@ -111,6 +114,8 @@ def _kind_and_variables(
         raise InputError(
             "Give y or value, not both: value is for contours over parameters x and y."
         )
+    if kind == "histogram" and x and x != "sample" and not y:
+        y = [x]
     names = [key for name in y or spec.value or ["K"] for key in find_variables(result, name)]
     if kind == "indices":
         for suffixes in _INDICES:
@@ -157,6 +162,9 @@ def _check_size(layout: Layout) -> None:
     for dim in layout.along if layout.kind == "contour" else ():
         if view.sizes[dim] < 2 or view.levels(dim).dtype.kind not in "fiu":
             raise InputError(f"A contour chart needs at least two numbers along {dim}.")
+        if view.is_scattered(dim):
+            name = str(view.coordinate(dim).name)
+            raise InputError(f"Contours along {name} would mislead: other parameters change too.")
     levels = layout.spec.levels
     if levels != sorted(set(levels)):
         raise InputError("levels must rise from first to last.")

@@ -12,7 +12,7 @@ from earthsweep.atomic import replacing
 from earthsweep.messages import InputError
 from earthsweep.report import sheet_style
 from earthsweep.report.chart_layout import Layout, plan_chart
-from earthsweep.report.file_types import PICTURE_FORMATS, format_of
+from earthsweep.report.file_types import PICTURE_FORMATS, format_of, output_path
 from earthsweep.report.panels import PAINTERS, curve_legend, setting
 from earthsweep.report.view import Position
 from earthsweep.study.specs import ChartSpec, validated
@@ -38,7 +38,7 @@ def chart(
     """
     given = {key: value for key, value in options.items() if value is not None}
     layout = plan_chart(result, validated(ChartSpec, given, "the chart"))
-    paths = [] if out is None else [Path(out)]
+    paths = [] if out is None else [output_path(out, result)]
     check_paths(layout, paths)
     sheets = list(_sheets(layout))
     _save(layout, iter(sheets), paths)

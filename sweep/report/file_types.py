@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
+from earthsweep.atomic import as_path, refuse_to_replace
 from earthsweep.messages import InputError
 
 PICTURE_FORMATS = ("png", "pdf", "svg")
@@ -17,3 +19,10 @@ def format_of(path: Path, formats: Sequence[str]) -> str:
     if path.is_dir():
         raise InputError(f"{path} is a folder.")
     return suffix
+
+
+def output_path(out: object, result: Any) -> Path:
+    """Where a chart or a table of this result is to go."""
+    path, source = as_path("out", out), result.encoding.get("source")
+    refuse_to_replace(path, [Path(source)] if source else [], "Choose another name.")
+    return path

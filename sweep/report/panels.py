@@ -23,8 +23,8 @@ from earthsweep.report.sheet_style import (
     unit_sign,
     with_unit,
 )
-from earthsweep.report.variables import output_of, units_of
-from earthsweep.report.view import NOT_APPLICABLE, SERIES, Position, View
+from earthsweep.report.variables import FLAG_NAMES, NOT_APPLICABLE, is_status, output_of, units_of
+from earthsweep.report.view import SERIES, Position, View
 
 Legend = list[tuple[Artist, str]]
 
@@ -44,6 +44,8 @@ _DASHES = (
 _CAUTION_LINE: dict[str, Any] = {"color": CAUTION_COLOUR, "linewidth": 7, "solid_capstyle": "round"}
 _UNSOLVED_COLOUR = "0.72"
 _INK = "#08306b"
+# More points than this are drawn as dots, in pixels.
+_MOST_RINGS = 500
 
 
 def setting(view: View, dim: str, indices: list[int]) -> str:
@@ -51,10 +53,13 @@ def setting(view: View, dim: str, indices: list[int]) -> str:
     texts = [literal(view.level_name(dim, index)) for index in indices]
     if dim == SERIES:
         return " and ".join(texts)
-    coordinate = view.result[dim]
+    coordinate = view.coordinate(dim)
     symbol = coordinate.attrs.get("symbol")
-    values = " and ".join(with_unit(text, units_of(coordinate)) for text in texts)
-    return f"{math_symbol(symbol) if symbol else literal(dim)} = {values}"
+    values = " and ".join(
+        with_unit(text, units_of(coordinate)) + literal(view.which_point(dim, index))
+        for text, index in zip(texts, indices, strict=True)
+    )
+    return f"{math_symbol(symbol) if symbol else literal(str(coordinate.name))} = {values}"
 
 
 def _look(layout: Layout, hue: int | None, dash: int | None) -> dict[str, Any]:
@@ -113,7 +118,9 @@ def draw_lines(axes: Axes, layout: Layout, cut: Cut) -> Legend:
     """Curves, or bands between quantiles. Depth runs down the page."""
     view, dim = layout.view, layout.along[-1]
     levels, downward = view.levels(dim), dim == "depth_ratio"
-    is_numeric = levels.dtype.kind in "fiu" and dim != "case"
+    is_numeric = levels.dtype.kind in "fiu" and view.coordinate(dim).name != "case"
+    shows_status = is_status(view.variable())
+    joined = is_numeric and not view.is_scattered(dim) and not shows_status
     order = np.argsort(levels, kind="stable") if is_numeric else np.arange(len(levels))
     x = levels[order] if is_numeric else order
     legend: Legend = []
@@ -137,23 +144,28 @@ def draw_lines(axes: Axes, layout: Layout, cut: Cut) -> Legend:
             legend.append((Patch(color="0.82"), f"{span}, {100 * quantiles[middle]:g}% line"))
         solved, cautious = np.isfinite(values), flags == status.CAUTION
         # The limit lies somewhere between two points, so the shading reaches the next one.
-        shaded = cautious | (_beside(cautious) & is_numeric)
+        shaded = cautious | (_beside(cautious) & joined)
         if cautious.any():
-            dots = {"marker": "o", "markersize": 6 if is_numeric else 10, "zorder": 1.8}
-            line = {"linestyle": "-" if is_numeric else "", "label": "_caution"}
+            dots = {"marker": "o", "markersize": 6 if joined else 10, "zorder": 1.8}
+            line = {"linestyle": "-" if joined else "", "label": "_caution"}
             plot(np.where(shaded, values, np.nan), **_CAUTION_LINE, **dots, **line)
             legend.append((Line2D([], [], **_CAUTION_LINE), "caution"))
         if (flags == status.SELF_SUPPORTING).any():
             legend.append((Patch(visible=False), "zero: the soil is self-supporting"))
-        alone = solved & ~_beside(solved) if is_numeric else solved
+        alone = solved & ~_beside(solved) if joined else solved
         stride = max(1, len(x) // 6)
         marked = alone | ((np.arange(len(x)) + number * max(1, stride // 3)) % stride == 0)
         if not look["marker"]:
             look["marker"], marked = "o", alone
-        look["linestyle"] = look["linestyle"] if is_numeric else ""
+        look["linestyle"] = look["linestyle"] if joined else ""
+        if not joined and len(x) > _MOST_RINGS:
+            look |= {"markersize": 1.5, "markerfacecolor": look["color"], "rasterized": True}
         plot(values, **look, markevery=np.flatnonzero(marked).tolist(), label=name or "value")
 
-    labels = (axis_label(view.result[dim]) if dim != SERIES else "", _value_label(layout, position))
+    labels = (
+        axis_label(view.coordinate(dim)) if dim != SERIES else "",
+        _value_label(layout, position),
+    )
     axes.set(xlabel=labels[downward], ylabel=labels[not downward])
     # An axis with nothing above zero has no logarithm to show.
     log = [name for name in layout.spec.log if getattr(axes.dataLim, f"{name}1") > 0]
@@ -165,9 +177,12 @@ def draw_lines(axes: Axes, layout: Layout, cut: Cut) -> Legend:
         axes.set_xlim(-0.5, len(x) - 0.5)
     elif downward:
         _depth_axis(axes, view, x)
-    elif len(x) > 1 and (x[0] > 0 or "x" not in log):
+    elif joined and x[0] < x[-1] and (x[0] > 0 or "x" not in log):
         axes.set_xlim(x[0], x[-1])
-    rule_grid(axes, log, skip="" if is_numeric else "x")
+    if shows_status:
+        codes = range(max(len(status.NAMES), int(axes.dataLim.y1) + 1))
+        axes.set(yticks=codes, yticklabels=FLAG_NAMES[: len(codes)], ylim=(-0.5, len(codes) - 0.5))
+    rule_grid(axes, log, skip="x" * (not is_numeric) + "y" * shows_status)
     if not any(np.isfinite(line.get_xydata()).all(axis=1).any() for line in axes.lines):
         _say_empty(axes, "no solution")
     return legend
@@ -197,8 +212,8 @@ def draw_contours(axes: Axes, layout: Layout, cut: Cut) -> Legend:
     y, x = view.levels(layout.along[0])[rows], view.levels(layout.along[1])[columns]
     values, flags = (array[np.ix_(rows, columns)] for array in view.read(position, layout.along))
     axes.set(xlim=(x[0], x[-1]), ylim=(y[0], y[-1]))
-    axes.set(ylabel=axis_label(view.result[layout.along[0]]))
-    axes.set(xlabel=axis_label(view.result[layout.along[1]]))
+    axes.set(ylabel=axis_label(view.coordinate(layout.along[0])))
+    axes.set(xlabel=axis_label(view.coordinate(layout.along[1])))
     axes.set(**{f"{name}scale": "log" for name in layout.spec.log})
     rule_grid(axes, layout.spec.log)
     legend: Legend = [(Line2D([], [], color=_INK, linewidth=1), _value_label(layout, position))]
@@ -273,7 +288,7 @@ def draw_indices(axes: Axes, layout: Layout, cut: Cut) -> Legend:
             axes.barh(heights, values[bar][order], 0.36, xerr=errors, capsize=2, **look)
         legend.append((Patch(**look), name))
     axes.set_yticks(range(len(order)), view.levels("parameter")[order])
-    subject, units = view.variable().attrs["output"], unit_sign(units_of(view.variable()))
+    subject, units = view.variable().attrs.get("output", ""), unit_sign(units_of(view.variable()))
     label = f"Sobol index of {subject}" if is_sobol else f"Elementary effect on {subject}"
     axes.set(xlabel=label + (f" ({units})" if units else ""), ylim=(-0.6, len(order) - 0.4))
     rule_grid(axes, skip="y")

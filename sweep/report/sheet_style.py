@@ -95,7 +95,7 @@ def axis_label(variable: xr.DataArray) -> str:
 def rule_grid(axes: Axes, logarithmic: Sequence[str] = (), skip: str = "") -> None:
     """A grid fine enough to read values from."""
     for name, axis in (("x", axes.xaxis), ("y", axes.yaxis)):
-        if name == skip:
+        if name in skip:
             continue
         low, high = sorted(axis.get_view_interval())
         if name not in logarithmic or high < 2 * low:

@@ -1,6 +1,8 @@
 """Writing a table as CSV, XLSX, Markdown or LaTeX. In each, a user's text stays text."""
 
+import contextlib
 import csv
+import io
 import math
 import re
 from collections.abc import Iterator
@@ -11,8 +13,7 @@ import numpy as np
 
 from earthsweep.kernels import status
 from earthsweep.report.table_layout import Cell, Section, Table, TidyTable
-from earthsweep.report.variables import level_text, units_of
-from earthsweep.report.view import FLAG_NAMES
+from earthsweep.report.variables import FLAG_NAMES, level_text, units_of
 
 _MARKS = {status.CAUTION: "*", status.SELF_SUPPORTING: "s"}
 _CAUTION = "caution (the value is outside the method's range)"
@@ -131,7 +132,7 @@ def write_xlsx(table: Table, path: Path) -> None:
             setattr(cell, name, setting)
         return cell
 
-    for number, (heading, header, rows) in enumerate(table.sections(), 1):
+    def add_sheet(number: int, heading: str, header: list[str], rows: Iterator[Any]) -> None:
         name = re.sub(r"[\\/*?:\[\]']", "_", _one_line(f"{number} {heading}"))
         sheet = book.create_sheet(name[:31].strip() if heading else "table")
         for column, title in enumerate(header, 1):
@@ -146,7 +147,18 @@ def write_xlsx(table: Table, path: Path) -> None:
         sheet.append([cell_of(sheet, title, font=bold, alignment=right) for title in header])
         for row in rows:
             sheet.append([cell_of(sheet, content) for content in row])
-    book.save(path)
+
+    try:
+        for number, section in enumerate(table.sections(), 1):
+            add_sheet(number, *section)
+        # An archive that a full disk left open would print a traceback when it is collected.
+        content = io.BytesIO()
+        book.save(content)
+    finally:
+        for sheet in (sheet for sheet in book.worksheets if not sheet.closed):
+            with contextlib.suppress(Exception):
+                sheet.close()
+    path.write_bytes(content.getbuffer())
 
 
 def _escaped_rows(section: Section, escape: Any) -> Iterator[list[str]]:

@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 from earthsweep.kernels import status
 from earthsweep.messages import InputError
 from earthsweep.models.vocabulary import PARAMETERS
-from earthsweep.report.variables import status_name, units_of
-from earthsweep.report.view import FLAG_NAMES, SERIES, View, check_dataset, default_variables
+from earthsweep.report.reshaped import restored
+from earthsweep.report.variables import FLAG_NAMES, is_status, status_name, units_of
+from earthsweep.report.view import SERIES, View, default_variables
 from earthsweep.slicing import contiguous_steps, rectangles
 from earthsweep.study.specs import TableSpec
 
@@ -70,7 +71,8 @@ class DesignTable:
     def sections(self) -> Iterator[Section]:
         view = self.view
         value = titled(view.names[0], view.variable())
-        header = [dim if dim == SERIES else titled(dim, view.result[dim]) for dim in self.rows]
+        shown = {dim: view.coordinate(dim) for dim in self.rows if dim != SERIES}
+        header = [titled(str(shown[d].name), shown[d]) if d in shown else d for d in self.rows]
         for column in view.positions(self.columns):
             settings = [self._setting(dim, index) for dim, index in column.items()]
             header.append("; ".join(settings) or (value if len(view.names) == 1 else "value"))
@@ -86,9 +88,8 @@ class DesignTable:
         view = self.view
         values, flags = view.read(position, self.rows + self.columns)
         decimals = [_decimals(view.result[name], self.digits) for name in view.names]
-        levels = {dim: view.levels(dim).tolist() for dim in self.rows}
-        if "case" in levels:
-            levels["case"] = [view.level_name("case", i) for i in range(view.sizes["case"])]
+        levels = {dim: self._row_names(dim) for dim in self.rows}
+        in_words = [is_status(view.result[name]) for name in view.names]
         for row in view.positions(self.rows):
             line: list[Any] = [levels[dim][index] for dim, index in row.items()]
             for column in view.positions(self.columns):
@@ -96,8 +97,21 @@ class DesignTable:
                     (*row.values(), *column.values()),
                     (position | row | column).get(SERIES, 0),
                 )
-                line.append(Cell(float(values[at]), int(flags[at]), decimals[series]))
+                cell = Cell(float(values[at]), int(flags[at]), decimals[series])
+                line.append(FLAG_NAMES[cell.flag] if in_words[series] else cell)
             yield line
+
+    def _row_names(self, dim: str) -> list[Any]:
+        """Numbers stay numbers, unless they do not say which point a row is."""
+        view, levels = self.view, self.view.levels(dim).tolist()
+        if dim == SERIES:
+            return levels
+        shown = view.coordinate(dim).name
+        if shown == "case" or shown not in view.result.coords:
+            return [view.level_name(dim, i) for i in range(len(levels))]
+        if shown != dim and len(set(levels)) < len(levels):
+            return [view.level_name(dim, i) + view.which_point(dim, i) for i in range(len(levels))]
+        return levels
 
 
 @dataclass(frozen=True)
@@ -144,14 +158,19 @@ class TidyTable:
             for index, name in enumerate(view.names):
                 values, codes = view.read(cut | {SERIES: index}, self.dims)
                 columns[name], flags[name] = values.ravel(), codes.ravel()
-            words = {self._status_of(name): np.array(FLAG_NAMES)[flags[name]] for name in flags}
-            yield columns | words, flags
+            words = {
+                key: np.array(FLAG_NAMES)[flags[name]] for key, name in self._statuses().items()
+            }
+            yield columns | words, {name: flags[name] for name in flags if name not in words}
 
     def sections(self) -> Iterator[Section]:
         yield Section("", self._header(), self._rows())
 
-    def _status_of(self, name: str) -> str:
-        return status_name(self.view.result, name) or "status"
+    def _statuses(self) -> dict[str, str]:
+        """The title of each column of flags, and a variable that has those flags."""
+        result, names = self.view.result, self.view.names
+        flagged = {key: name for name in names if (key := status_name(result, name))}
+        return flagged or {"status": names[-1]}
 
     def _header(self) -> list[str]:
         result, names = self.view.result, self.view.names
@@ -159,7 +178,7 @@ class TidyTable:
             titled(name, c) if "units" in c.attrs or c.dims != ("case",) else _label_title(name, c)
             for name, c in self.coordinates.items()
         ]
-        statuses = dict.fromkeys(map(self._status_of, names))
+        statuses = [key for key in self._statuses() if key not in names]
         return [*coordinates, *(titled(name, result[name]) for name in names), *statuses]
 
     def _rows(self) -> Iterator[list[Any]]:
@@ -185,7 +204,7 @@ Table = DesignTable | TidyTable
 
 def plan_table(result: xr.Dataset, spec: TableSpec) -> Table:
     """Check a table against a result's form. Without rows and columns it is tidy."""
-    check_dataset(result)
+    result = restored(result, (*spec.rows, *spec.columns, *spec.select, *spec.envelope))
     if not spec.rows and not spec.columns:
         names = spec.value or default_variables(result)
         if not names:

@@ -8,7 +8,7 @@ import xarray as xr
 
 from earthsweep.atomic import replacing
 from earthsweep.messages import InputError
-from earthsweep.report.file_types import TABLE_FORMATS, format_of
+from earthsweep.report.file_types import TABLE_FORMATS, format_of, output_path
 from earthsweep.report.table_formats import WRITERS
 from earthsweep.report.table_layout import Table, TidyTable, plan_table
 from earthsweep.study.specs import TableSpec, validated
@@ -38,10 +38,13 @@ def table(result: xr.Dataset, out: str | Path, **options: Any) -> Path:
     with one point a row. Returns the file's path.
     """
     given = {key: value for key, value in options.items() if value is not None}
-    planned, paths = plan_table(result, validated(TableSpec, given, "the table")), [Path(out)]
+    planned, paths = (
+        plan_table(result, validated(TableSpec, given, "the table")),
+        [output_path(out, result)],
+    )
     check_paths(planned, paths)
     write_table(planned, paths)
-    return Path(out)
+    return paths[0]
 
 
 def check_paths(planned: Table, paths: Sequence[Path]) -> None:

@@ -1,5 +1,6 @@
 """Finding variables, coordinates and flags in a Dataset, by its attributes alone."""
 
+import numbers
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,6 +10,11 @@ import xarray as xr
 from earthsweep.kernels import status
 from earthsweep.messages import InputError
 from earthsweep.study.names import choose, plain
+from earthsweep.study.values import expand_range
+
+# Flags that only a report gives: a model on the side that it does not cover, and a masked point.
+NOT_APPLICABLE, NO_VALUE = len(status.NAMES), len(status.NAMES) + 1
+FLAG_NAMES = (*status.NAMES, "not_applicable", "no_value")
 
 
 def output_of(variable: xr.DataArray) -> str:
@@ -17,7 +23,7 @@ def output_of(variable: xr.DataArray) -> str:
 
 
 def is_status(variable: xr.DataArray) -> bool:
-    return "flag_meanings" in variable.attrs or output_of(variable) == "status"
+    return "flag_meanings" in variable.attrs or str(variable.name).rpartition("_")[2] == "status"
 
 
 def find_variables(result: xr.Dataset, name: str) -> list[str]:
@@ -28,61 +34,95 @@ def find_variables(result: xr.Dataset, name: str) -> list[str]:
 
 
 def status_name(result: xr.Dataset, name: str) -> str | None:
-    """The variable that flags this one, if the Dataset still has it."""
-    attributes = result[name].attrs
-    candidates = (attributes.get("ancillary_variables"), f"{attributes.get('model')}_status")
-    return next((c for c in (*candidates, "status") if c in result.data_vars), None)
+    """The variable that flags this one, if the Dataset still has it. A status is its own."""
+    variable = result[name]
+    if is_status(variable):
+        return name
+    # Some of xarray's operations drop the attributes, which leaves the names to go by.
+    words = name.split("_")
+    prefixes = ["".join(f"{word}_" for word in words[:n]) for n in reversed(range(len(words)))]
+    by_name = (f"{prefix}{kind}" for prefix in prefixes for kind in ("status", "analysis_status"))
+    candidates = () if "failed_" in name else (variable.attrs.get("ancillary_variables"), *by_name)
+    fitting = (c for c in candidates if c in result.data_vars)
+    return next((c for c in fitting if set(result[c].dims) <= set(variable.dims)), None)
 
 
 def status_of(result: xr.Dataset, name: str) -> xr.DataArray:
-    """The variable's flags. Without a status variable, NaN counts as no solution."""
+    """The variable's flags. Without a status variable, NaN is only known to have no value."""
     found = status_name(result, name)
     if found is None:
-        return (result[name].isnull() * status.NO_SOLUTION).astype(np.uint8)
+        return (result[name].isnull() * NO_VALUE).astype(np.uint8)
     return result[found]
 
 
 def select(result: xr.Dataset, selection: Mapping[str, Any]) -> xr.Dataset:
-    """A value drops its dimension and a list keeps it. Nothing is read, and nothing is rounded."""
+    """A value drops its dimension, and a list, a range table or a slice keeps it.
+
+    Nothing is read, and nothing is rounded. A value that several walls have keeps them all.
+    """
     for typed, wanted in selection.items():
-        name = choose("dimension to select", typed, _selectable(result))
-        levels = np.atleast_1d(result[name].to_numpy())
-        is_list = isinstance(wanted, list | tuple | range | np.ndarray) and np.ndim(wanted) > 0
-        positions = [position_of(name, levels, x) for x in (wanted if is_list else [wanted])]
+        name, levels = levels_to_select(result, typed)
+        is_axis, is_one = name in result.dims, not isinstance(wanted, list | Mapping | slice)
+        if isinstance(wanted, slice):
+            positions = _between(name, levels, wanted)
+        else:
+            items = expand_range(name, wanted) if isinstance(wanted, Mapping) else wanted
+            found = (positions_of(name, levels, x) for x in ([items] if is_one else items))
+            positions = [i for same in found for i in (same[:1] if is_axis else same)]
         if not positions:
             raise InputError(f"The selection of {name} is empty.")
         if result[name].ndim:
-            result = result.isel({result[name].dims[0]: positions if is_list else positions[0]})
+            index = positions[0] if is_one and len(positions) == 1 else positions
+            result = result.isel({result[name].dims[0]: index})
     return result
 
 
-def position_of(name: str, levels: Any, wanted: Any) -> int:
+def levels_to_select(result: xr.Dataset, typed: str) -> tuple[str, Any]:
+    """The coordinate that a user's name stands for, and its values."""
+    name = choose("dimension to select", typed, _selectable(result))
+    return name, np.atleast_1d(result[name].to_numpy())
+
+
+def matching(levels: Any, wanted: Any) -> list[int]:
     """Where a coordinate has this value."""
     if levels.dtype.kind in "fiu":
         try:
             gaps = np.abs(levels - float(wanted))
         except (TypeError, ValueError):
-            gaps = np.full(len(levels), np.inf)
-        found = np.flatnonzero((gaps == gaps.min()) & (gaps <= 1e-9 * np.abs(levels).max()))
-    else:
-        texts = [str(level) for level in levels]
-        exact = [i for i, text in enumerate(texts) if text == str(wanted)]
-        found = np.array(
-            exact or [i for i, t in enumerate(texts) if plain(t) == plain(str(wanted))]
-        )
-        if len(found) > 1:
-            raise InputError(
-                f"{name} = {wanted} is not unique in the result, so it selects nothing."
-            )
-    if len(found) == 0:
+            return []
+        close = gaps <= 1e-9 * np.abs(levels).max()
+        return np.flatnonzero(close & (gaps == gaps.min())).tolist()
+    texts = [str(level) for level in levels]
+    exact = [i for i, text in enumerate(texts) if text == str(wanted)]
+    return exact or [i for i, text in enumerate(texts) if plain(text) == plain(str(wanted))]
+
+
+def positions_of(name: str, levels: Any, wanted: Any) -> list[int]:
+    """As `matching`, for a value that must be there."""
+    found = matching(levels, wanted)
+    if not found:
         shown = ", ".join(map(level_text, levels[:12])) + (", ..." if len(levels) > 12 else "")
         raise InputError(f"The result has no {name} = {wanted}. It has: {shown}.")
-    return int(found[0])
+    if len({str(levels[i]) for i in found}) > 1:
+        raise InputError(f"{name} = {wanted} is not unique in the result, so it selects nothing.")
+    return found
+
+
+def _between(name: str, levels: Any, span: slice) -> list[int]:
+    ends = (
+        -np.inf if span.start is None else span.start,
+        np.inf if span.stop is None else span.stop,
+    )
+    numeric = levels.dtype.kind in "fiu" and all(isinstance(end, numbers.Real) for end in ends)
+    if not numeric or span.step is not None:
+        raise InputError(f"A span of {name} needs two numbers as its ends, and no step.")
+    return np.flatnonzero((levels >= min(ends)) & (levels <= max(ends))).tolist()
 
 
 def level_text(level: Any) -> str:
     """A coordinate's value as a person would type it."""
-    level = np.asarray(level).item()
+    level = np.asarray(level)
+    level = level.item() if level.dtype.kind not in "Mm" else level
     if isinstance(level, bool):
         return str(level).lower()
     if isinstance(level, float):

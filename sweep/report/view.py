@@ -13,6 +13,7 @@ from earthsweep.kernels import status
 from earthsweep.messages import InputError
 from earthsweep.models.vocabulary import PARAMETERS
 from earthsweep.report.variables import (
+    NOT_APPLICABLE,
     find_variables,
     is_status,
     level_text,
@@ -23,14 +24,12 @@ from earthsweep.report.variables import (
     units_of,
 )
 from earthsweep.report.worst_case import envelope, needed_for_envelope
-from earthsweep.study.names import choose
+from earthsweep.study.names import choose, parameter_named
 from earthsweep.study.specs import Product
 
 # The dimension along which a view lists its variables.
 SERIES = "model"
-# The flag of a model on the side that it does not cover.
-NOT_APPLICABLE = len(status.NAMES)
-FLAG_NAMES = (*status.NAMES, "not_applicable")
+_MOST_SETTINGS = 4
 
 Position = Mapping[str, int]
 
@@ -39,6 +38,10 @@ class View:
     """Some variables of a result, after selection. Values are read only when asked for."""
 
     def __init__(self, result: xr.Dataset, names: Sequence[str], spec: Product) -> None:
+        if SERIES in result.dims:
+            raise InputError(f"Charts and tables need the name '{SERIES}': rename that dimension.")
+        # For a list of points, the coordinate that the user named, and that stands for it.
+        self._shown_by: dict[str, str] = {}
         found = (key for name in names for key in find_variables(result, name))
         self.names = list(dict.fromkeys(found))
         self.title = result.attrs.get("title", "") if spec.title is None else spec.title
@@ -65,15 +68,32 @@ class View:
 
     def dimension(self, role: str, name: str) -> str:
         """The dimension that a user's name stands for."""
-        if name in self.result.coords and name not in self.sizes:
-            dims = self.result[name].dims
+        known = name if name in self.result.coords else parameter_named(name) or name
+        if known in self.result.coords and known not in self.sizes:
+            dims = self.result[known].dims
             if len(dims) == 1 and dims[0] in self.sizes:
+                self._shown_by[str(dims[0])] = known
                 return str(dims[0])
             raise InputError(
                 f"{role} = '{name}' is not an axis here: it is fixed, selected, or not taken by "
                 f"this model. The axes are: {', '.join(self.sizes)}."
             )
         return choose(f"dimension for {role}:", name, self.sizes)
+
+    def coordinate(self, dim: str) -> xr.DataArray:
+        """What a dimension is shown by: itself, or a parameter or label of its points."""
+        return self.result[self._shown_by.get(dim, dim)]
+
+    def is_scattered(self, dim: str) -> bool:
+        """Whether other parameters change along it too, so that no curve joins its points."""
+        return dim in self._shown_by and any(
+            coordinate.dims == (dim,)
+            and name != self._shown_by[dim]
+            and name in PARAMETERS
+            and self.takes(str(name))
+            and (coordinate != coordinate[0]).any()
+            for name, coordinate in self.result.coords.items()
+        )
 
     def remaining(self, placed: Sequence[str | None]) -> list[str]:
         """The dimensions with a choice of values that have no place yet."""
@@ -120,6 +140,9 @@ class View:
             array.variable.set_dims(sizes).transpose(*dims).to_numpy()
             for array in (part[name], status_of(part, name))
         )
+        if status_name(part, name) != name:
+            # A maximum that skipped an unsolved case leaves a value beside a flag of none.
+            flags = np.where(np.isfinite(values) & (flags > status.CAUTION), status.CAUTION, flags)
         own_side = part[name].attrs.get("side")
         if own_side and self._side_is_swept:
             other = (part["side"] != own_side).variable.set_dims(sizes).transpose(*dims).to_numpy()
@@ -129,7 +152,7 @@ class View:
     def levels(self, dim: str) -> NDArray[Any]:
         """A dimension's values. The variables are told apart by model, by output or by both."""
         if dim != SERIES:
-            return self.result[dim].to_numpy()
+            return self.coordinate(dim).to_numpy()
         variables = [self.result[name] for name in self.names]
         several_models = len({variable.attrs.get("model") for variable in variables}) > 1
         several_outputs = len({output_of(variable) for variable in variables}) > 1
@@ -145,18 +168,33 @@ class View:
         return np.array(labels, object)
 
     def level_name(self, dim: str, index: int) -> str:
-        """One value of a dimension, in words. A wall goes by its first label too."""
+        """One value of a dimension, in words. A point of a list goes by what tells it apart."""
         text = level_text(self.levels(dim)[index])
-        for coordinate in self.result.coords.values() if dim == "case" else ():
-            if coordinate.dims == (dim,) and "units" not in coordinate.attrs:
+        if dim == SERIES or dim in self._shown_by:
+            return text
+        own = {name: c for name, c in self.result.coords.items() if c.dims == (dim,)}
+        if dim not in own:
+            settings = ", ".join(f"{name} {level_text(c[index])}" for name, c in own.items())
+            return f"{text} ({settings})" if 0 < len(own) <= _MOST_SETTINGS else text
+        for coordinate in own.values() if dim == "case" else ():
+            if "units" not in coordinate.attrs and coordinate.name != dim:
                 return f"{text} ({level_text(coordinate[index])})"
         return text
+
+    def which_point(self, dim: str, index: int) -> str:
+        """' (case 3)', where the value that is shown does not tell the points apart."""
+        levels = self.levels(dim)
+        if dim not in self._shown_by or np.count_nonzero(levels == levels[index]) == 1:
+            return ""
+        return f" ({dim} {level_text(self.result[dim][index])})"
 
     def setting(self, dim: str, index: int) -> str:
         """'kh = 0.2', with its units."""
         if dim == SERIES:
             return self.level_name(dim, index)
-        return f"{dim} = {self.level_name(dim, index)} {units_of(self.result[dim])}".rstrip()
+        shown = self.coordinate(dim)
+        text = f"{shown.name} = {self.level_name(dim, index)} {units_of(shown)}".rstrip()
+        return text + self.which_point(dim, index)
 
     def takes(self, name: str) -> bool:
         """Whether any of the variables depends on this coordinate."""
@@ -175,7 +213,9 @@ class View:
     def notes(self, placed: Sequence[str]) -> list[str]:
         """The method, and everything that was held fixed."""
         variables = [self.result[name] for name in self.names]
-        sources = {v.attrs["model"]: v.attrs for v in variables if "model" in v.attrs}
+        sources = {
+            v.attrs["model"]: v.attrs for v in variables if {"model", "source"} <= {*v.attrs}
+        }
         notes = [
             f"Method: {model}{' (' + given['side'] + ')' if 'side' in given else ''}. "
             f"{given['source']}. {given.get('comment', '')}".rstrip()
@@ -203,6 +243,9 @@ class View:
             ]
             if ignored:
                 notes.append(f"{model} does not take {' or '.join(ignored)}.")
+        notes += {
+            v.attrs["blended"] for v in self.result.data_vars.values() if "blended" in v.attrs
+        }
         if self._envelope:
             notes.append(
                 f"Envelope: the worst case over {self._envelope} (the largest on the active side "
@@ -220,12 +263,6 @@ class View:
         return [str(name) for name in self.result.coords if name in PARAMETERS]
 
 
-def check_dataset(result: object) -> None:
-    """A lone variable has lost its status, and flagged values would pass as good."""
-    if not isinstance(result, xr.Dataset):
-        raise InputError(f"This needs a result Dataset, not a {type(result).__name__}.")
-
-
 def default_variables(result: xr.Dataset) -> list[str]:
     """Every output that is one number a point."""
     return [
@@ -233,6 +270,6 @@ def default_variables(result: xr.Dataset) -> list[str]:
         for name, variable in result.data_vars.items()
         if not is_status(variable)
         and "statistic" not in variable.attrs
-        and not output_of(variable).startswith("failed_")
+        and "failed_" not in str(name)
         and ("depth_ratio" not in variable.dims or len(result.data_vars) <= 2)
     ]

@@ -1,6 +1,6 @@
 """The design envelope: the worst case over a dimension."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,7 @@ import xarray as xr
 
 from earthsweep.kernels import status
 from earthsweep.messages import InputError
+from earthsweep.report.reshaped import restored
 from earthsweep.report.variables import is_status, output_of, status_name, status_of
 from earthsweep.study.names import choose
 
@@ -25,7 +26,9 @@ def envelope(result: xr.Dataset, over: str | Sequence[str]) -> xr.Dataset:
     If any case has no solution, the envelope there is NaN with that case's status. A ``caution`` in
     any case is kept too. A lazy result stays lazy.
     """
-    for name in [over] if isinstance(over, str) else over:
+    names = [over] if isinstance(over, str) or not isinstance(over, Iterable) else list(over)
+    result = restored(result, names)
+    for name in names:
         dim = choose("dimension for the envelope", name, map(str, result.dims))
         if dim in ("side", "depth_ratio", "parameter", "quantile"):
             raise InputError(f"An envelope over {dim} would compare unlike things: select one.")
@@ -120,6 +123,8 @@ def needed_for_envelope(result: xr.Dataset, name: str) -> list[str]:
     """The variables that the envelope of this one reads, besides itself."""
     variable = result[name]
     siblings = _siblings(result, variable)
+    if is_status(variable) or output_of(variable) == "failed_share":
+        return []
     needed = [status_name(result, name), siblings["R"].name if "R" in siblings else None]
     if "R" in siblings or output_of(variable).removesuffix("_quantile") not in LOADS:
         load = _governing_load(result, variable)

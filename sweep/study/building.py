@@ -11,7 +11,15 @@ from earthsweep.models.model import Model
 from earthsweep.models.vocabulary import PARAMETERS
 from earthsweep.study.cases import read_cases
 from earthsweep.study.deflection import read_deflection
-from earthsweep.study.names import canonical, find_models, plain
+from earthsweep.study.frames import aligned
+from earthsweep.study.names import (
+    canonical,
+    find_models,
+    listed,
+    names_taken,
+    parameter_named,
+    plain,
+)
 from earthsweep.study.study import TABLES, Study, assemble
 from earthsweep.study.values import Values, as_array, check_range
 
@@ -54,9 +62,9 @@ def crossed_study(
         if array.ndim:
             sizes[name] = len(array)
 
-    spec = None
+    spec, design = None, ""
     if uncertain or sampling is not None:
-        spec, tables, samples = _sample(models, uncertain, sampling)
+        spec, tables, samples, design = _sample(models, uncertain, sampling)
         given |= tables
         values |= {name: Values(("sample",), column) for name, column in samples.items()}
         sizes["sample"] = len(next(iter(samples.values())))
@@ -64,7 +72,7 @@ def crossed_study(
     sweeps, values, defaults = assemble(models, values, sizes, outputs)
     for name in (*given, *sorted(defaults)):
         record["parameters"][name] = _recorded(name, given.get(name), values[name].data)
-    return Study(sweeps, values, defaults, record, labels, spec, tuple(uncertain))
+    return Study(sweeps, values, defaults, record, labels, spec, tuple(uncertain), design)
 
 
 def pointwise_study(model: Any, parameters: Mapping[str, Any], outputs: Any = None) -> Study:
@@ -72,7 +80,7 @@ def pointwise_study(model: Any, parameters: Mapping[str, Any], outputs: Any = No
     import xarray as xr
 
     models = find_models(model)
-    given: dict[str, Any] = canonical(parameters, models)
+    given, index = _paired(canonical(parameters, models), models)
     values = _tables(given, Path())
     for name, entry in given.items():
         if _is_distribution(entry):
@@ -116,11 +124,33 @@ def pointwise_study(model: Any, parameters: Mapping[str, Any], outputs: Any = No
         for name, coordinate in array.coords.items()
         if name not in values and coordinate.ndim
     }
+    for name, column in index.items():
+        along = [dim for dim, size in sizes.items() if size == len(column)][-1:]
+        labels |= {name: (tuple(along), column, {})} if along and name not in values else {}
+    variables = {sweep.prefix + name for sweep in sweeps for name in (*sweep.outputs, "status")}
+    own_dims = {dim for name in values.keys() & TABLES for dim in values[name].dims}
+    for name in (sizes.keys() | labels.keys()) & (variables | own_dims):
+        raise InputError(f"The result needs the name '{name}': rename that dimension or index.")
     record = _record(models, outputs)
     for name, (_, data) in values.items():
         is_pointwise = data.ndim and name not in TABLES
         record["parameters"][name] = IN_COORDINATES if is_pointwise else _recorded(name, None, data)
     return Study(sweeps, values, defaults, record, labels)
+
+
+def _paired(
+    given: dict[str, Any], models: Sequence[Model]
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Series paired by their index, and that index's labels. An index can be a parameter too."""
+    points, index = aligned({name: x for name, x in given.items() if name not in TABLES})
+    labels = {}
+    for title, column in index.items():
+        name = parameter_named(title)
+        if name is None or name not in names_taken(models) or name in TABLES:
+            labels[title] = column
+        elif name not in given:
+            points[name] = column
+    return given | points, labels
 
 
 def _is_distribution(entry: Any) -> bool:
@@ -140,8 +170,8 @@ def _tables(given: Mapping[str, Any], folder: Path) -> dict[str, Values]:
 
 def _sample(
     models: Sequence[Model], uncertain: Mapping[str, Any], sampling: Any
-) -> tuple[Any, dict[str, Any], dict[str, Any]]:
-    """The sampling spec, each distribution's table, and each parameter's samples."""
+) -> tuple[Any, dict[str, Any], dict[str, Any], str]:
+    """The sampling spec, each distribution's table, the samples and their design's hash."""
     from earthsweep.study.sampling import check_keys, check_support, draw
     from earthsweep.study.specs import DistributionSpec, SamplingSpec, validated
 
@@ -160,16 +190,16 @@ def _sample(
         for model in models:
             if name in model.parameters:
                 check_support(model.parameters[name], distributions[name], model.name)
-    samples = draw(spec, distributions)
+    samples, design = draw(spec, distributions)
     samples |= {name: samples[name].round() for name in samples if PARAMETERS[name].whole}
     tables = {name: entry.model_dump(exclude_none=True) for name, entry in distributions.items()}
-    return spec, tables, samples
+    return spec, tables, samples, design
 
 
 def _record(models: Sequence[Model], outputs: Any) -> dict[str, Any]:
     record: dict[str, Any] = {"models": [model.name for model in models], "parameters": {}}
     if outputs is not None:
-        record["outputs"] = [outputs] if isinstance(outputs, str) else outputs
+        record["outputs"] = [*map(str, listed(outputs) or ())]
     return record
 
 

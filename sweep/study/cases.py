@@ -134,14 +134,16 @@ def _check_label(sheet: Sheet, column: int, models: Sequence[Model]) -> None:
         return
     meant = _resembles(stem, names_taken(models), is_numeric)
     if meant is not None:
+        guess = f"'{meant}'" if meant else "a Greek letter, saved in the wrong encoding"
         raise sheet.fault(
             column,
-            f"this is not a parameter. Did you mean '{meant}'? "
+            f"this is not a parameter. Did you mean {guess}? "
             "To keep it as a label, give it a name unlike any parameter's.",
         )
 
 
 def _resembles(title: str, taken: list[str], is_numeric: bool) -> str | None:
+    """The parameter that a title may mean, or "" if it may mean any."""
     typed = plain(title)
     if is_numeric:
         words = re.split(r"[\W_]+|(?<=[a-z])(?=[A-Z])", unicodedata.normalize("NFKC", title))
@@ -151,7 +153,7 @@ def _resembles(title: str, taken: list[str], is_numeric: bool) -> str | None:
                 return name
         # A Greek letter saved in the wrong code page comes back as one or two odd characters.
         if re.fullmatch(r"[^\u4e00-\u9fff]|[^\x00-\x7f\u4e00-\u9fff]{2,3}|\?+", typed):
-            return nearest(title, taken)
+            return ""
     close = [
         name
         for name in taken
@@ -171,6 +173,7 @@ def _label_name(title: str, used: Collection[str], models: Sequence[Model]) -> s
     prefixes = (*(f"{model.name}_" for model in models), "failed_", "analysis_", "governing_")
     if name.startswith((*prefixes, *(f"{output}_" for output in OUTPUTS))):
         name = f"label_{name}"
-    while name in _RESERVED or name in used:
+    # A result stores text along dimensions such as string7.
+    while name in _RESERVED or name in used or re.fullmatch(r"string\d+", name):
         name += "_label"
     return name

@@ -9,8 +9,10 @@ from numpy.typing import NDArray
 
 from earthsweep.messages import InputError, say
 from earthsweep.study import units
+from earthsweep.study.frames import is_series
 from earthsweep.study.names import plain
 from earthsweep.study.sheets import Sheet, load_sheet
+from earthsweep.study.values import has_masked
 
 _TITLES = {
     "depth": re.compile(r".*(depth|深度).*|z|y"),
@@ -48,6 +50,10 @@ def read_deflection(source: Any, folder: Path) -> NDArray[np.float64]:
 
 def _named(arrays: Any) -> dict[str, Any]:
     """Columns from a pair (depths, movements), or from rows of (depth, movement)."""
+    if has_masked(arrays):
+        raise InputError("deflection has masked values. Leave those readings out.")
+    if not isinstance(arrays, np.ndarray) and len(arrays) == 2 and all(map(is_series, arrays)):
+        return dict(zip(_TITLES, arrays, strict=True))
     try:
         table = np.asarray(arrays, float)
     except (ValueError, TypeError):

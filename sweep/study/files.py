@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from earthsweep.atomic import as_path
 from earthsweep.messages import InputError
 from earthsweep.models.vocabulary import PARAMETERS
 from earthsweep.study.building import IN_COORDINATES, crossed_study
-from earthsweep.study.names import canonical, choose, find_models, nearest, parameter_named
+from earthsweep.study.names import canonical, choose, find_models, parameter_named, suggestion
 from earthsweep.study.shipped import shipped_studies
 from earthsweep.study.specs import (
     ChartSpec,
@@ -38,6 +39,8 @@ class StudyFile:
     charts: tuple[ChartSpec, ...]
     tables: tuple[TableSpec, ...]
     cluster: ClusterSpec | None
+    # The files that were read.
+    inputs: tuple[Path, ...]
 
 
 def load_study(
@@ -61,9 +64,11 @@ def load_study(
     cluster = document.get("cluster")
     charts = _products(ChartSpec, document.get("chart", []), "chart", path.stem)
     tables = _products(TableSpec, document.get("table", []), "table", path.stem)
+    parameters = _changed(parameters, changes, model)
+    named = (document.get("cases"), parameters.get("deflection"))
     study = crossed_study(
         model,
-        _changed(parameters, changes, model),
+        parameters,
         outputs=document.get("outputs"),
         cases=document.get("cases"),
         sampling=document.get("sampling"),
@@ -75,18 +80,21 @@ def load_study(
         charts,
         tables,
         None if cluster is None else validated(ClusterSpec, cluster, "[cluster]"),
+        (path, *(path.parent / Path(x).expanduser() for x in named if isinstance(x, str | Path))),
     )
 
 
 def _locate(source: str | Path) -> Path:
-    path, shipped = Path(source).expanduser(), shipped_studies()
+    if isinstance(source, Mapping):
+        raise InputError("run takes a study file or its name. For values in Python, use sweep.")
+    path, shipped = as_path("study", source), shipped_studies()
     if path.is_file():
         return path
     if str(source) in shipped:
         return shipped[str(source)]
     raise InputError(
-        f"There is no study file '{source}', and no shipped study of that name. The nearest is "
-        f"'{nearest(path.stem, shipped)}'; 'earthsweep examples' lists them."
+        f"There is no study file '{source}', and no shipped study of that name."
+        f"{suggestion(path.stem, shipped)} 'earthsweep examples' lists them."
     )
 
 
@@ -112,10 +120,10 @@ def _top_level(raw: Mapping[str, Any]) -> dict[str, Any]:
 
 def _stored_study(path: Path) -> dict[str, Any]:
     """The study that made a result, with its long lists read back from the coordinates."""
-    import xarray as xr
+    from earthsweep import netcdf
 
     try:
-        with xr.open_dataset(path, engine="netcdf4") as result:
+        with netcdf.read(path) as result:
             document = tomllib.loads(result.attrs["study"])
             for name, entry in document["parameters"].items():
                 if entry == IN_COORDINATES:
@@ -129,15 +137,22 @@ def _stored_study(path: Path) -> dict[str, Any]:
                     if column.dims == ("case",) and name != "case"
                 }
             return document
-    except (OSError, KeyError, tomllib.TOMLDecodeError):
+    except InputError:
+        raise
+    except (OSError, KeyError, ValueError):
         raise InputError(f"{path} is not a result of earthsweep.") from None
 
 
 def _changed(parameters: dict[str, Any], changes: Mapping[str, Any], model: Any) -> dict[str, Any]:
     """A change keeps its axis's place, and displaces its alternative, such as delta_ratio."""
+    if not isinstance(changes, Mapping):
+        raise InputError("parameters must be a dict of names and values.")
     models = find_models(model)
     merged = canonical(parameters, models)
-    for name, entry in canonical(changes, models).items():
+    changes = canonical(changes, models)
+    for name, entry in changes.items():
+        if name in PARAMETERS and PARAMETERS[name].instead_of in changes:
+            raise InputError(f"Give {PARAMETERS[name].instead_of} or {name}, not both.")
         if name == "deflection" and isinstance(entry, str | Path):
             entry = Path(entry).expanduser().absolute()
         for other in PARAMETERS.values():

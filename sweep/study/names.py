@@ -39,13 +39,29 @@ def parameter_named(name: str) -> str | None:
 
 
 def nearest(name: str, choices: Iterable[str]) -> str:
-    """The choice that needs the fewest edits; of equals, the one that starts most alike."""
+    """The choice that needs the fewest edits; of equals, the one with the same letters."""
 
-    def distance(choice: str) -> tuple[float, bool]:
+    def distance(choice: str) -> tuple[float, bool, bool]:
         typed, known = plain(name), plain(choice)
-        return OSA.normalized_distance(typed, known), typed[:1] != known[:1]
+        return OSA.normalized_distance(typed, known), {*typed} != {*known}, typed[:1] != known[:1]
 
     return min(choices, key=distance)
+
+
+def suggestion(name: str, choices: Iterable[str]) -> str:
+    """' Did you mean ...?', or nothing if no choice is close."""
+    choices, typed = list(choices), plain(name)
+
+    def is_close(known: str) -> bool:
+        edits = OSA.distance(typed, known)
+        swapped_or_doubled = edits == 1 and {*typed} == {*known}
+        cut_short = len(typed) > 3 and known.startswith(typed)
+        return 3 * edits <= max(len(typed), len(known)) or swapped_or_doubled or cut_short
+
+    meanings = {hint: meant for hint, meant in HINTS.items() if meant in choices}
+    meanings |= {plain(choice): choice for choice in choices}
+    close = [*filter(is_close, meanings)]
+    return f" Did you mean '{meanings[nearest(name, close)]}'?" if close else ""
 
 
 def unknown(kind: str, name: object, choices: Iterable[str]) -> InputError:
@@ -53,17 +69,22 @@ def unknown(kind: str, name: object, choices: Iterable[str]) -> InputError:
     choices = list(choices)
     if not choices:
         return InputError(f"Unknown {kind} '{name}': there are none to choose from.")
-    hinted = HINTS.get(plain(str(name)))
-    suggestion = hinted if hinted in choices else nearest(str(name), choices)
-    return InputError(
-        f"Unknown {kind} '{name}'. Did you mean '{suggestion}'? Choose from: {', '.join(choices)}."
-    )
+    hint = suggestion(str(name), choices)
+    return InputError(f"Unknown {kind} '{name}'.{hint} Choose from: {', '.join(choices)}.")
+
+
+def listed(names: object) -> list[object] | None:
+    """One name or a sequence of them as a list; None for anything else, or for no name."""
+    if isinstance(names, str):
+        return [names]
+    is_flat = isinstance(names, Sequence) or getattr(names, "ndim", 0) == 1
+    return (list(names) or None) if is_flat and isinstance(names, Iterable) else None
 
 
 def choose(kind: str, name: object, choices: Iterable[str]) -> str:
     """The choice that this spelling stands for."""
     choices = list(choices)
-    if name in choices:
+    if isinstance(name, str) and name in choices:
         return str(name)
     spellings = {plain(str(name)), plain(parameter_named(str(name)) or str(name))}
     for choice in choices:
@@ -74,14 +95,13 @@ def choose(kind: str, name: object, choices: Iterable[str]) -> str:
 
 def find_models(names: object) -> tuple[Model, ...]:
     """The models for one name or a list of names."""
-    listed = [names] if isinstance(names, str) else names
-    if not isinstance(listed, Sequence) or not listed:
+    if (spellings := listed(names)) is None:
         raise InputError(f"model must be a name or a list of names, from: {', '.join(MODELS)}.")
     models: list[Model] = []
-    for name in listed:
+    for name in spellings:
         model = _MODEL_SPELLINGS.get(plain(str(name)))
         if model is None:
-            raise unknown("model", name, MODELS)
+            raise unknown("model", name, (n for m in MODELS.values() for n in (m.name, *m.aliases)))
         if model in models:
             raise InputError(f"The model {model.name} is listed twice.")
         models.append(model)
@@ -103,8 +123,9 @@ def canonical(given: Mapping[str, object], models: Sequence[Model]) -> dict[str,
     taken, renamed = names_taken(models), {}
     typed: dict[str, str] = {}
     for spelling, value in given.items():
-        name = parameter_named(spelling) or plain(spelling)
-        if name not in taken:
+        name = parameter_named(str(spelling)) or plain(str(spelling))
+        # A model of one side may be told that side.
+        if name not in taken and not (name == "side" and all(model.side for model in models)):
             users = [model.name for model in MODELS.values() if name in names_taken([model])]
             if not users:
                 raise unknown("parameter", spelling, taken)

@@ -1,5 +1,6 @@
 """Samples of uncertain parameters. They are drawn once, here, so no scheduler can matter."""
 
+import hashlib
 import math
 import warnings
 from collections.abc import Mapping
@@ -70,14 +71,14 @@ def check_support(parameter: Parameter, spec: DistributionSpec, model: str) -> N
 
 def draw(
     sampling: SamplingSpec, distributions: Mapping[str, DistributionSpec]
-) -> dict[str, NDArray[Any]]:
-    """Each parameter's samples."""
+) -> tuple[dict[str, NDArray[Any]], str]:
+    """Each parameter's samples, and a hash of their design that any processor would give."""
     design = probabilities(sampling, tuple(distributions))
     samples = {}
     for column, (name, spec) in enumerate(distributions.items()):
         tail = _TAIL if sampling.method == "morris" else 0.0
         samples[name] = _quantiles(name, spec, design[:, column], tail).clip(*_support(spec))
-    return samples
+    return samples, hashlib.sha256(design.astype("<f4", order="C").data).hexdigest()
 
 
 def check_keys(name: str, spec: DistributionSpec) -> None:

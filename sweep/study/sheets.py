@@ -20,6 +20,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from earthsweep.messages import InputError, size_text
+from earthsweep.study.frames import aligned, is_series
 from earthsweep.study.text import decode, read_bytes
 from earthsweep.study.units import is_unit, with_unit
 
@@ -130,8 +131,15 @@ def load_sheet(source: Any, folder: Path, knows: Callable[[str], bool], what: st
 
 
 def _from_columns(source: Any, what: str) -> Sheet:
+    if hasattr(source, "to_dataframe"):
+        source = source.to_dataframe()
+    elif is_series(source):
+        source = source.to_frame()
     try:
-        columns = {str(title): np.asarray(source[title], object) for title in source.keys()}  # noqa: SIM118
+        given, index = aligned({title: source[title] for title in source.keys()})  # noqa: SIM118
+        # The first label names a wall, and a bare index should not take that place.
+        named = {title: x for title, x in index.items() if title != "index"}
+        columns = {str(title): _cells(x) for title, x in (named | given | index).items()}
         lengths = {len(column) for column in columns.values()}
     except (AttributeError, TypeError):
         raise InputError(f"{what} must be a file name, or a table of named lists.") from None
@@ -141,9 +149,17 @@ def _from_columns(source: Any, what: str) -> Sheet:
     return Sheet(what, list(columns), [Row(n, [*map(_text, row)]) for n, row in records], 0)
 
 
+def _cells(column: Any) -> NDArray[Any]:
+    """A masked or missing value is an empty cell."""
+    import pandas as pd
+
+    cells = np.array(column, object)
+    cells[pd.isna(cells) | (column.mask if np.ma.isMaskedArray(column) else False)] = None
+    return cells
+
+
 def _text(value: Any) -> str:
-    missing = value is None or (isinstance(value, float) and np.isnan(value))
-    return "" if missing else str(value).strip().strip("\u200b\ufeff")
+    return "" if value is None else str(value).strip().strip("\u200b\ufeff")
 
 
 def _split(text: str, delimiter: str, path: Path, strict: bool) -> Iterator[Row]:

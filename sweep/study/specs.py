@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, TypeVar
 
+import numpy as np
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from earthsweep.messages import InputError
@@ -11,7 +12,20 @@ from earthsweep.study.names import choose
 
 
 def _listed(value: Any) -> Any:
-    return [value] if isinstance(value, str) else list(value) if type(value) is tuple else value
+    return [value] if isinstance(value, str) else value
+
+
+def _built_in(value: Any) -> Any:
+    """NumPy's numbers and arrays, and other sequences, as the types that a study file has."""
+    if hasattr(value, "__array__"):
+        return np.asarray(value).tolist()
+    if isinstance(value, Mapping):
+        return {key: _built_in(item) for key, item in value.items()}
+    return [*map(_built_in, value)] if isinstance(value, list | tuple | range) else value
+
+
+def _whole(value: Any) -> Any:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def _lowered(value: Any) -> Any:
@@ -23,6 +37,10 @@ def _lowered(value: Any) -> Any:
 def file_stem(name: str) -> str:
     """A user's name for a chart or table, as a file name that stays in its folder."""
     stem = re.sub(r'[<>:"/\\|?*\x00-\x1f]', "_", name).strip(". ")
+    # Windows takes these for devices, whatever follows a dot.
+    stem = re.sub(
+        r"(?i)^(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³])(?= *(\.|$))", r"\1_", stem
+    )
     return stem.encode()[:200].decode(errors="ignore") or "_"
 
 
@@ -105,7 +123,7 @@ class ClusterSpec(Spec):
 
 class SamplingSpec(Spec):
     method: Annotated[Literal["sobol", "morris", "monte_carlo"], _WORD]
-    n: Annotated[int, Field(ge=2)]
+    n: Annotated[int, Field(ge=2), BeforeValidator(_whole)]
     seed: Annotated[int, Field(ge=0)] = 0
     quantiles: Annotated[list[Annotated[float, Field(gt=0, lt=1)]], Field(min_length=1)] = [
         0.05,
@@ -134,7 +152,9 @@ def validated(spec: type[SpecType], table: Any, where: str) -> SpecType:
     if len(keys) < len(table):
         raise InputError(f"{where} has the same key twice, in different spellings.")
     try:
-        return spec.model_validate(keys)
+        return spec.model_validate(
+            {k: x if k == "options" else _built_in(x) for k, x in keys.items()}
+        )
     except ValidationError as error:
         fault = error.errors()[0]
         key = fault["loc"][0]

@@ -10,7 +10,7 @@ import numpy as np
 from earthsweep.messages import InputError
 from earthsweep.models.model import Model
 from earthsweep.models.vocabulary import PARAMETERS
-from earthsweep.study.names import choose
+from earthsweep.study.names import choose, listed
 from earthsweep.study.values import Values, as_array, check_range, warn_of_radians
 
 if TYPE_CHECKING:
@@ -56,17 +56,26 @@ class Study:
     labels: Mapping[str, Any] = field(default_factory=dict)
     sampling: "SamplingSpec | None" = None
     uncertain: tuple[str, ...] = ()
+    # A hash of the probabilities behind the samples.
+    design: str = ""
     title: str = ""
     dtype: str = "float64"
     compression: bool = False
 
     def identity(self) -> str:
-        """A hash that is the same for studies with the same result, whatever their titles."""
+        """A hash that is the same for studies with the same result, whatever their titles.
+
+        Samples differ in the last bit between processors, so their design stands for them.
+        """
         digest = hashlib.sha256()
         plan = [(sweep.model.name, sweep.sizes, sweep.outputs) for sweep in self.sweeps]
         digest.update(repr((plan, self.sampling, self.dtype, self.compression)).encode())
         for name, (dims, data, *_) in sorted({**self.labels, **self.values}.items()):
             digest.update(repr((name, dims, data.shape)).encode())
+            if name in self.uncertain:
+                table = sorted(self.record["parameters"][name].items())
+                digest.update(repr((table, self.uncertain, self.design)).encode())
+                continue
             is_text = data.dtype.kind in "OU"
             digest.update(repr(data.tolist()).encode() if is_text else data.tobytes())
         return digest.hexdigest()[:24]
@@ -81,6 +90,8 @@ def assemble(
     sweeps = []
     values: dict[str, Values] = {}
     for model, own, names in zip(models, per_model, wanted, strict=True):
+        if "side" in given and all(other.side for other in models):
+            own["side"] = _own_side(model, given["side"])
         if "pressure" in names:
             own["depth_ratio"] = given.get("depth_ratio", Values(("depth_ratio",), _DEPTH_RATIOS))
         spanned = {dim for name, (dims, _) in own.items() if name not in TABLES for dim in dims}
@@ -97,6 +108,14 @@ def assemble(
         if name in PARAMETERS:
             warn_of_radians(PARAMETERS[name], data)
     return tuple(sweeps), dict(given) | values, frozenset(values) - frozenset(given)
+
+
+def _own_side(model: Model, sides: Values) -> Values:
+    for other in set(sides.data.flat) - {model.side}:
+        raise InputError(
+            f"side = '{other}' does not suit {model.name}, which is {model.side} only."
+        )
+    return sides
 
 
 def _complete(model: Model, given: Mapping[str, Values]) -> dict[str, Values]:
@@ -144,8 +163,7 @@ def _choose_outputs(
             )
             for model in models
         ]
-    listed = [outputs] if isinstance(outputs, str) else outputs
-    if not isinstance(listed, Sequence) or not listed:
+    if (spellings := listed(outputs)) is None:
         raise InputError('outputs must be a list of names, such as ["K"].')
     prefixes = ["", *(f"{model.name}_" for model in models if len(models) > 1)]
     choices = dict.fromkeys(
@@ -155,7 +173,7 @@ def _choose_outputs(
         if prefix in ("", f"{model.name}_")
         for name in (*model.outputs, "status")
     )
-    chosen = {choose("output", name, choices) for name in listed}
+    chosen = {choose("output", name, choices) for name in spellings}
     wanted = []
     for model in models:
         names = tuple(name for name in model.outputs if chosen & {name, f"{model.name}_{name}"})

@@ -6,12 +6,13 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
+import pandas as pd
 import pytest
 import xarray as xr
 from helpers import command, write
 from typer.testing import CliRunner
 
-from earthsweep import RunError, published, verification
+from earthsweep import InputError, RunError, published, verification
 from earthsweep.cli.app import app
 from earthsweep.models.catalogue import MODELS
 
@@ -44,6 +45,7 @@ def test_calc_as_json():
     assert (unsolved["K"], unsolved["status"]) == (None, "no_solution")
 
 
+@pytest.mark.slow
 def test_calc_warns_of_radians_beside_its_result():
     done = command("calc", "coulomb", "phi=0.5236", "--json")
     assert "Warning: phi = 0.5236 looks like radians" in done.stderr
@@ -56,6 +58,7 @@ def test_models_describes_each(model):
     assert all(name in output_of("models", model) for name in (*MODELS[model].outputs, "status"))
 
 
+@pytest.mark.slow
 def test_run_then_chart_and_table():
     done = command("run", write("study.toml", STUDY), "--set", "delta=0:20:10", "--set", "kh=0,0.7")
     assert done.stdout.split() == [str(Path("results/study/result.nc"))]
@@ -83,6 +86,7 @@ def test_run_then_chart_and_table():
         (("0.5\n", '0.5\n[[table]]\nformats = "doc"'), "formats = 'doc'"),
     ],
 )
+@pytest.mark.slow
 def test_a_mistake_gets_one_message_and_leaves_the_result(change, message):
     output_of("run", write("study.toml", STUDY), "--out", "out")
     before = {path: path.read_bytes() for path in Path("out").iterdir()}
@@ -105,11 +109,13 @@ def test_a_mistake_gets_one_message_and_leaves_the_result(change, message):
         ("examples", "nothing"),
     ],
 )
+@pytest.mark.slow
 def test_other_mistakes(arguments):
     failed = command(*arguments)
     assert (failed.returncode, failed.stderr[:7], failed.stderr.count("\n")) == (2, "Error: ", 1)
 
 
+@pytest.mark.slow
 def test_an_example_is_copied_with_its_table_and_never_over_an_edit():
     assert output_of("examples", "walls").split() == ["walls.toml", "walls.csv"]
     write("walls.toml", "edited")
@@ -126,6 +132,7 @@ def test_help_imports_nothing_heavy():
     assert not {"numpy", "numba", "xarray", "dask", "matplotlib"} & set(loaded)
 
 
+@pytest.mark.slow
 def test_without_a_writable_cache_it_compiles_and_says_so():
     blocked = write("a_file", "")
     done = command(
@@ -143,6 +150,7 @@ class TestDownstream:
     def result(self):
         output_of("run", write("study.toml", STUDY), "--out", "out")
 
+    @pytest.mark.slow
     def test_xarray_plots_with_labels_and_without_the_package(self):
         script = (
             "import sys; sys.modules['earthsweep'] = None; import xarray\n"
@@ -164,8 +172,9 @@ class TestDownstream:
         assert "double K(phi, kh)" in header
         assert "status:flag_meanings" in header
 
+    @pytest.mark.slow
     def test_a_newer_format_is_not_misread(self):
-        xr.load_dataset("out/result.nc").assign_attrs(format_version=2).to_netcdf("newer.nc")
+        xr.load_dataset("out/result.nc").assign_attrs(format_version=3).to_netcdf("newer.nc")
         assert "newer format" in command("table", "newer.nc", "--out", "t.csv").stderr
 
 
@@ -187,3 +196,40 @@ class TestVerify:
         done = CliRunner().invoke(app, ["verify"])
         assert isinstance(done.exception, RunError)
         assert (done.exit_code, done.stdout.count("DIFFERS")) == (1, 1)
+
+
+class TestRangesAndSelections:
+    @pytest.mark.parametrize(
+        ("change", "message"),
+        [
+            ("kh=0:0.1:0.3", "only one value.*Did you mean kh=0:0.3:0.1"),
+            ("phi=20:5:45", "Did you mean phi=20:45:5"),
+            ("H=1:1:8", "Did you mean H=1:8:1"),
+            ("phi=40:30:5", "needs step = -5"),
+            ("delta=10 --set delta_ratio=0.5", "delta or delta_ratio, not both"),
+        ],
+    )
+    def test_what_would_silently_run_something_else(self, change, message):
+        with pytest.raises(InputError, match=message):
+            output_of("run", write("study.toml", STUDY), "--set", *change.split())
+
+    @pytest.mark.parametrize(
+        ("selection", "column", "expected"),
+        [
+            ("wall=Wall 1, east", "wall", ["Wall 1, east"]),
+            ("wall=007,Wall 1, east", "wall", ["007", "Wall 1, east"]),
+            ("wall=[a]", "wall", ["[a]"]),
+            ("phi=30:40:5", "phi", ["30.0", "35.0", "40.0"]),
+            ("phi=36:", "phi", ["40.0", "37.5"]),
+        ],
+    )
+    def test_select(self, selection, column, expected):
+        cases = '[cases]\nwall = ["Wall 1, east", "007", "[a]"]\nslope = [0, 1, 2]'
+        output_of("run", write("study.toml", STUDY + cases), "--set", "phi=40:30:-2.5")
+        output_of("table", "results/study/result.nc", "--select", selection, "--out", "t.csv")
+        assert pd.read_csv("t.csv", dtype=str)[column].unique().tolist() == expected
+
+    @pytest.mark.parametrize("arguments", [["run"], ["calc"], ["table", "--out", "t.csv"]])
+    def test_a_missing_argument(self, arguments):
+        done = CliRunner().invoke(app, arguments, catch_exceptions=False)
+        assert (done.exit_code, "Missing argument" in done.output) == (2, True)

@@ -26,6 +26,7 @@ EXAMPLES = [
 
 
 @pytest.mark.parametrize("name", shipped_studies())
+@pytest.mark.slow
 def test_a_shipped_study_runs(name):
     file = load_study(name, {}, {})
     with es.run(name, out="out") as result:
@@ -40,6 +41,7 @@ def test_a_shipped_study_runs(name):
 
 
 @pytest.mark.parametrize(("language", "code"), EXAMPLES)
+@pytest.mark.slow
 def test_an_example_runs(language, code):
     if language == "python":
         assert runpy.run_path(write("example.py", code))["es"] is es
@@ -74,12 +76,14 @@ def test_imports_run_one_way():
         "messages",
         "atomic",
         "slicing",
+        "netcdf",
         "models",
         "study",
         "engine",
         "report",
     ]
     layers += [
+        "ledger",
         "api",
         "runner",
         "calculation",

@@ -16,6 +16,8 @@ from helpers import COMMAND, ROOT, assert_same_bits, command, wait_until, write
 
 import earthsweep as es
 
+pytestmark = pytest.mark.slow
+
 STUDY = """
 models = ["slip_line", "coulomb"]
 [parameters]

@@ -28,7 +28,7 @@ kh = { start = 0, stop = 0.4, count = 11 }
 delta_ratio = { start = 0, stop = 1, count = 21 }
 """
 # Compression draws the assembly out, so that a kill can land inside it.
-LONG = STUDY.replace("count = 40", "count = 1500") + "[storage]\ncompression = true"
+LONG = STUDY.replace("count = 40", "count = 3000") + "[storage]\ncompression = true"
 
 
 def parts():
@@ -78,7 +78,7 @@ def test_a_run_is_the_sweep_opened_lazily():
         assert result.K.chunks is not None
         axes = {name: result[name].values for name in ("phi", "side", "kh", "delta_ratio")}
         assert_same_bits(result, es.sweep("slip_line", **axes))
-        assert result.format_version == 1
+        assert result.format_version == 2
     assert [path.name for path in Path("results/study").glob("[!.]*")] == ["result.nc"]
 
 
@@ -96,7 +96,7 @@ def test_only_missing_and_damaged_blocks_are_computed(unassembled, computed):
 
 
 def test_parts_of_other_code_are_not_mixed_in(unassembled, computed, monkeypatch):
-    monkeypatch.setattr(streaming, "code_hash", lambda: "newer")
+    monkeypatch.setattr(streaming, "block_code", lambda: "newer")
     computed.clear()
     run()
     assert sum(computed) == unassembled.K.size
@@ -127,6 +127,7 @@ def test_another_study_needs_overwrite():
     assert run(parameters={"kh": 0.1}, overwrite=True).kh == 0.1
 
 
+@pytest.mark.slow
 def test_a_second_run_into_a_folder_is_turned_away():
     Path("out").mkdir()
     with filelock.FileLock("out/.lock"):
@@ -134,6 +135,7 @@ def test_a_second_run_into_a_folder_is_turned_away():
     assert (second.returncode, "Another run" in second.stderr, parts()) == (1, True, [])
 
 
+@pytest.mark.slow
 def test_a_write_that_fails_keeps_the_old_result_and_the_new_work():
     old = run(parameters={"kh": 0.1})
     arguments = ("run", write("study.toml", STUDY), "--out", "out", "--overwrite")
@@ -148,6 +150,7 @@ def test_a_write_that_fails_keeps_the_old_result_and_the_new_work():
     assert xr.load_dataset("out/result.nc").kh.size == 11
 
 
+@pytest.mark.slow
 def test_killed_at_random_moments_it_ends_with_the_same_bits():
     with es.run(write("study.toml", LONG), out="unbroken") as unbroken:
         expected = unbroken.load()
@@ -173,7 +176,7 @@ def test_killed_at_random_moments_it_ends_with_the_same_bits():
         assert before.items() < {part: part.stat().st_mtime_ns for part in parts()}.items()
     stop_when(lambda: any(Path("out").glob(".result.nc.*")), signal.SIGKILL)
 
-    assert "Resuming: 693,000 of 693,000" in command(*arguments).stderr
+    assert "Resuming: 1,386,000 of 1,386,000" in command(*arguments).stderr
     assert_same_bits(xr.load_dataset("out/result.nc"), expected)
     assert [path.name for path in Path("out").iterdir() if path.name != ".lock"] == ["result.nc"]
 
@@ -210,6 +213,7 @@ def test_a_result_holds_enough_to_run_it_again(text):
         assert again.study_hash == first.study_hash
 
 
+@pytest.mark.slow
 def test_a_dry_run_writes_nothing():
     done = command("run", write("study.toml", STUDY), "--out", "out", "--dry-run")
     assert "18,480 points (phi 40 x side 2 x kh 11 x delta_ratio 21)" in done.stdout

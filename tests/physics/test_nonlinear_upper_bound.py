@@ -35,6 +35,7 @@ def brute_force(wall):
     return max(best, one(MODEL, mechanism="translation", **wall).K)
 
 
+@pytest.mark.filterwarnings("ignore:Values in x were outside bounds")
 @pytest.mark.parametrize("nearly_sliding", [False, True])
 def test_against_brute_force(nearly_sliding):
     walls = typical_walls(MODEL, 30, seed=7)

@@ -54,6 +54,7 @@ def random_cases(model, seed):
 @pytest.mark.parametrize(
     ("name", "left_out"), [*((name, None) for name in MODELS), ("micro_layer", "K0")]
 )
+@pytest.mark.slow
 def test_every_case_has_a_value_or_a_flag(name, left_out):
     cases = random_cases(MODELS[name], seed=1)
     cases.pop(left_out, None)
