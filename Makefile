@@ -3,13 +3,23 @@ STUDY ?= fig10
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test check format bench docs clean
+.PHONY: run test quick lowest check format bench docs clean
 
 run: $(VENV)/.product
 	$(BIN)/earthsweep run $(STUDY)
 
 test: $(VENV)/.dev
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+
+quick: $(VENV)/.dev
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal -m "not slow"
+
+# The lowest releases have wheels for Python 3.11 and 3.12.
+lowest:
+	$(PYTHON) -m venv build/lowest
+	$(PYTHON) .ci/lowest.py > build/lowest/constraints.txt
+	build/lowest/bin/python -m pip install --quiet -c build/lowest/constraints.txt --editable ".[test]"
+	build/lowest/bin/pytest -n auto --maxprocesses 4 --dist worksteal -m "not slow"
 
 # mypy must see the folders under their installed names.
 check: $(VENV)/.dev
