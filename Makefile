@@ -3,7 +3,7 @@ STUDY ?= fig10
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test quick lowest check format bench docs clean
+.PHONY: run test quick lowest check format bench docs clean FORCE
 
 run: $(VENV)/.product
 	$(BIN)/earthsweep run $(STUDY)
@@ -21,13 +21,11 @@ lowest:
 	build/lowest/bin/python -m pip install --quiet -c build/lowest/constraints.txt --editable ".[test]"
 	build/lowest/bin/pytest -n auto --maxprocesses 4 --dist worksteal -m "not slow"
 
-# mypy must see the folders under their installed names.
 check: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	rm -rf build/typed && mkdir -p build/typed
-	cp -R sweep build/typed/earthsweep && cp -R kernels configs build/typed/earthsweep/
-	MYPYPATH=build/typed $(BIN)/mypy -p earthsweep
+	$(BIN)/mypy -p earthsweep
+	$(BIN)/pyright --pythonpath $(BIN)/python
 
 format: $(VENV)/.dev
 	$(BIN)/ruff format .
@@ -47,10 +45,16 @@ clean:
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/.product: pyproject.toml | $(BIN)/python
+# The install links each file, so it is renewed when one is added, moved or deleted.
+build/files: FORCE
+	@mkdir -p build
+	@find sweep kernels configs -type f ! -name '*.pyc' | sort > $@.new
+	@if cmp -s $@.new $@; then rm $@.new; else mv $@.new $@; fi
+
+$(VENV)/.product: pyproject.toml build/files | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
-$(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: pyproject.toml | $(BIN)/python
+$(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: pyproject.toml build/files | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[$*]"
 	touch $@

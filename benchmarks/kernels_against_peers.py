@@ -12,7 +12,7 @@ from measure import race, show, show_machine, verdict
 from walls import one_by_one, typical_walls
 
 import earthsweep as es
-from earthsweep.kernels.mononobe_okabe import mononobe_okabe
+from earthsweep.kernels.wedges.mononobe_okabe import mononobe_okabe
 
 GRID = {
     "phi": np.linspace(25, 45, 21),
@@ -63,7 +63,7 @@ def pointwise_row(model, peer, function, walls, sample, target=None):
 
 
 def closed_form_rows():
-    from groundhog.excavations.basic import earthpressurecoefficients_poncelet
+    from groundhog.excavations.basic import earthpressurecoefficients_poncelet  # pyright: ignore
 
     yield grid_row("11.7 million on six axes", GRID, 3)
     yield grid_row("axes reversed", dict(reversed(GRID.items())))
@@ -91,7 +91,7 @@ def closed_form_rows():
 
 
 def xyzpy_row():
-    import xyzpy
+    import xyzpy  # pyright: ignore
 
     @numba.njit
     def kernel(phi, delta, batter, slope, kh, kv):
@@ -116,7 +116,7 @@ def xyzpy_row():
 
 
 def search_rows():
-    from pypassive import AlqarawiLogSpiral, RetainingWall, SoilLayer
+    from pypassive import AlqarawiLogSpiral, RetainingWall, SoilLayer  # pyright: ignore
 
     def pypassive(phi, delta):
         spiral = AlqarawiLogSpiral(SoilLayer(0, phi, 20, delta), RetainingWall(5))

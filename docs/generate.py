@@ -7,13 +7,13 @@ from pathlib import Path
 from PIL import Image
 
 import earthsweep as es
-from earthsweep import verification
 from earthsweep.calculation import calculate
 from earthsweep.models.catalogue import MODELS
-from earthsweep.models.descriptions import describe_model, list_models
-from earthsweep.models.vocabulary import PARAMETERS
+from earthsweep.models.common.vocabulary import PARAMETERS
+from earthsweep.parameters.descriptions import describe_model, list_models
 from earthsweep.report.sheet_style import save
 from earthsweep.study.shipped import shipped_studies, title_of
+from earthsweep.verification import findings as verification
 
 DOCS = Path(__file__).parent
 NOTICE = "<!-- Written by `make docs`. -->"

@@ -1,7 +1,7 @@
 """Forces and pressure from the coefficients of a cohesionless method (kN, m, kPa)."""
 
-from earthsweep.kernels import status
-from earthsweep.kernels.tiles import Tile, tile_kernel
+from . import status
+from .machinery.tiles import Tile, tile_kernel
 
 
 @tile_kernel(

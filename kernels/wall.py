@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from earthsweep.kernels import status
-from earthsweep.kernels.angles import ROUNDING, signed
-from earthsweep.kernels.compiler import inline
-from earthsweep.kernels.tiles import Tile, degrees, rotor
+from . import status
+from .machinery.compiler import inline
+from .machinery.elementary import ROUNDING, signed
+from .machinery.tiles import Tile, degrees, rotor
 
 WALL_ANGLES = "phi delta batter slope"
 

@@ -10,23 +10,23 @@ __version__ = "0.1.0"
 __all__ = ["InputError", "RunError", "chart", "envelope", "evaluate", "run", "sweep", "table"]
 
 if TYPE_CHECKING:
-    from earthsweep.api import evaluate, sweep
-    from earthsweep.messages import InputError, RunError
-    from earthsweep.report.charts import chart
-    from earthsweep.report.tables import table
-    from earthsweep.report.worst_case import envelope
-    from earthsweep.runner import run
+    from .api import evaluate, sweep
+    from .charts.sheets import chart
+    from .messages import InputError, RunError
+    from .report.worst_case import envelope
+    from .runner import run
+    from .tables.writing import table
 
 # Each name is imported on first use, so that the command starts without numba or xarray.
 _HOMES = {
     "InputError": "messages",
     "RunError": "messages",
-    "chart": "report.charts",
+    "chart": "charts.sheets",
     "envelope": "report.worst_case",
     "evaluate": "api",
     "run": "runner",
     "sweep": "api",
-    "table": "report.tables",
+    "table": "tables.writing",
 }
 
 

@@ -6,10 +6,10 @@ from typing import Any
 
 import xarray as xr
 
-from earthsweep.engine import memory
-from earthsweep.engine.scheduling import open_executor
-from earthsweep.messages import say
-from earthsweep.study.building import crossed_study, pointwise_study
+from .engine import memory
+from .engine.scheduling import open_executor
+from .messages import say
+from .study.building import crossed_study, pointwise_study
 
 _LONG_SECONDS = 2
 
@@ -57,14 +57,14 @@ def sweep(
     study = crossed_study(model, parameters, outputs=outputs, cases=cases, sampling=sampling)
     memory.check_fits(study)
     if sampling is not None:
-        from earthsweep.engine.sensitivity import check_size
+        from .engine.sensitivity import check_size
 
         check_size(study)
     start = time.monotonic()
     with open_executor(scheduler, workers) as executor:
         result = memory.compute(study, executor, progress)
     if progress and (sampling is not None or time.monotonic() - start > _LONG_SECONDS):
-        from earthsweep.report.summary import failed_samples, status_counts
+        from .report.summary import failed_samples, status_counts
 
         say("\n".join(status_counts(result) + failed_samples(result)))
     return result

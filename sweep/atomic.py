@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from earthsweep.messages import InputError
+from .messages import InputError
 
 
 @contextlib.contextmanager

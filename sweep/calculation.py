@@ -9,12 +9,12 @@ import numpy as np
 from tabulate import tabulate
 
 from earthsweep.kernels import status
-from earthsweep.messages import InputError
-from earthsweep.models.mechanisms import Case
-from earthsweep.models.model import Model
-from earthsweep.models.vocabulary import OUTPUTS, PARAMETERS, Quantity
-from earthsweep.study.building import crossed_study
-from earthsweep.study.study import TABLES
+
+from .messages import InputError
+from .models.common.mechanisms import Case
+from .models.common.model import Model
+from .models.common.vocabulary import OUTPUTS, PARAMETERS, TABLES, Quantity
+from .study.building import crossed_study
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -81,7 +81,7 @@ class Calculation:
 
     def as_drawing(self) -> "Figure":
         """The wall and its mechanism, with the inputs and the status under it."""
-        from earthsweep.report.drawing import draw_wall
+        from .drawings.section import draw_wall
 
         settings = [
             "{} = {} {}".format(*_row(PARAMETERS[name], value, 10)).rstrip()

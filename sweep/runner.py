@@ -9,19 +9,20 @@ from typing import Any
 
 import xarray as xr
 
-from earthsweep.atomic import as_path, is_among, refuse_to_replace
-from earthsweep.engine.estimate import describe_run
-from earthsweep.engine.labels import outline
-from earthsweep.engine.result_file import open_result, stamp_of
-from earthsweep.engine.scheduling import Executor, open_executor
-from earthsweep.engine.streaming import StoredRun
-from earthsweep.engine.threads import thread_count
-from earthsweep.ledger import Ledger
-from earthsweep.messages import InputError, RunError, duration_text, say
-from earthsweep.report import summary, tables
-from earthsweep.report.chart_layout import plan_chart
-from earthsweep.report.table_layout import plan_table
-from earthsweep.study.files import StudyFile, load_study
+from .atomic import as_path, is_among, refuse_to_replace
+from .charts.layout import plan_chart
+from .engine.estimate import describe_run
+from .engine.labels import outline
+from .engine.result_file import open_result, stamp_of
+from .engine.scheduling import Executor, open_executor
+from .engine.streaming import StoredRun
+from .engine.threads import thread_count
+from .messages import InputError, RunError, duration_text, say
+from .report import summary
+from .report.ledger import Ledger
+from .study.files import StudyFile, load_study
+from .tables import writing as tables
+from .tables.layout import plan_table
 
 # The files of one chart or table, and the call that writes them.
 Product = tuple[list[Path], Callable[[], None]]
@@ -74,7 +75,7 @@ class Job:
         self.out = Path("results", file.name) if out is None else as_path("out", out)
         form = outline(file.study)
         if file.study.sampling is not None:
-            from earthsweep.engine.sensitivity import check_size, statistics
+            from .engine.sensitivity import check_size, statistics
 
             check_size(file.study)
             form = form.merge(statistics(file.study, None), combine_attrs="override")
@@ -138,7 +139,7 @@ class Job:
         self, scheduler: Any, workers: int | None
     ) -> contextlib.AbstractContextManager[Executor]:
         if scheduler is None and self.file.cluster is not None:
-            from earthsweep.engine.cluster import queued
+            from .engine.cluster import queued
 
             return queued(self.file.cluster)
         return open_executor(scheduler, workers)
@@ -147,7 +148,7 @@ class Job:
         """Each chart and table, checked against the result's form."""
         products: list[Product] = []
         if self.file.charts:
-            from earthsweep.report import charts
+            from .charts import sheets as charts
 
             steps = (plan_chart, charts.check_paths, charts.write_chart)
             products += [self._product("chart", result, spec, *steps) for spec in self.file.charts]

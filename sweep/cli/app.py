@@ -11,10 +11,10 @@ from typing import Annotated
 
 import typer
 
-import earthsweep
-from earthsweep.atomic import refuse_to_replace
-from earthsweep.cli.assignments import parse_assignments
-from earthsweep.messages import InputError, RunError, say
+from .. import __version__
+from ..atomic import refuse_to_replace
+from ..messages import InputError, RunError, say
+from .assignments import parse_assignments
 
 app = typer.Typer(
     add_completion=False,
@@ -41,7 +41,7 @@ Title = Annotated[str | None, typer.Option(help="Replaces the study's title.")]
 
 def _show_version(asked: bool) -> None:
     if asked:
-        print(f"earthsweep {earthsweep.__version__}")
+        print(f"earthsweep {__version__}")
         raise typer.Exit
 
 
@@ -86,8 +86,8 @@ def run(
     compress: Annotated[bool, typer.Option("--compress", help="Compress the result.")] = False,
 ) -> None:
     """Run a study, or finish one that was stopped."""
-    from earthsweep.runner import Job
-    from earthsweep.study.files import load_study
+    from ..runner import Job
+    from ..study.files import load_study
 
     if scheduler and scheduler_file:
         raise InputError("Give --scheduler or --scheduler-file, not both.")
@@ -114,8 +114,8 @@ def calc(
     plot: Annotated[Path | None, typer.Option(help="Draw the wall to a PNG, SVG or PDF.")] = None,
 ) -> None:
     """Compute one wall, for example: calc coulomb phi=30 delta=15 kh=0.2"""
-    from earthsweep.calculation import calculate
-    from earthsweep.report.file_types import PICTURE_FORMATS, format_of
+    from ..calculation import calculate
+    from ..report.file_types import PICTURE_FORMATS, format_of
 
     if plot:
         format_of(plot, PICTURE_FORMATS)
@@ -127,7 +127,7 @@ def calc(
     calculation = calculate(model, parameters, outputs)
     print(json.dumps(calculation.as_json()) if as_json else calculation.as_sheet(), flush=True)
     if plot:
-        from earthsweep.report.sheet_style import save
+        from ..report.sheet_style import save
 
         save(calculation.as_drawing(), plot)
 
@@ -158,8 +158,9 @@ def chart(
     title: Title = None,
 ) -> None:
     """Draw a chart of a result."""
-    from earthsweep.cli.selections import parse_selections
-    from earthsweep.engine.result_file import open_result
+    from ..charts.sheets import chart as draw_chart
+    from ..engine.result_file import open_result
+    from .selections import parse_selections
 
     places = {"x": x, "y": _split(y), "hue": hue, "style": style, "row": row, "column": column}
     others = {
@@ -171,9 +172,7 @@ def chart(
     }
     with open_result(result, chunked=False) as opened:
         selection = parse_selections(select, opened)
-        earthsweep.chart(
-            opened, out, select=selection, envelope=_split(envelope), **places, **others
-        )
+        draw_chart(opened, out, select=selection, envelope=_split(envelope), **places, **others)
     print(out)
 
 
@@ -190,21 +189,22 @@ def table(
     title: Title = None,
 ) -> None:
     """Write a design table, or without rows and columns a tidy one."""
-    from earthsweep.cli.selections import parse_selections
-    from earthsweep.engine.result_file import open_result
+    from ..engine.result_file import open_result
+    from ..tables.writing import table as write_table
+    from .selections import parse_selections
 
     lists = {"value": value, "rows": rows, "columns": columns, "envelope": envelope}
     names = {key: _split(items) for key, items in lists.items()}
     with open_result(result, chunked=False) as opened:
         selection = parse_selections(select, opened)
-        print(earthsweep.table(opened, out, select=selection, digits=digits, title=title, **names))
+        print(write_table(opened, out, select=selection, digits=digits, title=title, **names))
 
 
 @app.command()
 def models(model: Annotated[str | None, typer.Argument(help="A model's name.")] = None) -> None:
     """List the models, or describe one."""
-    from earthsweep.models.descriptions import describe_model, list_models
-    from earthsweep.study.names import find_models
+    from ..parameters.descriptions import describe_model, list_models
+    from ..parameters.names import find_models
 
     if model is None:
         print(list_models())
@@ -216,14 +216,14 @@ def models(model: Annotated[str | None, typer.Argument(help="A model's name.")] 
 @app.command()
 def examples(name: Annotated[str | None, typer.Argument(help="A study to copy.")] = None) -> None:
     """List the shipped studies, or copy one here to edit."""
-    from earthsweep.study.shipped import files_of, shipped_studies, title_of
+    from ..study.shipped import files_of, shipped_studies, title_of
 
     studies = shipped_studies()
     if name is None:
         width = max(map(len, studies))
         print("\n".join(f"{key:{width}}  {title_of(path)}" for key, path in studies.items()))
         return
-    from earthsweep.study.names import choose
+    from ..parameters.names import choose
 
     files = files_of(studies[choose("study", name.removesuffix(".toml"), studies)])
     for file in files:
@@ -236,7 +236,7 @@ def examples(name: Annotated[str | None, typer.Argument(help="A study to copy.")
 @app.command()
 def verify() -> None:
     """Recompute the published figures and the classical limits."""
-    from earthsweep.verification import check_all, report
+    from ..verification.findings import check_all, report
 
     findings = check_all()
     print(report(findings))

@@ -6,8 +6,8 @@ from typing import Any
 
 import xarray as xr
 
-from earthsweep.cli.assignments import parse_value, split_assignments
-from earthsweep.report.variables import levels_to_select, matching
+from ..report.variables import levels_to_select, matching
+from .assignments import parse_value, split_assignments
 
 
 def parse_selections(arguments: Iterable[str] | None, result: xr.Dataset) -> dict[str, Any]:

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from earthsweep.models.calling import Arrays
-from earthsweep.slicing import rectangles
-from earthsweep.study.study import TABLES, Study, Sweep
+from ..models.common.calling import Arrays
+from ..models.common.vocabulary import TABLES
+from ..slicing import rectangles
+from ..study.study import Study, Sweep
 
 # Long enough to hide a distributed task's few milliseconds, short enough to lose little in a kill.
 BLOCK_SECONDS = 0.3

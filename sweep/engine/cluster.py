@@ -14,13 +14,13 @@ from typing import TYPE_CHECKING, Any
 
 import distributed
 
-from earthsweep.engine.blocks import Block
-from earthsweep.engine.task import portable_task
-from earthsweep.engine.threads import Deliver, Target
-from earthsweep.messages import InputError, RunError, say
+from ..messages import InputError, RunError, say
+from .blocks import Block
+from .task import portable_task
+from .threads import Deliver, Target
 
 if TYPE_CHECKING:
-    from earthsweep.study.specs import ClusterSpec
+    from ..study.specs import ClusterSpec
 
 _CONNECT_SECONDS = 5
 _PATIENCE_SECONDS = 5

@@ -7,10 +7,10 @@ import time
 
 import numpy as np
 
-from earthsweep.engine.blocks import Grid
-from earthsweep.engine.streaming import StoredRun, existing_folder, result_bytes
-from earthsweep.engine.task import compile_kernels, compute_block
-from earthsweep.messages import count_of, duration_text, size_text
+from ..messages import count_of, duration_text, size_text
+from .blocks import Grid
+from .streaming import StoredRun, existing_folder, result_bytes
+from .task import compile_kernels, compute_block
 
 _SAMPLES = 3
 _WRITE_TEST_BYTES = 32_000_000

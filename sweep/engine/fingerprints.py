@@ -5,14 +5,13 @@ import hashlib
 from collections.abc import Iterable
 from pathlib import Path
 
-import earthsweep
 import earthsweep.kernels
 
-_HOME = Path(str(earthsweep.__file__)).parent
+_HOME = Path(__file__).parents[1]
 # A block's inputs are part of the study's identity, but for the samples, which are drawn here.
 _BLOCK_FILES = ("engine/task.py", "study/sampling.py")
 _RESULT_FILES = ("engine/labels.py", "engine/result_file.py", "engine/sensitivity.py")
-_WITHOUT_NUMBERS = ("descriptions.py", "mechanisms.py", "stress_zones.py")
+_WITHOUT_NUMBERS = ("mechanisms.py", "stress_zones.py")
 
 
 @functools.cache

@@ -8,10 +8,11 @@ import numpy as np
 import tomli_w
 import xarray as xr
 
-import earthsweep
 from earthsweep.kernels import status
-from earthsweep.models.vocabulary import CONVENTIONS, OUTPUTS, PARAMETERS, Quantity
-from earthsweep.study.study import Study, Sweep
+
+from .. import __version__
+from ..models.common.vocabulary import CONVENTIONS, OUTPUTS, PARAMETERS, Quantity
+from ..study.study import Study, Sweep
 
 FORMAT_VERSION = 2
 
@@ -105,7 +106,7 @@ def _global_attributes(study: Study) -> dict[str, Any]:
     attributes = {
         "title": study.title or ", ".join(model.name for model in models),
         "format_version": FORMAT_VERSION,
-        "earthsweep_version": earthsweep.__version__,
+        "earthsweep_version": __version__,
         "models": " ".join(model.name for model in models),
         "source": "\n".join(f"{model.name}: {model.source}" for model in models),
         "sign_conventions": CONVENTIONS,

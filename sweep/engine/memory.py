@@ -3,14 +3,14 @@
 import numpy as np
 import xarray as xr
 
-from earthsweep.engine.blocks import BLOCK_BYTES, Block, Grid
-from earthsweep.engine.labels import labelled
-from earthsweep.engine.scheduling import Executor, progress_bar
-from earthsweep.engine.task import compile_kernels
-from earthsweep.engine.threads import Threads
-from earthsweep.messages import InputError, count_of, size_text
-from earthsweep.models.calling import Arrays
-from earthsweep.study.study import Study
+from ..messages import InputError, count_of, size_text
+from ..models.common.calling import Arrays
+from ..study.study import Study
+from .blocks import BLOCK_BYTES, Block, Grid
+from .labels import labelled
+from .scheduling import Executor, progress_bar
+from .task import compile_kernels
+from .threads import Threads
 
 _ALWAYS_FITS = 500_000_000
 
@@ -67,6 +67,6 @@ def compute(study: Study, executor: Executor, shown: bool) -> xr.Dataset:
     result = labelled(study, arrays)
     if study.sampling is None:
         return result
-    from earthsweep.engine.sensitivity import statistics
+    from .sensitivity import statistics
 
     return result.merge(statistics(study, result, shown), combine_attrs="override")

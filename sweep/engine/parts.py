@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from earthsweep.atomic import replacing
-from earthsweep.engine.blocks import Block
-from earthsweep.messages import say
-from earthsweep.models.calling import Arrays
+from ..atomic import replacing
+from ..messages import say
+from ..models.common.calling import Arrays
+from .blocks import Block
 
 
 class DamagedPartError(Exception):

@@ -6,15 +6,15 @@ from typing import Any
 
 import xarray as xr
 
-from earthsweep import netcdf
-from earthsweep.atomic import replacing, temporary_for
-from earthsweep.engine.blocks import Grid
-from earthsweep.engine.labels import FORMAT_VERSION, labelled, variable_attributes
-from earthsweep.engine.parts import Parts
-from earthsweep.engine.scheduling import progress_bar
-from earthsweep.messages import InputError, RunError
-from earthsweep.slicing import contiguous_steps
-from earthsweep.study.study import Study
+from .. import netcdf
+from ..atomic import replacing, temporary_for
+from ..messages import InputError, RunError
+from ..slicing import contiguous_steps
+from ..study.study import Study
+from .blocks import Grid
+from .labels import FORMAT_VERSION, labelled, variable_attributes
+from .parts import Parts
+from .scheduling import progress_bar
 
 
 def open_result(path: Path, chunked: bool) -> xr.Dataset:
@@ -90,7 +90,7 @@ def assemble(
                         variables[name][block.index] = array
                     advance(block.points)
         if study.sampling is not None:
-            from earthsweep.engine.sensitivity import statistics
+            from .sensitivity import statistics
 
             with open_result(temporary, chunked=False) as samples:
                 extra = statistics(study, samples, shown)

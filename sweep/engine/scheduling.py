@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any, Protocol
 
-from earthsweep.engine.blocks import Block
-from earthsweep.engine.threads import Deliver, Target, Threads, thread_count
-from earthsweep.messages import InputError
+from ..messages import InputError
+from .blocks import Block
+from .threads import Deliver, Target, Threads, thread_count
 
 _QUIET_SECONDS = 2
 
@@ -47,7 +47,7 @@ def open_executor(
         return contextlib.nullcontext(Threads(1))
     import distributed
 
-    from earthsweep.engine import cluster
+    from . import cluster
 
     if isinstance(scheduler, distributed.Client):
         return contextlib.nullcontext(cluster.Cluster(scheduler))

@@ -12,12 +12,13 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from earthsweep.engine.labels import flag_attributes, variable_attributes
-from earthsweep.engine.scheduling import progress_bar
 from earthsweep.kernels import status
-from earthsweep.messages import InputError
-from earthsweep.study.sampling import MORRIS_LEVELS, probabilities, unit_problem
-from earthsweep.study.study import Study, Sweep
+
+from ..messages import InputError
+from ..study.sampling import MORRIS_LEVELS, probabilities, unit_problem
+from ..study.study import Study, Sweep
+from .labels import flag_attributes, variable_attributes
+from .scheduling import progress_bar
 
 MOST_ANALYSES = 100_000
 # The bootstrap holds 100 copies of its samples, so it is given no more base samples than this.

@@ -7,19 +7,19 @@ import shutil
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
-from earthsweep.atomic import remove_leftovers
-from earthsweep.engine.blocks import Block, Grid, stored_grids
-from earthsweep.engine.fingerprints import block_code, result_code
-from earthsweep.engine.folder_lock import sole_writer
-from earthsweep.engine.parts import DamagedPartError, Parts
-from earthsweep.engine.result_file import assemble, check_writable, stamp_of
-from earthsweep.engine.scheduling import Executor, progress_bar
-from earthsweep.engine.task import compile_kernels
-from earthsweep.engine.threads import Threads
-from earthsweep.messages import InputError, RunError, count_of, say, silently, size_text
-from earthsweep.models.calling import Arrays
-from earthsweep.study.files import load_study
-from earthsweep.study.study import Study
+from ..atomic import remove_leftovers
+from ..messages import InputError, RunError, count_of, say, silently, size_text
+from ..models.common.calling import Arrays
+from ..study.files import load_study
+from ..study.study import Study
+from .blocks import Block, Grid, stored_grids
+from .fingerprints import block_code, result_code
+from .folder_lock import sole_writer
+from .parts import DamagedPartError, Parts
+from .result_file import assemble, check_writable, stamp_of
+from .scheduling import Executor, progress_bar
+from .task import compile_kernels
+from .threads import Threads
 
 RESULT_NAME = "result.nc"
 # What all threads' blocks may take together, so that a run stays under 1 GB on any machine.

@@ -4,11 +4,12 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from earthsweep.engine.blocks import Grid
-from earthsweep.engine.fingerprints import block_code
 from earthsweep.kernels.status import INVALID_INPUT, STATUS_BITS
-from earthsweep.models.calling import Arrays
-from earthsweep.models.catalogue import MODELS
+
+from ..models.catalogue import MODELS
+from ..models.common.calling import Arrays
+from .blocks import Grid
+from .fingerprints import block_code
 
 
 def compute_block(
@@ -66,6 +67,7 @@ def portable_task() -> Callable[[bytes], Arrays | str]:
         import socket
 
         try:
+            # By its full name, because the package is not sent with the function.
             from earthsweep.engine import task
         except ImportError as error:
             return f"A worker on {socket.gethostname()} cannot import earthsweep ({error})."

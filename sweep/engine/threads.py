@@ -9,10 +9,10 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
-from earthsweep.engine.blocks import Block
-from earthsweep.engine.task import compute_block
-from earthsweep.messages import InputError
-from earthsweep.models.calling import Arrays
+from ..messages import InputError
+from ..models.common.calling import Arrays
+from .blocks import Block
+from .task import compute_block
 
 Deliver = Callable[[Block, Arrays], None]
 Target = Callable[[Block], Arrays | None]

@@ -2,16 +2,18 @@
 
 from typing import Any
 
-from earthsweep.kernels.mononobe_okabe import mononobe_okabe
-from earthsweep.kernels.nonlinear_upper_bound import nonlinear_upper_bound
-from earthsweep.kernels.planar_wedge import planar_wedge
-from earthsweep.kernels.slip_line import slip_line
-from earthsweep.kernels.stress_fan import stress_fan
-from earthsweep.messages import InputError
-from earthsweep.models import computations, mechanisms, stress_zones
-from earthsweep.models.calling import Arrays
-from earthsweep.models.computations import THRUSTS, cohesionless, direct
-from earthsweep.models.model import Model, parameters
+from earthsweep.kernels.stress_fields.slip_line import slip_line
+from earthsweep.kernels.stress_fields.stress_fan import stress_fan
+from earthsweep.kernels.upper_bound.nonlinear_upper_bound import nonlinear_upper_bound
+from earthsweep.kernels.wedges.mononobe_okabe import mononobe_okabe
+from earthsweep.kernels.wedges.planar_wedge import planar_wedge
+
+from ..messages import InputError
+from . import computations
+from .common import mechanisms, stress_zones
+from .common.calling import Arrays
+from .common.model import Model, parameters
+from .computations import THRUSTS, cohesionless, direct
 
 _WALL = "phi delta delta_ratio batter slope kh kv kv_ratio"
 _SIZE = ("gamma", "H")

@@ -5,16 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from earthsweep.kernels import micro_layer as layers
-from earthsweep.kernels import zhang_song as stages
-from earthsweep.kernels.lagging_wedge import lagging_wedge as lagging_kernel
-from earthsweep.kernels.log_spiral import log_spiral as spiral_kernel
-from earthsweep.kernels.surcharge import check_surcharge
+from earthsweep.kernels.layers import micro_layer as layers
+from earthsweep.kernels.machinery.tiles import Kernel
+from earthsweep.kernels.spirals import zhang_song as stages
+from earthsweep.kernels.spirals.log_spiral import log_spiral as spiral_kernel
+from earthsweep.kernels.stress_fields.surcharge import check_surcharge
+from earthsweep.kernels.stress_fields.unified_rankine import unified_rankine as rankine_kernel
 from earthsweep.kernels.thrust import thrust
-from earthsweep.kernels.tiles import Kernel
-from earthsweep.kernels.unified_rankine import unified_rankine as rankine_kernel
-from earthsweep.models.calling import Arrays, call, call_distinct, entry_point
-from earthsweep.models.model import Compute
+from earthsweep.kernels.wedges.lagging_wedge import lagging_wedge as lagging_kernel
+
+from .common.calling import Arrays, call, call_distinct, entry_point
+from .common.model import Compute
 
 THRUSTS = ("thrust", "thrust_horizontal", "thrust_height")
 _LOADS = {*THRUSTS, "pressure"}

@@ -1,1 +1,1 @@
-"""From a result Dataset to charts, tables and summaries, and from one case to a drawing."""
+"""What charts, tables and drawings share: a result's slices, flags and lettering."""

@@ -7,9 +7,10 @@ import numpy as np
 import xarray as xr
 
 from earthsweep.kernels import status
-from earthsweep.messages import InputError
-from earthsweep.report.variables import FLAG_NAMES, NO_VALUE, is_status, status_name
-from earthsweep.study.names import parameter_named
+
+from ..messages import InputError
+from ..parameters.names import parameter_named
+from .variables import FLAG_NAMES, NO_VALUE, is_status, status_name
 
 BLENDED = (
     "The result was interpolated, masked or averaged after it was computed. A value that may draw "

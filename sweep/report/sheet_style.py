@@ -19,9 +19,9 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from earthsweep.atomic import replacing
-from earthsweep.report.file_types import PICTURE_FORMATS, format_of
-from earthsweep.report.variables import units_of
+from ..atomic import replacing
+from .file_types import PICTURE_FORMATS, format_of
+from .variables import units_of
 
 CAUTION_COLOUR = "#f2c879"
 _UNITS = {"degree": "°", "kN/m3": "kN/m³"}

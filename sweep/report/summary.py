@@ -7,9 +7,10 @@ import xarray as xr
 from tabulate import tabulate
 
 from earthsweep.kernels import status
-from earthsweep.messages import count_of
-from earthsweep.report.variables import level_text, output_of
-from earthsweep.slicing import contiguous_steps, rectangles
+
+from ..messages import count_of
+from ..slicing import contiguous_steps, rectangles
+from .variables import level_text, output_of
 
 _VALUES_AT_ONCE = 2**24
 _MOST_LISTED = 12

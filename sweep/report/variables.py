@@ -8,9 +8,10 @@ import numpy as np
 import xarray as xr
 
 from earthsweep.kernels import status
-from earthsweep.messages import InputError
-from earthsweep.study.names import choose, plain
-from earthsweep.study.values import expand_range
+
+from ..messages import InputError
+from ..parameters.names import choose, plain
+from ..parameters.values import expand_range
 
 # Flags that only a report gives: a model on the side that it does not cover, and a masked point.
 NOT_APPLICABLE, NO_VALUE = len(status.NAMES), len(status.NAMES) + 1

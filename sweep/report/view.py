@@ -10,9 +10,12 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from earthsweep.kernels import status
-from earthsweep.messages import InputError
-from earthsweep.models.vocabulary import PARAMETERS
-from earthsweep.report.variables import (
+
+from ..messages import InputError
+from ..models.common.vocabulary import PARAMETERS
+from ..parameters.names import choose, parameter_named
+from ..study.specs import Product
+from .variables import (
     NOT_APPLICABLE,
     find_variables,
     is_status,
@@ -23,9 +26,7 @@ from earthsweep.report.variables import (
     status_of,
     units_of,
 )
-from earthsweep.report.worst_case import envelope, needed_for_envelope
-from earthsweep.study.names import choose, parameter_named
-from earthsweep.study.specs import Product
+from .worst_case import envelope, needed_for_envelope
 
 # The dimension along which a view lists its variables.
 SERIES = "model"

@@ -7,10 +7,11 @@ import numpy as np
 import xarray as xr
 
 from earthsweep.kernels import status
-from earthsweep.messages import InputError
-from earthsweep.report.reshaped import restored
-from earthsweep.report.variables import is_status, output_of, status_name, status_of
-from earthsweep.study.names import choose
+
+from ..messages import InputError
+from ..parameters.names import choose
+from .reshaped import restored
+from .variables import is_status, output_of, status_name, status_of
 
 # Each of these takes its own worst value. Other outputs describe the case that governs the first.
 LOADS = ("thrust", "force", "K", "thrust_horizontal", "K_horizontal", "Kq", "pressure")

@@ -6,13 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from earthsweep.messages import InputError
-from earthsweep.models.model import Model
-from earthsweep.models.vocabulary import PARAMETERS
-from earthsweep.study.cases import read_cases
-from earthsweep.study.deflection import read_deflection
-from earthsweep.study.frames import aligned
-from earthsweep.study.names import (
+from ..messages import InputError
+from ..models.common.model import Model
+from ..models.common.vocabulary import PARAMETERS, TABLES
+from ..parameters.names import (
     canonical,
     find_models,
     listed,
@@ -20,8 +17,11 @@ from earthsweep.study.names import (
     parameter_named,
     plain,
 )
-from earthsweep.study.study import TABLES, Study, assemble
-from earthsweep.study.values import Values, as_array, check_range
+from ..parameters.values import Values, as_array, check_range
+from ..reader.cases import read_cases
+from ..reader.deflection import read_deflection
+from ..reader.frames import aligned
+from .study import Study, assemble
 
 # In a result's copy of its study, this stands for values too many to repeat.
 IN_COORDINATES = "see the coordinates"
@@ -172,8 +172,8 @@ def _sample(
     models: Sequence[Model], uncertain: Mapping[str, Any], sampling: Any
 ) -> tuple[Any, dict[str, Any], dict[str, Any], str]:
     """The sampling spec, each distribution's table, the samples and their design's hash."""
-    from earthsweep.study.sampling import check_keys, check_support, draw
-    from earthsweep.study.specs import DistributionSpec, SamplingSpec, validated
+    from .sampling import check_keys, check_support, draw
+    from .specs import DistributionSpec, SamplingSpec, validated
 
     if sampling is None:
         raise InputError(

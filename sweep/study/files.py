@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from earthsweep.atomic import as_path
-from earthsweep.messages import InputError
-from earthsweep.models.vocabulary import PARAMETERS
-from earthsweep.study.building import IN_COORDINATES, crossed_study
-from earthsweep.study.names import canonical, choose, find_models, parameter_named, suggestion
-from earthsweep.study.shipped import shipped_studies
-from earthsweep.study.specs import (
+from ..atomic import as_path
+from ..messages import InputError
+from ..models.common.vocabulary import PARAMETERS
+from ..parameters.names import canonical, choose, find_models, parameter_named, suggestion
+from ..reader.text import decode, read_bytes
+from .building import IN_COORDINATES, crossed_study
+from .shipped import shipped_studies
+from .specs import (
     ChartSpec,
     ClusterSpec,
     StorageSpec,
@@ -20,8 +21,7 @@ from earthsweep.study.specs import (
     file_stem,
     validated,
 )
-from earthsweep.study.study import Study
-from earthsweep.study.text import decode, read_bytes
+from .study import Study
 
 LARGEST_STUDY = 2_000_000
 _KEYS = (
@@ -120,7 +120,7 @@ def _top_level(raw: Mapping[str, Any]) -> dict[str, Any]:
 
 def _stored_study(path: Path) -> dict[str, Any]:
     """The study that made a result, with its long lists read back from the coordinates."""
-    from earthsweep import netcdf
+    from .. import netcdf
 
     try:
         with netcdf.read(path) as result:

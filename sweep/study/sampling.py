@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import stats
 
-from earthsweep.messages import InputError, say
-from earthsweep.models.vocabulary import Parameter
-from earthsweep.study.specs import DistributionSpec, SamplingSpec
+from ..messages import InputError, say
+from ..models.common.vocabulary import Parameter
+from .specs import DistributionSpec, SamplingSpec
 
 MOST_SAMPLED_VALUES = 20_000_000
 MORRIS_LEVELS = 4

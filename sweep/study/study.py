@@ -7,17 +7,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from earthsweep.messages import InputError
-from earthsweep.models.model import Model
-from earthsweep.models.vocabulary import PARAMETERS
-from earthsweep.study.names import choose, listed
-from earthsweep.study.values import Values, as_array, check_range, warn_of_radians
+from ..messages import InputError
+from ..models.common.model import Model
+from ..models.common.vocabulary import PARAMETERS, TABLES
+from ..parameters.names import choose, listed
+from ..parameters.values import Values, as_array, check_range, warn_of_radians
 
 if TYPE_CHECKING:
-    from earthsweep.study.specs import SamplingSpec
+    from .specs import SamplingSpec
 
-# Whole tables, which every point sees: not axes of the grid.
-TABLES = ("deflection", "depth_ratio")
 _DEPTH_RATIOS = np.arange(101) / 100
 
 

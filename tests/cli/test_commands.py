@@ -12,9 +12,11 @@ import xarray as xr
 from helpers import command, write
 from typer.testing import CliRunner
 
-from earthsweep import InputError, RunError, published, verification
+from earthsweep import InputError, RunError
 from earthsweep.cli.app import app
 from earthsweep.models.catalogue import MODELS
+from earthsweep.verification import findings as verification
+from earthsweep.verification import published
 
 STUDY = 'model = "coulomb"\n[parameters]\nphi = [30, 35]\nkh = [0, 0.2]\ndelta_ratio = 0.5\n'
 

@@ -70,32 +70,17 @@ def test_generated_pages_are_current():
 
 
 def test_imports_run_one_way():
-    layers = [
-        "kernels",
-        "configs",
-        "messages",
-        "atomic",
-        "slicing",
-        "netcdf",
-        "models",
-        "study",
-        "engine",
-        "report",
-    ]
-    layers += [
-        "ledger",
-        "api",
-        "runner",
-        "calculation",
-        "published",
-        "verification",
-        "cli",
-        "__main__",
-        "__init__",
-    ]
-    for path in (*(ROOT / "kernels").glob("*.py"), *(ROOT / "sweep").rglob("*.py")):
+    layers = "kernels configs messages atomic slicing netcdf models parameters reader study engine"
+    layers += " report charts tables drawings api runner calculation verification cli"
+    order = [*layers.split(), "__main__", "__init__"]
+    for path in (*(ROOT / "kernels").rglob("*.py"), *(ROOT / "sweep").rglob("*.py")):
         parts = path.relative_to(ROOT).with_suffix("").parts
-        own = parts[parts[0] == "sweep"]
+        own = ["earthsweep", *parts[parts[0] == "sweep" :]]
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("earthsweep."):
-                assert layers.index(node.module.split(".")[1]) <= layers.index(own), path
+            for name in node.names if isinstance(node, ast.ImportFrom) else ():
+                package = own[: -node.level] if node.level else []
+                target = [*package, *(node.module or "").split("."), name.name]
+                root, layer, *_ = filter(None, target)
+                assert root not in ("sweep", "kernels", "configs"), path
+                if root == "earthsweep" and layer != "__version__":
+                    assert order.index(layer) <= order.index(own[1]), path

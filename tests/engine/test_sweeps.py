@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 import earthsweep as es
 from earthsweep.engine import blocks
 from earthsweep.kernels import status
-from earthsweep.kernels.tiles import tile_kernel
-from earthsweep.models.calling import call, call_distinct
+from earthsweep.kernels.machinery.tiles import tile_kernel
 from earthsweep.models.catalogue import MODELS
+from earthsweep.models.common.calling import call, call_distinct
 
 WALL = {"phi": np.linspace(20, 45, 7), "delta": [0, 12, 25], "batter": [-10, 0, 15]}
 WALL |= {"slope": [-25, 0, 10], "kh": np.linspace(0, 0.5, 11), "kv": np.linspace(-0.1, 0.1, 7)}

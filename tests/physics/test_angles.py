@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from earthsweep.kernels.angles import arctan, from_degrees, from_radians
+from earthsweep.kernels.machinery.elementary import arctan, from_degrees, from_radians
 
 
 @given(st.floats(-360, 360))

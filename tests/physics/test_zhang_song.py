@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 from walls import typical_walls
 
 import earthsweep as es
-from earthsweep.kernels.log_spiral import log_spiral
-from earthsweep.models import calling
+from earthsweep.kernels.spirals.log_spiral import log_spiral
+from earthsweep.models.common import calling
 
 
 @given(st.floats(5, 60), st.sampled_from(["interpolated", "mobilised", "printed"]))

@@ -9,7 +9,7 @@ import pytest
 from helpers import CAUTION, NO_SOLUTION, OK, SELF_SUPPORTING
 
 import earthsweep as es
-from earthsweep.report import table_layout
+from earthsweep.tables import layout as table_layout
 
 FORMATS = ["csv", "xlsx", "md", "tex"]
 

@@ -10,8 +10,9 @@ import pytest
 from helpers import assert_same_bits, write
 
 import earthsweep as es
-from earthsweep.study import files, sheets
-from earthsweep.study.deflection import read_deflection
+from earthsweep.reader import sheets
+from earthsweep.reader.deflection import read_deflection
+from earthsweep.study import files
 
 CLEAN = "phi,kh,H,gamma\n30.5,0.2,4.25,18\n35,0,6,19.5\n"
 NAMED = "name,phi (°),kh,H,gamma\n{},30.5,0.2,4.25,18\n{},35,0,6,19.5\n"

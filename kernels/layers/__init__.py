@@ -1,0 +1,1 @@
+"""Horizontal layers with arching, short of the limit state."""

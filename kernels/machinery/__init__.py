@@ -1,0 +1,1 @@
+"""How mechanics become machine code: the compiler, tiles, lanes and elementary functions."""

@@ -1,0 +1,1 @@
+"""Limit stress fields, which err on the safe side."""

@@ -1,0 +1,1 @@
+"""Rigid blocks under a curved strength envelope."""

@@ -1,0 +1,1 @@
+"""Rigid wedges that slide on planes."""

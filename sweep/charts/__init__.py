@@ -1,0 +1,1 @@
+"""Design charts of a result."""

@@ -1,0 +1,170 @@
+"""Giving every dimension of a chart its place, or saying which one has none."""
+
+from dataclasses import dataclass
+
+import xarray as xr
+
+from ..messages import InputError
+from ..parameters.names import parameter_named
+from ..report.reshaped import restored
+from ..report.variables import find_variables, output_of, positions_of, units_of
+from ..report.view import SERIES, View
+from ..study.specs import ChartSpec
+
+MOST = {"hue": 12, "style": 6, "panels": 36, "pages": 500, "points": 5_000_000}
+_INDICES = (("S1", "ST", "S1_conf", "ST_conf"), ("mu_star", "sigma", "mu_star_conf"))
+
+# For each dimension of a row or a column of panels, the positions that one panel shows.
+Cut = dict[str, list[int]]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """``along`` are the dimensions that one curve, contour plot or set of bars runs over."""
+
+    view: View
+    spec: ChartSpec
+    kind: str
+    along: tuple[str, ...]
+    hue: str | None
+    style: str | None
+    rows: list[Cut]
+    columns: list[Cut]
+    pages: list[str]
+
+    @property
+    def placed(self) -> list[str]:
+        """The dimensions that vary on one page."""
+        curves = filter(None, (self.hue, self.style))
+        return [*self.along, *curves, *self.rows[0], *self.columns[0]]
+
+
+def plan_chart(result: xr.Dataset, spec: ChartSpec) -> Layout:
+    """Check a chart against a result's form. No values are read."""
+    places = (spec.x, *spec.y, spec.hue, spec.style, spec.row, spec.column)
+    result = restored(result, (*places, *spec.select, *spec.envelope))
+    kind, names, axes = _kind_and_variables(result, spec)
+    view = View(result, names, spec)
+    along = tuple(view.dimension(role, name) for role, name in axes)
+    roles = {
+        role: view.dimension(role, name) if (name := getattr(spec, role)) else None
+        for role in ("hue", "style", "row", "column")
+    }
+    has_curves = kind in ("line", "band", "histogram")
+    for role in () if has_curves else ("hue", "style"):
+        if roles[role]:
+            raise InputError(f"A chart of kind {kind} takes no {role}: use row or column.")
+    if len(view.names) > 1 and SERIES not in (*roles.values(), *along):
+        free = [
+            role for role in roles if not roles[role] and (has_curves or role in ("row", "column"))
+        ]
+        if free:
+            roles[free[0] if has_curves else free[-1]] = SERIES
+    units = {units_of(view.result[name]) for name in view.names}
+    if len(units) > 1 and SERIES in (roles["hue"], roles["style"]):
+        raise InputError(
+            f"{', '.join(view.names)} have different units, so they cannot share an axis. "
+            f'Set row = "{SERIES}" to give each its own panels.'
+        )
+
+    groups = {view.dimension("groups", name): lists for name, lists in spec.groups.items()}
+    for dim in groups:
+        if dim not in (roles["row"], roles["column"]) or dim not in (roles["hue"], roles["style"]):
+            raise InputError(f"groups needs {dim} as both the row or column, and the hue or style.")
+    panel_dims = [roles[role] for role in ("row", "column") if roles[role] not in groups]
+    pages = view.remaining([*along, roles["hue"], roles["style"], *panel_dims])
+    if pages and not spec.book:
+        raise InputError(
+            f"The chart neither draws nor selects: {', '.join(pages)}. Give each a place (hue, "
+            f"style, row or column), select one value, as in {view.setting(pages[0], 0)}, take an "
+            "envelope over it, or make a PDF book with a page for each."
+        )
+
+    def cuts(dim: str | None) -> list[Cut]:
+        if dim is None:
+            return [{}]
+        if dim not in groups:
+            return [{dim: [index]} for index in range(view.sizes[dim])]
+        if not groups[dim] or not all(groups[dim]):
+            raise InputError(f"groups has an empty list for {dim}.")
+        levels = view.levels(dim)
+        return [{dim: [i for x in g for i in positions_of(dim, levels, x)]} for g in groups[dim]]
+
+    rows, columns = cuts(roles["row"]), cuts(roles["column"])
+    layout = Layout(view, spec, kind, along, roles["hue"], roles["style"], rows, columns, pages)
+    _check_size(layout)
+    return layout
+
+
+def _kind_and_variables(
+    result: xr.Dataset, spec: ChartSpec
+) -> tuple[str, list[str], list[tuple[str, str]]]:
+    """The kind, the variables drawn, and each role and name of the dimensions drawn along."""
+    kind, x, y = spec.kind, spec.x, spec.y
+    if len(y) == 1 and (parameter_named(y[0]) or y[0]) in result.dims:
+        if parameter_named(y[0]) == "depth_ratio" and x not in result.dims:
+            x, y = y[0], [x or "pressure"]
+        else:
+            kind = "contour"
+    if kind == "contour":
+        if not x or len(y) != 1:
+            raise InputError("A contour chart needs two parameters as x and y, and a value.")
+        return kind, spec.value or ["K"], [("y", y[0]), ("x", x)]
+    if spec.value and y:
+        raise InputError(
+            "Give y or value, not both: value is for contours over parameters x and y."
+        )
+    if kind == "histogram" and x and x != "sample" and not y:
+        y = [x]
+    names = [key for name in y or spec.value or ["K"] for key in find_variables(result, name)]
+    if kind == "indices":
+        for suffixes in _INDICES:
+            indices = [f"{names[0]}_{suffix}" for suffix in suffixes]
+            if len(names) == 1 and indices[0] in result:
+                return kind, indices, [("indices", SERIES), ("indices", "parameter")]
+        raise InputError("A chart of indices needs one y, from a Sobol or Morris study.")
+    if kind == "histogram":
+        if "sample" not in result.dims:
+            raise InputError("A histogram needs a study with [sampling].")
+        return kind, names, [("histogram", "sample")]
+    if x is None and output_of(result[names[0]]).startswith("pressure"):
+        x = "depth_ratio"
+    if x is None:
+        raise InputError(
+            f"The chart needs x, one of: {', '.join(map(str, result[names[0]].dims))}."
+        )
+    if kind == "band":
+        if "quantile" not in result.dims:
+            raise InputError('A band needs a study with [sampling] method = "monte_carlo".')
+        names = [f"{name.removesuffix('_quantile')}_quantile" for name in names]
+        return kind, names, [("band", "quantile"), ("x", x)]
+    return kind, names, [("x", x)]
+
+
+def _check_size(layout: Layout) -> None:
+    view = layout.view
+    counts = {
+        "hue": view.sizes[layout.hue] if layout.hue else 1,
+        "style": view.sizes[layout.style] if layout.style else 1,
+        "panels": len(layout.rows) * len(layout.columns),
+        "pages": view.count(layout.pages),
+        "points": view.count(layout.along),
+    }
+    for what, count in counts.items():
+        if count > MOST[what]:
+            name = (
+                f"values of {getattr(layout, what)} as {what}" if what in ("hue", "style") else what
+            )
+            raise InputError(
+                f"The chart would have {count:,} {name}, and at most {MOST[what]:,} can be read. "
+                "Select fewer values."
+            )
+    for dim in layout.along if layout.kind == "contour" else ():
+        if view.sizes[dim] < 2 or view.levels(dim).dtype.kind not in "fiu":
+            raise InputError(f"A contour chart needs at least two numbers along {dim}.")
+        if view.is_scattered(dim):
+            name = str(view.coordinate(dim).name)
+            raise InputError(f"Contours along {name} would mislead: other parameters change too.")
+    levels = layout.spec.levels
+    if levels != sorted(set(levels)):
+        raise InputError("levels must rise from first to last.")

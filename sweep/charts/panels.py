@@ -1,0 +1,310 @@
+"""What is drawn inside one panel, for each kind of chart."""
+
+import itertools
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from matplotlib import colors, ticker
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from numpy.typing import NDArray
+
+from earthsweep.kernels import status
+
+from ..report.sheet_style import (
+    CAUTION_COLOUR,
+    axis_label,
+    literal,
+    math_symbol,
+    rule_grid,
+    unit_sign,
+    with_unit,
+)
+from ..report.variables import FLAG_NAMES, NOT_APPLICABLE, is_status, output_of, units_of
+from ..report.view import SERIES, Position, View
+from .layout import Cut, Layout
+
+Legend = list[tuple[Artist, str]]
+
+_COLOURS = (
+    *("#000000", "#0060a8", "#c84b00", "#00805c", "#9b3f93", "#8a6d00"),
+    *("#2b95d1", "#b0173a", "#555555", "#5c8a00", "#5b3fd0", "#7a4a2b"),
+)
+_MARKERS = "os^Dv<>pXh*P"
+_DASHES = (
+    "-",
+    (0, (6, 2)),
+    (0, (7, 1.6, 1.2, 1.6)),
+    (0, (1.2, 1.4)),
+    (0, (3, 1.5)),
+    (0, (8, 1.5, 1, 1.5, 1, 1.5)),
+)
+_CAUTION_LINE: dict[str, Any] = {"color": CAUTION_COLOUR, "linewidth": 7, "solid_capstyle": "round"}
+_UNSOLVED_COLOUR = "0.72"
+_INK = "#08306b"
+# More points than this are drawn as dots, in pixels.
+_MOST_RINGS = 500
+
+
+def setting(view: View, dim: str, indices: list[int]) -> str:
+    """'k_h = 0.2', or 'R = 0 and 1.5', with symbols and units."""
+    texts = [literal(view.level_name(dim, index)) for index in indices]
+    if dim == SERIES:
+        return " and ".join(texts)
+    coordinate = view.coordinate(dim)
+    symbol = coordinate.attrs.get("symbol")
+    values = " and ".join(
+        with_unit(text, units_of(coordinate)) + literal(view.which_point(dim, index))
+        for text, index in zip(texts, indices, strict=True)
+    )
+    return f"{math_symbol(symbol) if symbol else literal(str(coordinate.name))} = {values}"
+
+
+def _look(layout: Layout, hue: int | None, dash: int | None) -> dict[str, Any]:
+    """Colour never stands alone: a hue has its own marker, and its own dashes if they are free."""
+    if layout.style is None and layout.kind != "band":
+        dash = hue
+    has_marker = layout.hue and hue is not None and layout.kind != "histogram"
+    return {
+        "color": _COLOURS[hue or 0],
+        "linestyle": _DASHES[(dash or 0) % len(_DASHES)],
+        "linewidth": 1.3,
+        "marker": _MARKERS[hue or 0] if has_marker else "",
+        "markersize": 4,
+        "markerfacecolor": "white",
+        "markeredgewidth": 0.9,
+    }
+
+
+def curve_legend(layout: Layout) -> Legend:
+    """An entry for each hue, then for each line style."""
+    entries: Legend = []
+    for dim in filter(None, (layout.hue, layout.style)):
+        for index in range(layout.view.sizes[dim]):
+            look = _look(layout, *((index, None) if dim == layout.hue else (None, index)))
+            entries.append((Line2D([], [], **look), setting(layout.view, dim, [index])))
+    return entries
+
+
+def _curves(layout: Layout, cut: Cut) -> Iterator[tuple[dict[str, int], dict[str, Any], str]]:
+    """Each curve's position, look and name."""
+    view, dims = layout.view, list(filter(None, (layout.hue, layout.style)))
+    base = {dim: indices[0] for dim, indices in cut.items()}
+    for indices in itertools.product(*(cut.get(dim, range(view.sizes[dim])) for dim in dims)):
+        own = dict(zip(dims, indices, strict=True))
+        look = _look(layout, own.get(layout.hue or ""), own.get(layout.style or ""))
+        yield base | own, look, ", ".join(view.setting(dim, i) for dim, i in own.items())
+
+
+def _value_label(layout: Layout, position: Position) -> str:
+    view = layout.view
+    variable = view.variable(position)
+    shares_axis = SERIES in (layout.hue, layout.style)
+    if shares_axis and len({output_of(view.result[name]) for name in view.names}) > 1:
+        return f"Value ({unit_sign(units_of(variable))})" if units_of(variable) else "Coefficient"
+    long_name = variable.attrs.get("long_name", variable.name).removeprefix("quantile of the ")
+    return axis_label(variable.assign_attrs(long_name=long_name))
+
+
+def _beside(mask: NDArray[Any]) -> NDArray[Any]:
+    """True where a neighbour is."""
+    padded = np.pad(mask, 1)
+    return padded[:-2] | padded[2:]
+
+
+def draw_lines(axes: Axes, layout: Layout, cut: Cut) -> Legend:
+    """Curves, or bands between quantiles. Depth runs down the page."""
+    view, dim = layout.view, layout.along[-1]
+    levels, downward = view.levels(dim), dim == "depth_ratio"
+    is_numeric = levels.dtype.kind in "fiu" and view.coordinate(dim).name != "case"
+    shows_status = is_status(view.variable())
+    joined = is_numeric and not view.is_scattered(dim) and not shows_status
+    order = np.argsort(levels, kind="stable") if is_numeric else np.arange(len(levels))
+    x = levels[order] if is_numeric else order
+    legend: Legend = []
+
+    def plot(values: NDArray[Any], **look: Any) -> None:
+        axes.plot(*((values, x) if downward else (x, values)), **look)
+
+    for number, (position, look, name) in enumerate(_curves(layout, cut)):
+        values, flags = (array[..., order] for array in view.read(position, layout.along))
+        if (flags == NOT_APPLICABLE).all():
+            continue
+        if layout.kind == "band":
+            quantiles = view.levels("quantile")
+            fill = axes.fill_betweenx if downward else axes.fill_between
+            fill(x, values[0], values[-1], color=look["color"], alpha=0.16, linewidth=0)
+            for edge in (values[0], values[-1]):
+                plot(edge, color=look["color"], linewidth=0.6, linestyle=look["linestyle"])
+            middle = int(np.abs(quantiles - 0.5).argmin())
+            values, flags = values[middle], flags[middle]
+            span = f"{100 * quantiles[0]:g} to {100 * quantiles[-1]:g}% band"
+            legend.append((Patch(color="0.82"), f"{span}, {100 * quantiles[middle]:g}% line"))
+        solved, cautious = np.isfinite(values), flags == status.CAUTION
+        # The limit lies somewhere between two points, so the shading reaches the next one.
+        shaded = cautious | (_beside(cautious) & joined)
+        if cautious.any():
+            dots = {"marker": "o", "markersize": 6 if joined else 10, "zorder": 1.8}
+            line = {"linestyle": "-" if joined else "", "label": "_caution"}
+            plot(np.where(shaded, values, np.nan), **_CAUTION_LINE, **dots, **line)
+            legend.append((Line2D([], [], **_CAUTION_LINE), "caution"))
+        if (flags == status.SELF_SUPPORTING).any():
+            legend.append((Patch(visible=False), "zero: the soil is self-supporting"))
+        alone = solved & ~_beside(solved) if joined else solved
+        stride = max(1, len(x) // 6)
+        marked = alone | ((np.arange(len(x)) + number * max(1, stride // 3)) % stride == 0)
+        if not look["marker"]:
+            look["marker"], marked = "o", alone
+        look["linestyle"] = look["linestyle"] if joined else ""
+        if not joined and len(x) > _MOST_RINGS:
+            look |= {"markersize": 1.5, "markerfacecolor": look["color"], "rasterized": True}
+        plot(values, **look, markevery=np.flatnonzero(marked).tolist(), label=name or "value")
+
+    labels = (
+        axis_label(view.coordinate(dim)) if dim != SERIES else "",
+        _value_label(layout, position),
+    )
+    axes.set(xlabel=labels[downward], ylabel=labels[not downward])
+    # An axis with nothing above zero has no logarithm to show.
+    log = [name for name in layout.spec.log if getattr(axes.dataLim, f"{name}1") > 0]
+    axes.set(**{f"{name}scale": "log" for name in log})
+    if not is_numeric:
+        marks = order[:: -(-len(order) // 20)]
+        names = [literal(view.level_name(dim, index)) for index in marks]
+        axes.set_xticks(marks, names, rotation=40, ha="right", rotation_mode="anchor")
+        axes.set_xlim(-0.5, len(x) - 0.5)
+    elif downward:
+        _depth_axis(axes, view, x)
+    elif joined and x[0] < x[-1] and (x[0] > 0 or "x" not in log):
+        axes.set_xlim(x[0], x[-1])
+    if shows_status:
+        codes = range(max(len(status.NAMES), int(axes.dataLim.y1) + 1))
+        axes.set(yticks=codes, yticklabels=FLAG_NAMES[: len(codes)], ylim=(-0.5, len(codes) - 0.5))
+    rule_grid(axes, log, skip="x" * (not is_numeric) + "y" * shows_status)
+    if not any(np.isfinite(line.get_xydata()).all(axis=1).any() for line in axes.lines):
+        _say_empty(axes, "no solution")
+    return legend
+
+
+def _depth_axis(axes: Axes, view: View, depths: NDArray[Any]) -> None:
+    axes.set_ylim(max(depths[-1], depths[0] + 1e-3), depths[0])
+    if axes.get_xscale() == "linear":
+        axes.set_xlim(left=0)
+    if "H" in view.fixed():
+        height = float(view.fixed()["H"])
+        scaling = (lambda z: np.multiply(z, height), lambda z: np.divide(z, height))
+        metres = axes.secondary_yaxis("right", functions=scaling)
+        metres.set_ylabel("Depth $z$ (m)")
+
+
+def _say_empty(axes: Axes, text: str) -> None:
+    box = {"facecolor": "white", "edgecolor": "none"}
+    axes.text(0.5, 0.5, text, transform=axes.transAxes, ha="center", va="center", bbox=box)
+    axes.tick_params(labelleft=False)
+
+
+def draw_contours(axes: Axes, layout: Layout, cut: Cut) -> Legend:
+    """Labelled contours. A cell with any corner unsolved is grey, and is not interpolated."""
+    view, (position, *_) = layout.view, next(_curves(layout, cut))
+    rows, columns = (np.argsort(view.levels(dim)) for dim in layout.along)
+    y, x = view.levels(layout.along[0])[rows], view.levels(layout.along[1])[columns]
+    values, flags = (array[np.ix_(rows, columns)] for array in view.read(position, layout.along))
+    axes.set(xlim=(x[0], x[-1]), ylim=(y[0], y[-1]))
+    axes.set(ylabel=axis_label(view.coordinate(layout.along[0])))
+    axes.set(xlabel=axis_label(view.coordinate(layout.along[1])))
+    axes.set(**{f"{name}scale": "log" for name in layout.spec.log})
+    rule_grid(axes, layout.spec.log)
+    legend: Legend = [(Line2D([], [], color=_INK, linewidth=1), _value_label(layout, position))]
+
+    for mask, colour, label in (
+        (flags == status.CAUTION, CAUTION_COLOUR, "caution"),
+        (np.isnan(values), _UNSOLVED_COLOUR, "no solution"),
+    ):
+        if mask.any():
+            cells = mask[:-1, :-1] | mask[1:, :-1] | mask[:-1, 1:] | mask[1:, 1:]
+            shade = colors.ListedColormap([colour])
+            axes.pcolormesh(x, y, np.ma.masked_equal(cells, False), cmap=shade, zorder=0.4)
+            legend.append((Patch(color=colour), label))
+    known = values[np.isfinite(values)]
+    if known.size == 0 or np.ptp(known) <= 1e-12 * np.abs(known).max():
+        _say_empty(axes, f"{known[0]:.4g} throughout" if known.size else "no solution")
+        return legend
+    low, high = known.min(), known.max()
+    wide = high > 10 * low > 0
+    if not wide and known.size < values.size:
+        # Values soar beside a limit, where even steps would crowd too closely to be labelled.
+        high = np.quantile(known, 0.95)
+    locator = (
+        ticker.LogLocator(subs=(1, 1.5, 2, 2.5, 3, 4, 5, 6, 8))
+        if wide
+        else ticker.MaxNLocator(20, steps=[1, 2, 5, 10])
+    )
+    levels = layout.spec.levels or [v for v in locator.tick_values(low, high) if low < v < high]
+    lines = axes.contour(x, y, values, levels, colors=_INK, linewidths=1, corner_mask=False)
+    axes.clabel(lines, fmt="%g", fontsize=8)
+    return legend
+
+
+def draw_histogram(axes: Axes, layout: Layout, cut: Cut) -> Legend:
+    """Shares of all the samples, so that those without a solution are missing from the area."""
+    curves: list[Any] = [(*layout.view.read(c[0], layout.along), *c) for c in _curves(layout, cut)]
+    known = np.concatenate([values[np.isfinite(values)] for values, *_ in curves])
+    edges, remarks = np.histogram_bin_edges(known, 80), []
+    for values, flags, _, look, name in curves:
+        shares = 100 * np.histogram(values[np.isfinite(values)], edges)[0] / len(values)
+        outline = {key: look[key] for key in ("color", "linestyle", "linewidth")}
+        axes.stairs(shares, edges, **outline, label=name or "value")
+        axes.stairs(shares, edges, color=look["color"], fill=True, alpha=0.12)
+        for mask, word in ((np.isnan(values), "no value"), (flags == status.CAUTION, "caution")):
+            if mask.any():
+                remarks.append(f"{name}{': ' * bool(name)}{100 * mask.mean():.3g}% {word}")
+    if remarks:
+        box = {"facecolor": CAUTION_COLOUR, "edgecolor": "none"}
+        corner: dict[str, Any] = {"transform": axes.transAxes, "ha": "right", "va": "top"}
+        axes.text(0.97, 0.95, literal("\n".join(remarks)), fontsize=8, bbox=box, **corner)
+        axes.margins(y=0.1 + 0.1 * len(remarks))
+    axes.set(xlabel=_value_label(layout, curves[0][2]), ylabel="Share of samples (%)")
+    rule_grid(axes)
+    return []
+
+
+def draw_indices(axes: Axes, layout: Layout, cut: Cut) -> Legend:
+    """Bars with 95% intervals, the most influential parameter on top."""
+    view, (position, *_) = layout.view, next(_curves(layout, cut))
+    values, flags = view.read(position, layout.along)
+    is_sobol = len(values) == 4
+    names = ("first order $S_1$", "total $S_T$") if is_sobol else ("$μ^*$", "$σ$")
+    order = np.argsort(values[int(is_sobol)])
+    legend: Legend = []
+    for bar, (name, colour, hatch) in enumerate(
+        zip(names, ("#4a86b8", "w"), ("", "////"), strict=True)
+    ):
+        look: dict[str, Any] = {"facecolor": colour, "edgecolor": "#123a5c", "hatch": hatch}
+        errors = values[2 + bar][order] if 2 + bar < len(values) else None
+        if np.isfinite(values).all():
+            heights = np.arange(len(order)) + 0.19 - 0.38 * bar
+            axes.barh(heights, values[bar][order], 0.36, xerr=errors, capsize=2, **look)
+        legend.append((Patch(**look), name))
+    axes.set_yticks(range(len(order)), view.levels("parameter")[order])
+    subject, units = view.variable().attrs.get("output", ""), unit_sign(units_of(view.variable()))
+    label = f"Sobol index of {subject}" if is_sobol else f"Elementary effect on {subject}"
+    axes.set(xlabel=label + (f" ({units})" if units else ""), ylim=(-0.6, len(order) - 0.4))
+    rule_grid(axes, skip="y")
+    if not np.isfinite(values).all():
+        _say_empty(axes, "no indices:\nsome samples have no value")
+    elif (flags == status.CAUTION).any():
+        axes.set_facecolor(colors.to_rgba(CAUTION_COLOUR, 0.5))
+        legend.append((Patch(color=CAUTION_COLOUR, alpha=0.5), "caution in some samples"))
+    return legend
+
+
+PAINTERS = {
+    "line": draw_lines,
+    "band": draw_lines,
+    "contour": draw_contours,
+    "histogram": draw_histogram,
+    "indices": draw_indices,
+}

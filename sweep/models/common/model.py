@@ -1,0 +1,84 @@
+"""The declaration of a model."""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from .calling import Arrays
+from .mechanisms import Case, Mechanism
+from .vocabulary import PARAMETERS, Parameter
+
+# Inputs that broadcast, the outputs wanted, and arrays that may be written to directly.
+Compute = Callable[[Arrays, Collection[str], Arrays], Arrays]
+
+
+def parameters(names: str, **changes: Mapping[str, Any]) -> dict[str, Parameter]:
+    """The named parameters of the vocabulary, with this model's own ranges and defaults."""
+    return {name: replace(PARAMETERS[name], **changes.get(name, {})) for name in names.split()}
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """What a model takes and gives, and how to compute it."""
+
+    name: str
+    summary: str
+    source: str
+    parameters: Mapping[str, Parameter]
+    outputs: tuple[str, ...]
+    compute: Compute
+    # The mechanism of one solved case, for its drawing.
+    mechanism: Callable[[Case], Mechanism]
+    # Rough cost on one core, which sizes the blocks.
+    seconds_per_point: Callable[[Arrays], float]
+    # Roughly the bytes a point in intermediate arrays.
+    working_bytes: int = 16
+    aliases: tuple[str, ...] = ()
+    # The limit state, where no parameter chooses it.
+    side: str = ""
+    # What a reader of its numbers must know. Charts and tables print it.
+    caveat: str = ""
+    # Outputs that a study computes only if it names them.
+    on_request: tuple[str, ...] = ()
+    # Outputs that exist only when these parameters are given.
+    needs: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    # Parameters that mean nothing unless this other one is given.
+    only_with: Mapping[str, str] = field(default_factory=dict)
+    # Parameters along which a search is often shared, so that a block should span them.
+    shares_search_along: tuple[str, ...] = ()
+    # Parameters that a measured `deflection` table replaces, if the model takes one.
+    deflection_replaces: tuple[str, ...] = ()
+    # Raises InputError for given values that cannot go together at any point.
+    check: Callable[[Arrays], None] = lambda values: None
+
+    def evaluate(self, values: Arrays, wanted: Collection[str], out: Arrays) -> Arrays:
+        """The outputs for validated values. Each broadcasts to the shape of the values.
+
+        ``pressure`` has one more axis, for ``depth_ratio``. ``status`` still carries its reason.
+        """
+        return self.compute(self.as_numbers(values), wanted, out)
+
+    def left_out(self, given: Collection[str]) -> list[str]:
+        """The optional parameters whose absence bears on the result."""
+        ignored = (
+            *given,
+            *self.only_with,
+            *(name for names in self.needs.values() for name in names),
+        )
+        return [name for name, p in self.parameters.items() if p.if_absent and name not in ignored]
+
+    def as_numbers(self, values: Arrays) -> Arrays:
+        """The values as kernels take them: words as indices, and ratios multiplied out."""
+        # A model of one side may be told that side, and its kernels take none.
+        numbers = {name: x for name, x in values.items() if name != "side"}
+        for name, parameter in self.parameters.items():
+            if name not in values:
+                continue
+            if parameter.words:
+                codes = (index * (values[name] == w) for index, w in enumerate(parameter.words))
+                numbers[name] = np.asarray(sum(codes))
+            elif parameter.ratio_to:
+                numbers[parameter.instead_of] = values[name] * values[parameter.ratio_to]
+        return numbers

@@ -1,0 +1,185 @@
+"""One name, unit and range for each quantity, shared by all models."""
+
+import math
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+from earthsweep.kernels.layers import micro_layer
+from earthsweep.kernels.layers.layer_march import MOST_LAYERS
+from earthsweep.kernels.spirals import zhang_song as zhang_song_kernels
+from earthsweep.kernels.stress_fields import unified_rankine
+from earthsweep.kernels.upper_bound import nonlinear_upper_bound
+from earthsweep.kernels.wedges import lagging_wedge
+
+CONVENTIONS = (
+    "Angles in degrees. H is the vertical wall height. batter is the wall back from vertical, "
+    "positive when the soil rests on it. slope is positive rising away from the wall. kh acts the "
+    "adverse way. kv is positive upward, so the weight is (1 - kv) W. q is per unit plan area. "
+    "K is the inclined resultant and includes (1 - kv). Heights are above the heel."
+)
+# Whole tables, which every point sees: not axes of the grid.
+TABLES = ("deflection", "depth_ratio")
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """Anything that is labelled in a result. In a symbol, an underscore starts a subscript."""
+
+    name: str
+    long_name: str
+    units: str = "1"
+    symbol: str = ""
+
+
+@dataclass(frozen=True)
+class Parameter(Quantity):
+    """An input: a number in a range, a word from a list, or true or false.
+
+    Without a default it is required, unless ``if_absent`` says what leaving it out means.
+    """
+
+    _: KW_ONLY
+    low: float = -math.inf
+    high: float = math.inf
+    above_low: bool = False
+    below_high: bool = False
+    whole: bool = False
+    words: tuple[str, ...] = ()
+    default: Any = None
+    if_absent: str = ""
+    instead_of: str = ""
+    ratio_to: str = ""
+    aliases: tuple[str, ...] = ()
+    # Names that people use for it but that mean other things elsewhere: suggested, never assumed.
+    hints: tuple[str, ...] = ()
+
+    @property
+    def is_flag(self) -> bool:
+        return isinstance(self.default, bool)
+
+    @property
+    def is_number(self) -> bool:
+        return not self.words and not self.is_flag
+
+    def allows(self, least: float, greatest: float) -> bool:
+        """Whether all numbers between these two are in range."""
+        above = least > self.low if self.above_low else least >= self.low
+        below = greatest < self.high if self.below_high else greatest <= self.high
+        return above and below
+
+    @property
+    def allowed(self) -> str:
+        """The range, in words."""
+        if not self.is_number:
+            return " or ".join(f'"{word}"' for word in self.words) or "true or false"
+        low = f"{self.low:g} {'<' if self.above_low else '<='} " if self.low > -math.inf else ""
+        high = f" {'<' if self.below_high else '<='} {self.high:g}" if self.high < math.inf else ""
+        text = f"{low}{self.name}{high}" if low or high else "any number"
+        return f"{text}, whole" if self.whole else text
+
+
+_ANGLE: dict[str, Any] = {"low": -60, "high": 60, "default": 0.0}
+_POSITIVE: dict[str, Any] = {"low": 0, "above_low": True}
+_RATIO: dict[str, Any] = {"low": 0, "high": 1}
+
+# fmt: off
+_PARAMETERS = (
+    Parameter("side", "limit state", words=("active", "passive"), default="active"),
+    Parameter("phi", "friction angle", "degree", "φ", low=0.1, high=60, aliases=("φ", "φ'", "phi'"),
+              hints=("friction", "internal friction angle", "fi", "内摩擦角")),
+    Parameter("c", "cohesion", "kPa", "c", low=0, default=0.0, aliases=("c'",),
+              hints=("c0", "cu", "su", "黏聚力", "粘聚力")),
+    Parameter("gamma", "unit weight", "kN/m3", "γ", **_POSITIVE, aliases=("γ",),
+              hints=("density", "重度")),
+    Parameter("H", "wall height", "m", "H", **_POSITIVE, hints=("height", "墙高")),
+    Parameter("q", "surcharge", "kPa", "q", low=0, default=0.0, hints=("load", "超载")),
+    Parameter("delta", "wall friction angle", "degree", "δ", low=0, high=60, default=0.0,
+              aliases=("δ",), hints=("wall friction", "墙摩擦角")),
+    Parameter("delta_ratio", "wall friction ratio", "1", "δ/φ", **_RATIO, instead_of="delta",
+              ratio_to="phi", aliases=("δ/φ", "delta/phi")),
+    Parameter("adhesion", "wall adhesion", "kPa", "c_w", low=0, default=0.0, hints=("cq", "cw")),
+    Parameter("adhesion_ratio", "wall adhesion ratio", "1", "c_w/c", **_RATIO,
+              instead_of="adhesion", ratio_to="c"),
+    Parameter("batter", "wall batter", "degree", "α", **_ANGLE, hints=("alpha", "α", "wall angle")),
+    Parameter("slope", "ground slope", "degree", "β", **_ANGLE,
+              hints=("beta", "β", "backfill slope")),
+    Parameter("kh", "horizontal seismic coefficient", "1", "k_h", low=0, high=2, default=0.0,
+              hints=("pga", "ah", "seismic", "seismic coefficient", "水平地震系数")),
+    Parameter("kv", "vertical seismic coefficient", "1", "k_v", low=-1, high=1, below_high=True,
+              default=0.0, hints=("av",)),
+    Parameter("kv_ratio", "vertical seismic ratio", "1", "k_v/k_h", low=-2, high=2,
+              instead_of="kv", ratio_to="kh", aliases=("kv/kh",)),
+    Parameter("past_limit", "treatment past the active limit", words=("none", "eurocode8"),
+              default="none"),
+    Parameter("R", "strain constraint", "1", "R", low=-1, high=3),
+    Parameter("displacement", "wall movement into the soil", "m", "d", instead_of="R"),
+    Parameter("displacement_active", "movement to the active state", "m", "d_a", **_POSITIVE,
+              if_absent="needed with a measured movement away from the soil"),
+    Parameter("displacement_passive", "movement to the passive state", "m", "d_p", **_POSITIVE,
+              if_absent="needed with a movement into the soil"),
+    Parameter("active_exponent", "exponent of the active movement law", low=0.1, high=1,
+              default=0.5),
+    Parameter("passive_shape", "shape of the passive movement law", low=0.001, high=1,
+              default=0.025),
+    Parameter("rule", "rule between the limit states", words=zhang_song_kernels.RULES,
+              default="interpolated"),
+    Parameter("surface", "passive slip surface", words=zhang_song_kernels.SURFACES,
+              default="spiral"),
+    Parameter("compaction", "unit weight over that before compaction", low=1, high=1.5,
+              default=1.0),
+    Parameter("k1", "wall friction exponent for R <= 1", "1", "k_1", **_POSITIVE, default=1.0),
+    Parameter("k2", "wall friction exponent for R > 1", "1", "k_2", **_POSITIVE, default=1.0),
+    Parameter("m1", "compaction release exponent for R < 0", "1", "m_1", **_POSITIVE, default=1.0),
+    Parameter("m2", "compaction release exponent for R > 0", "1", "m_2", **_POSITIVE, default=1.0),
+    Parameter("b", "intermediate stress weight", "1", "b", **_RATIO, default=0.0),
+    Parameter("nu", "Poisson's ratio", "1", "ν", low=0, high=0.5, default=0.3, aliases=("ν",),
+              hints=("poisson",)),
+    Parameter("branch", "yield face", words=unified_rankine.BRANCHES, default="governing"),
+    Parameter("spacing", "clear span between piles", "m", "w", **_POSITIVE, hints=("span",)),
+    Parameter("pile_width", "pile width", "m", **_POSITIVE, if_absent="the span is not checked"),
+    Parameter("formula", "force formula", words=lagging_wedge.FORMULAS, default="corrected"),
+    Parameter("m", "envelope exponent", "1", "m", low=1, high=5),
+    Parameter("sigma_t", "tensile strength", "kPa", "σ_t", **_POSITIVE, aliases=("σ_t",)),
+    Parameter("eta", "dilatancy coefficient", "1", "η", **_POSITIVE, high=1, default=1.0,
+              aliases=("η",)),
+    Parameter("mechanism", "failure mechanism", words=nonlinear_upper_bound.MECHANISMS,
+              default="rotation"),
+    Parameter("surcharge_inertia", "whether kh and kv act on the surcharge", default=True),
+    Parameter("displacement_ratio", "peak movement over that of the active state", "1", "d/d_a",
+              low=0, default=1.0),
+    Parameter("shape", "movement profile", words=micro_layer.SHAPES, default="uniform"),
+    Parameter("tension", "tension treatment", words=micro_layer.TENSIONS, default="keep"),
+    Parameter("failure_ratio", "failure ratio", "1", "R_f", **_RATIO, below_high=True,
+              default=0.85),
+    Parameter("K0", "at-rest coefficient", "1", "K_0", **_POSITIVE, high=1, below_high=True,
+              if_absent="1 - sin(phi)"),
+    Parameter("roughness_cap", "cap on wall friction over mobilised friction", "1", "ρ", low=0,
+              high=0.9, default=0.75),
+    Parameter("layers", "number of layers", low=10, high=MOST_LAYERS, whole=True, default=100),
+    Parameter("depth_ratio", "depth over wall height", "1", "z/H", **_RATIO),
+)
+# fmt: on
+PARAMETERS = {parameter.name: parameter for parameter in _PARAMETERS}
+
+_OUTPUTS = (
+    Quantity("K", "earth pressure coefficient", "1", "K"),
+    Quantity("Kq", "surcharge coefficient", "1", "K_q"),
+    Quantity("K_horizontal", "horizontal earth pressure coefficient", "1", "K_h"),
+    Quantity("K_residual", "compaction pressure coefficient", "1", "K_r"),
+    Quantity("thrust", "thrust", "kN/m", "P"),
+    Quantity("thrust_horizontal", "horizontal thrust", "kN/m", "P_h"),
+    Quantity("thrust_height", "height of the thrust above the heel", "m"),
+    Quantity("force", "force on the panel", "kN", "P"),
+    Quantity("pressure", "horizontal pressure", "kPa", "p_h"),
+    Quantity("slip_angle", "slip angle from the horizontal", "degree"),
+    Quantity("opening", "angle swept by the spiral", "degree", "θ"),
+    Quantity("slip_width", "width of the wedge at its top", "m"),
+    Quantity("crack_depth", "depth of the tension crack", "m"),
+    Quantity("phi_mob", "mobilised friction angle", "degree", "φ_mob"),
+    Quantity("delta_mob", "mobilised wall friction angle", "degree", "δ_mob"),
+    Quantity("phi_t", "friction angle of the governing tangent", "degree", "φ_t"),
+    Quantity("c_t", "cohesion of the governing tangent", "kPa", "c_t"),
+    Quantity("exact", "whether K is exact (1) or a safe bound (0)"),
+    PARAMETERS["R"],
+)
+OUTPUTS = {output.name: output for output in _OUTPUTS}

@@ -1,0 +1,1 @@
+"""The names and values that users type, checked against the models' declarations."""

@@ -1,0 +1,61 @@
+"""The declarations in words, for `earthsweep models` and the reference page."""
+
+from tabulate import tabulate
+
+from ..models.catalogue import MODELS
+from ..models.common.model import Model
+from ..models.common.vocabulary import OUTPUTS, Parameter
+
+
+def _table(rows: list[list[str]], header: list[str], style: str) -> str:
+    return tabulate(rows, header, style, disable_numparse=True)
+
+
+def list_models(style: str = "simple") -> str:
+    """Each model, its aliases and what it is for."""
+    rows = [[m.name, ", ".join(m.aliases), m.summary] for m in MODELS.values()]
+    return _table(rows, ["model", "alias", "what it gives"], style)
+
+
+def describe_model(model: Model, style: str = "simple") -> str:
+    """A model's source, parameters and outputs."""
+    inputs = [
+        [p.name, p.long_name, _units(p.units), p.allowed, _default(model, p)]
+        for p in model.parameters.values()
+    ]
+    if model.deflection_replaces:
+        instead = f"instead of {' and '.join(model.deflection_replaces)}"
+        inputs.append(["deflection", "measured depth and movement", "m", "a table", instead])
+    if "pressure" in model.outputs:
+        inputs.append(["depth_ratio", "depths of the pressure", "", "0 to 1", "0, 0.01, ... 1"])
+    outputs = []
+    for name in model.outputs:
+        conditions = [f"{' and '.join(model.needs[name])} given"] if name in model.needs else []
+        conditions += ["named in outputs"] * (name in ("pressure", *model.on_request))
+        output = OUTPUTS[name]
+        outputs.append([name, output.long_name, _units(output.units), ", ".join(conditions)])
+    outputs.append(["status", "whether the value holds", "", ""])
+    return "\n\n".join(
+        [
+            f"{model.summary}. {model.caveat}".rstrip(),
+            f"Source: {model.source}.",
+            _table(inputs, ["parameter", "meaning", "units", "allowed", "default"], style),
+            _table(outputs, ["output", "meaning", "units", "only if"], style),
+        ]
+    )
+
+
+def _units(units: str) -> str:
+    return "" if units == "1" else units
+
+
+def _default(model: Model, parameter: Parameter) -> str:
+    if parameter.instead_of:
+        return f"instead of {parameter.instead_of}"
+    if parameter.default is None:
+        return f"optional: {parameter.if_absent}" if parameter.if_absent else "required"
+    default = parameter.default
+    text = f"{default:g}" if parameter.is_number else str(default).lower()
+    if parameter.name in model.only_with:
+        return f"{text}, with {model.only_with[parameter.name]}"
+    return text

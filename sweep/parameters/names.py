@@ -1,0 +1,139 @@
+"""Matching the names that people type to the vocabulary, and suggesting the nearest."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+
+from rapidfuzz.distance import OSA
+
+from ..messages import InputError
+from ..models.catalogue import MODELS
+from ..models.common.model import Model
+from ..models.common.vocabulary import PARAMETERS
+
+
+def plain(name: str) -> str:
+    """A name without case, spaces, underscores or typographic variants."""
+    folded = unicodedata.normalize("NFKC", name).casefold()
+    return re.sub(r"[\s_\-\u200b\ufeff]", "", re.sub("[’′]", "'", folded))
+
+
+_SPELLINGS = {
+    plain(spelling): parameter.name
+    for parameter in PARAMETERS.values()
+    for spelling in (parameter.name, *parameter.aliases)
+}
+HINTS = {
+    plain(hint): parameter.name
+    for parameter in PARAMETERS.values()
+    for hint in (parameter.long_name, *parameter.hints)
+}
+_MODEL_SPELLINGS = {
+    plain(spelling): model for model in MODELS.values() for spelling in (model.name, *model.aliases)
+}
+
+
+def parameter_named(name: str) -> str | None:
+    """The vocabulary's name for this spelling, if it has one."""
+    return _SPELLINGS.get(plain(name))
+
+
+def nearest(name: str, choices: Iterable[str]) -> str:
+    """The choice that needs the fewest edits; of equals, the one with the same letters."""
+
+    def distance(choice: str) -> tuple[float, bool, bool]:
+        typed, known = plain(name), plain(choice)
+        return OSA.normalized_distance(typed, known), {*typed} != {*known}, typed[:1] != known[:1]
+
+    return min(choices, key=distance)
+
+
+def suggestion(name: str, choices: Iterable[str]) -> str:
+    """' Did you mean ...?', or nothing if no choice is close."""
+    choices, typed = list(choices), plain(name)
+
+    def is_close(known: str) -> bool:
+        edits = OSA.distance(typed, known)
+        swapped_or_doubled = edits == 1 and {*typed} == {*known}
+        cut_short = len(typed) > 3 and known.startswith(typed)
+        return 3 * edits <= max(len(typed), len(known)) or swapped_or_doubled or cut_short
+
+    meanings = {hint: meant for hint, meant in HINTS.items() if meant in choices}
+    meanings |= {plain(choice): choice for choice in choices}
+    close = [*filter(is_close, meanings)]
+    return f" Did you mean '{meanings[nearest(name, close)]}'?" if close else ""
+
+
+def unknown(kind: str, name: object, choices: Iterable[str]) -> InputError:
+    """The error for a name that is not among the choices."""
+    choices = list(choices)
+    if not choices:
+        return InputError(f"Unknown {kind} '{name}': there are none to choose from.")
+    hint = suggestion(str(name), choices)
+    return InputError(f"Unknown {kind} '{name}'.{hint} Choose from: {', '.join(choices)}.")
+
+
+def listed(names: object) -> list[object] | None:
+    """One name or a sequence of them as a list; None for anything else, or for no name."""
+    if isinstance(names, str):
+        return [names]
+    is_flat = isinstance(names, Sequence) or getattr(names, "ndim", 0) == 1
+    return (list(names) or None) if is_flat and isinstance(names, Iterable) else None
+
+
+def choose(kind: str, name: object, choices: Iterable[str]) -> str:
+    """The choice that this spelling stands for."""
+    choices = list(choices)
+    if isinstance(name, str) and name in choices:
+        return str(name)
+    spellings = {plain(str(name)), plain(parameter_named(str(name)) or str(name))}
+    for choice in choices:
+        if plain(choice) in spellings:
+            return choice
+    raise unknown(kind, name, choices)
+
+
+def find_models(names: object) -> tuple[Model, ...]:
+    """The models for one name or a list of names."""
+    if (spellings := listed(names)) is None:
+        raise InputError(f"model must be a name or a list of names, from: {', '.join(MODELS)}.")
+    models: list[Model] = []
+    for name in spellings:
+        model = _MODEL_SPELLINGS.get(plain(str(name)))
+        if model is None:
+            raise unknown("model", name, (n for m in MODELS.values() for n in (m.name, *m.aliases)))
+        if model in models:
+            raise InputError(f"The model {model.name} is listed twice.")
+        models.append(model)
+    return tuple(models)
+
+
+def names_taken(models: Iterable[Model]) -> list[str]:
+    """Every name that one of these models takes."""
+    names: list[str] = []
+    for model in models:
+        names += model.parameters
+        names += ["deflection"] * bool(model.deflection_replaces)
+        names += ["depth_ratio"] * ("pressure" in model.outputs)
+    return list(dict.fromkeys(names))
+
+
+def canonical(given: Mapping[str, object], models: Sequence[Model]) -> dict[str, object]:
+    """The same values under the vocabulary's names, each of which a model must take."""
+    taken, renamed = names_taken(models), {}
+    typed: dict[str, str] = {}
+    for spelling, value in given.items():
+        name = parameter_named(str(spelling)) or plain(str(spelling))
+        # A model of one side may be told that side.
+        if name not in taken and not (name == "side" and all(model.side for model in models)):
+            users = [model.name for model in MODELS.values() if name in names_taken([model])]
+            if not users:
+                raise unknown("parameter", spelling, taken)
+            raise InputError(
+                f"'{spelling}' is not a parameter of {' or '.join(m.name for m in models)}, only "
+                f"of {', '.join(users)}. Choose from: {', '.join(taken)}."
+            )
+        if name in renamed:
+            raise InputError(f"{name} is given twice, as '{typed[name]}' and as '{spelling}'.")
+        renamed[name], typed[name] = value, spelling
+    return renamed

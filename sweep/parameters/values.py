@@ -1,0 +1,179 @@
+"""One parameter's values: expanding ranges, and checking type and range."""
+
+import itertools
+import math
+import numbers
+import sys
+import warnings
+from collections.abc import Iterable, Mapping, Sized
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..messages import InputError, say
+from ..models.common.vocabulary import Parameter
+from .names import choose, plain, suggestion
+
+LONGEST_AXIS = 10_000_000
+# Products and ratios of these must not overflow.
+_SIZES = ("gamma", "H", "q", "c", "adhesion", "sigma_t", "spacing")
+_TINY, _HUGE = 1e-30, 1e30
+_FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+
+
+class Values(NamedTuple):
+    """An array and the names of its axes."""
+
+    dims: tuple[str, ...]
+    data: NDArray[Any]
+
+
+def as_array(parameter: Parameter, given: Any) -> NDArray[Any]:
+    """Floats, words or flags, from a scalar, a sequence or a range table."""
+    name = parameter.name
+    if isinstance(given, Mapping):
+        given = expand_range(name, given)
+    elif isinstance(given, range):
+        _check_length(name, len(given[: LONGEST_AXIS + 1]))
+        given = np.arange(given.start, given.stop, given.step)
+    elif isinstance(given, set | frozenset):
+        raise InputError(f"{name} is a set, which has no order: give a list.")
+    elif isinstance(given, Iterable) and not isinstance(given, Sized):
+        given = list(itertools.islice(given, LONGEST_AXIS + 1))
+        _check_length(name, len(given))
+    if has_masked(given):
+        raise InputError(f"{name} has masked values; allowed: {parameter.allowed}.")
+    try:
+        array = np.asarray(given)
+    except ValueError:
+        raise InputError(f"{name} is a list of lists of different lengths.") from None
+    if array.size == 0:
+        raise InputError(f"{name} is empty: give at least one value ({parameter.allowed}).")
+    if not parameter.is_number:
+        return _as_words(parameter, array)
+    if array.dtype.kind not in "iuf" or isinstance(given, list | tuple):
+        for item in np.asarray(given, object).flat:
+            if not _is_number(item):
+                raise InputError(f"{name} = {item!r} is not a number ({parameter.allowed}).")
+    try:
+        return array.astype(np.float64, copy=False)
+    except OverflowError:
+        raise InputError(f"{name} has a number that is too large ({parameter.allowed}).") from None
+
+
+def has_masked(given: Any) -> bool:
+    """Whether an array, or a list of arrays, hides values that NumPy's conversion would expose."""
+    nested = isinstance(given, list | tuple) and given and not np.isscalar(given[0])
+    return any(map(np.ma.is_masked, given if nested else [given]))
+
+
+def check_range(parameter: Parameter, array: NDArray[Any], model: str) -> None:
+    """Refuse a number that is wrong by itself."""
+    if not parameter.is_number:
+        return
+    least, greatest = float(array.min()), float(array.max())
+    wrong = [x for x in (least, greatest) if not (math.isfinite(x) and parameter.allows(x, x))]
+    if parameter.whole and not wrong:
+        wrong = list(array[array % 1 != 0][:1])
+    if wrong:
+        units = "" if parameter.units == "1" else f" ({parameter.units})"
+        raise InputError(
+            f"{parameter.name} = {wrong[0]:.12g} is out of range for {model}: "
+            f"{parameter.allowed}{units}."
+        )
+    if parameter.name in _SIZES and (greatest > _HUGE or least < _TINY * parameter.above_low):
+        size = f"{greatest:g} is too large" if greatest > _HUGE else f"{least:g} is too small"
+        raise InputError(f"{parameter.name} = {size} to compute with, in {parameter.units}.")
+
+
+def warn_of_radians(parameter: Parameter, array: NDArray[Any]) -> None:
+    """Warn if an angle never passes pi/2.
+
+    A batter or a slope that small is common, so those must also convert to whole degrees, to
+    four decimals of a radian.
+    """
+    if parameter.units != "degree" or abs(array.flat[0]) > math.pi / 2:
+        return
+    largest = float(np.abs(array).max())
+    converted = math.degrees(largest)
+    whole = converted > 4 and abs(converted - round(converted)) < 0.003
+    if 0 < largest <= math.pi / 2 and (parameter.name == "phi" or whole):
+        warnings.warn(
+            f"{parameter.name} = {largest:g} looks like radians, but angles are in degrees: "
+            f"{largest:g} rad is {converted:.3g} degrees.",
+            stacklevel=2,
+        )
+
+
+def _is_number(item: object) -> bool:
+    return isinstance(item, numbers.Real) and not isinstance(item, bool)
+
+
+def _as_words(parameter: Parameter, array: NDArray[Any]) -> NDArray[Any]:
+    if parameter.is_flag and array.dtype == bool:
+        return array
+    text = array.astype(str)
+    meanings: dict[str, Any] = (
+        _FLAGS if parameter.is_flag else {plain(w): w for w in parameter.words}
+    )
+    if not parameter.is_flag and np.isin(text, parameter.words).all():
+        return text
+    typed, positions = np.unique(text, return_inverse=True)
+    for word in typed:
+        if plain(word) not in meanings:
+            raise InputError(
+                f"{parameter.name} = '{word}' is not allowed."
+                f"{suggestion(word, parameter.words or ('true', 'false'))} "
+                f"Choose {parameter.allowed}."
+            )
+    return np.array([meanings[plain(word)] for word in typed])[positions.ravel()].reshape(
+        text.shape
+    )
+
+
+def _check_length(name: str, count: int) -> None:
+    if count > LONGEST_AXIS:
+        raise InputError(
+            f"{name} has over {LONGEST_AXIS:,} values, the most for one axis. Use a larger step."
+        )
+
+
+def expand_range(name: str, table: Mapping[str, Any]) -> NDArray[Any]:
+    """The decimals that a person would type, free of the error that repeated steps add."""
+    keys = ("start", "stop", "step", "count", "distribution")
+    given = {choose(f"key of the range {name}:", key, keys): x for key, x in table.items()}
+    if set(given) not in ({"start", "stop", "step"}, {"start", "stop", "count"}):
+        raise InputError(f"The range {name} needs start, stop, and one of step and count.")
+    for key, value in given.items():
+        if not _is_number(value) or not abs(value) <= sys.float_info.max:
+            raise InputError(f"{key} = {value!r} in the range {name} is not a finite number.")
+    exact = {key: Fraction(repr(float(value))) for key, value in given.items()}
+    start, span = exact["start"], exact["stop"] - exact["start"]
+    if "step" in exact:
+        step = exact["step"]
+        if step == 0:
+            raise InputError(f"step = 0 in the range {name} would never reach stop.")
+        if span * step < 0:
+            raise InputError(
+                f"The range {name} runs {'backward' if span < 0 else 'forward'}, from start = "
+                f"{given['start']} to stop = {given['stop']}, so it needs step = {-given['step']}."
+            )
+        if 0 < abs(span) < abs(step):
+            say(f"Note: step = {given['step']} passes stop, so the range {name} has one value.")
+        count = span // step + 1
+    else:
+        count = int(exact["count"])
+        if count != exact["count"] or count < 1 or (count == 1) != (span == 0):
+            raise InputError(
+                f"count = {given['count']} in the range {name} must be a whole number: "
+                "1 if start equals stop, and otherwise at least 2."
+            )
+        step = span / max(count - 1, 1)
+    _check_length(name, count)
+    scale = math.lcm(start.denominator, step.denominator)
+    first, stride = int(start * scale), int(step * scale)
+    if max(scale, abs(first) + count * abs(stride)) < 2**53:
+        return (first + stride * np.arange(count)) / scale
+    return np.fromiter(((first + stride * i) / scale for i in range(count)), float, count)

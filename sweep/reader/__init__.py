@@ -1,0 +1,1 @@
+"""Users' tables: CSV, TSV, XLSX and data frames."""

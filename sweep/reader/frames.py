@@ -1,0 +1,45 @@
+"""pandas objects, whose indexes are data too."""
+
+import sys
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from ..messages import InputError
+
+
+def is_series(entry: Any) -> bool:
+    """Without the import there can be no Series."""
+    return "pandas" in sys.modules and isinstance(entry, sys.modules["pandas"].Series)
+
+
+def aligned(columns: Mapping[Any, Any]) -> tuple[dict[Any, Any], dict[str, Any]]:
+    """The columns with every Series in the first one's order, and that index's own columns."""
+    series = {name: entry for name, entry in columns.items() if is_series(entry)}
+    if not series:
+        return dict(columns), {}
+    first, index = next((name, entry.index) for name, entry in series.items())
+    for name, entry in series.items():
+        if entry.index.equals(index):
+            continue
+        both_unique = index.is_unique and entry.index.is_unique
+        if not (both_unique and len(entry) == len(index) and entry.index.isin(index).all()):
+            raise InputError(
+                f"{first} and {name} are Series with different indexes, so their rows cannot be "
+                "paired. Align them, or pass .to_numpy() of each to pair them by position."
+            )
+        series[name] = entry.reindex(index)
+    return dict(columns) | series, _index_columns(index, columns)
+
+
+def _index_columns(index: Any, taken: Collection[Any]) -> dict[str, Any]:
+    """Each level that is not also a column. The default index only counts the rows."""
+    import pandas as pd
+
+    if index.name is None and index.equals(pd.RangeIndex(len(index))):
+        return {}
+    columns = {}
+    for number, name in enumerate(index.names):
+        unnamed = "index" if index.nlevels == 1 else f"index_{number}"
+        if (title := unnamed if name is None else str(name)) not in taken:
+            columns[title] = index.get_level_values(number).to_numpy()
+    return columns

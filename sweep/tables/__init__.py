@@ -1,0 +1,1 @@
+"""Design tables and tidy tables of a result."""

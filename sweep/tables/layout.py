@@ -1,0 +1,219 @@
+"""Laying a result out as design tables, or tidy with one point a row."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from earthsweep.kernels import status
+
+from ..messages import InputError
+from ..models.common.vocabulary import PARAMETERS
+from ..report.reshaped import restored
+from ..report.variables import FLAG_NAMES, is_status, status_name, units_of
+from ..report.view import SERIES, View, default_variables
+from ..slicing import contiguous_steps, rectangles
+from ..study.specs import TableSpec
+
+_TIDY_ROWS_AT_ONCE = 100_000
+
+
+class Cell(NamedTuple):
+    """A computed value. Any other cell is a coordinate's number, or text."""
+
+    value: float
+    flag: int
+    decimals: int
+
+
+class Section(NamedTuple):
+    """One block of a text table, or one sheet of a workbook."""
+
+    heading: str
+    header: list[str]
+    rows: Iterator[list[Any]]
+
+
+def titled(name: str, variable: xr.DataArray) -> str:
+    """'phi (degree)'."""
+    return f"{name} ({units_of(variable)})" if units_of(variable) else name
+
+
+def _decimals(variable: xr.DataArray, digits: int | None) -> int:
+    return digits if digits is not None else 2 if units_of(variable) else 4
+
+
+@dataclass(frozen=True)
+class DesignTable:
+    """Rows by columns, with a section for each combination of the other dimensions."""
+
+    view: View
+    digits: int | None
+    rows: list[str]
+    columns: list[str]
+    others: list[str]
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        """Sections, rows in each, and columns."""
+        count = self.view.count
+        return count(self.others), count(self.rows), len(self.rows) + count(self.columns)
+
+    def notes(self) -> list[str]:
+        variables = (self.view.result[name] for name in self.view.names)
+        meanings = (f"{v.name}: {titled(v.attrs.get('long_name', ''), v)}" for v in variables)
+        placed = self.rows + self.columns + self.others
+        return [f"Values: {'; '.join(meanings)}.", *self.view.notes(placed)]
+
+    def sections(self) -> Iterator[Section]:
+        view = self.view
+        value = titled(view.names[0], view.variable())
+        shown = {dim: view.coordinate(dim) for dim in self.rows if dim != SERIES}
+        header = [titled(str(shown[d].name), shown[d]) if d in shown else d for d in self.rows]
+        for column in view.positions(self.columns):
+            settings = [self._setting(dim, index) for dim, index in column.items()]
+            header.append("; ".join(settings) or (value if len(view.names) == 1 else "value"))
+        for position in view.positions(self.others):
+            heading = "; ".join(self._setting(dim, index) for dim, index in position.items())
+            yield Section(heading, header, self._rows(position))
+
+    def _setting(self, dim: str, index: int) -> str:
+        text = self.view.setting(dim, index)
+        return titled(text, self.view.variable({dim: index})) if dim == SERIES else text
+
+    def _rows(self, position: dict[str, int]) -> Iterator[list[Any]]:
+        view = self.view
+        values, flags = view.read(position, self.rows + self.columns)
+        decimals = [_decimals(view.result[name], self.digits) for name in view.names]
+        levels = {dim: self._row_names(dim) for dim in self.rows}
+        in_words = [is_status(view.result[name]) for name in view.names]
+        for row in view.positions(self.rows):
+            line: list[Any] = [levels[dim][index] for dim, index in row.items()]
+            for column in view.positions(self.columns):
+                at, series = (
+                    (*row.values(), *column.values()),
+                    (position | row | column).get(SERIES, 0),
+                )
+                cell = Cell(float(values[at]), int(flags[at]), decimals[series])
+                line.append(FLAG_NAMES[cell.flag] if in_words[series] else cell)
+            yield line
+
+    def _row_names(self, dim: str) -> list[Any]:
+        """Numbers stay numbers, unless they do not say which point a row is."""
+        view, levels = self.view, self.view.levels(dim).tolist()
+        if dim == SERIES:
+            return levels
+        shown = view.coordinate(dim).name
+        if shown == "case" or shown not in view.result.coords:
+            return [view.level_name(dim, i) for i in range(len(levels))]
+        if shown != dim and len(set(levels)) < len(levels):
+            return [view.level_name(dim, i) + view.which_point(dim, i) for i in range(len(levels))]
+        return levels
+
+
+@dataclass(frozen=True)
+class TidyTable:
+    """One point a row: its coordinates, its values, and each model's status."""
+
+    view: View
+    digits: int | None
+
+    @property
+    def dims(self) -> list[str]:
+        return [dim for dim in self.view.sizes if dim != SERIES]
+
+    @property
+    def coordinates(self) -> dict[str, xr.DataArray]:
+        """The columns that say which point a row is: the axes first."""
+        view = self.view
+        along = [
+            str(name)
+            for name, coordinate in view.result.coords.items()
+            if coordinate.ndim and set(coordinate.dims) <= set(self.dims) and view.takes(str(name))
+        ]
+        return {name: view.result[name] for name in dict.fromkeys(self.dims + along)}
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        """Sections, rows and columns."""
+        return 1, self.view.count(self.dims), len(self._header())
+
+    def notes(self) -> list[str]:
+        return self.view.notes(self.dims)
+
+    def chunks(self) -> Iterator[tuple[dict[str, NDArray[Any]], dict[str, NDArray[Any]]]]:
+        """A bounded number of rows at a time: the columns, and the flags of each value column."""
+        view = self.view
+        shape = [view.sizes[dim] for dim in self.dims]
+        for slices in rectangles(shape, contiguous_steps(shape, _TIDY_ROWS_AT_ONCE)):
+            cut = dict(zip(self.dims, slices, strict=True))
+            sizes = {dim: part.stop - part.start for dim, part in cut.items()}
+            columns, flags = {}, {}
+            for name, coordinate in self.coordinates.items():
+                part = coordinate.variable.isel(cut, missing_dims="ignore")
+                columns[name] = part.set_dims(sizes).transpose(*sizes).to_numpy().ravel()
+            for index, name in enumerate(view.names):
+                values, codes = view.read(cut | {SERIES: index}, self.dims)
+                columns[name], flags[name] = values.ravel(), codes.ravel()
+            words = {
+                key: np.array(FLAG_NAMES)[flags[name]] for key, name in self._statuses().items()
+            }
+            yield columns | words, {name: flags[name] for name in flags if name not in words}
+
+    def sections(self) -> Iterator[Section]:
+        yield Section("", self._header(), self._rows())
+
+    def _statuses(self) -> dict[str, str]:
+        """The title of each column of flags, and a variable that has those flags."""
+        result, names = self.view.result, self.view.names
+        flagged = {key: name for name in names if (key := status_name(result, name))}
+        return flagged or {"status": names[-1]}
+
+    def _header(self) -> list[str]:
+        result, names = self.view.result, self.view.names
+        coordinates = [
+            titled(name, c) if "units" in c.attrs or c.dims != ("case",) else _label_title(name, c)
+            for name, c in self.coordinates.items()
+        ]
+        statuses = [key for key in self._statuses() if key not in names]
+        return [*coordinates, *(titled(name, result[name]) for name in names), *statuses]
+
+    def _rows(self) -> Iterator[list[Any]]:
+        for columns, flags in self.chunks():
+            lists = {name: column.tolist() for name, column in columns.items()}
+            for name, codes in flags.items():
+                decimals = _decimals(self.view.result[name], self.digits)
+                # The status has its own column here, so an unsolved cell is left empty.
+                pairs = zip(lists[name], codes.tolist(), strict=True)
+                lists[name] = [
+                    "" if math.isnan(x) else Cell(x, min(code, status.CAUTION), decimals)
+                    for x, code in pairs
+                ]
+            yield from map(list, zip(*lists.values(), strict=True))
+
+
+def _label_title(name: str, coordinate: xr.DataArray) -> str:
+    return name if name in PARAMETERS else coordinate.attrs.get("long_name", name)
+
+
+Table = DesignTable | TidyTable
+
+
+def plan_table(result: xr.Dataset, spec: TableSpec) -> Table:
+    """Check a table against a result's form. Without rows and columns it is tidy."""
+    result = restored(result, (*spec.rows, *spec.columns, *spec.select, *spec.envelope))
+    if not spec.rows and not spec.columns:
+        names = spec.value or default_variables(result)
+        if not names:
+            raise InputError("The result has no values to tabulate.")
+        return TidyTable(View(result, names, spec), spec.digits)
+    view = View(result, spec.value or ["K"], spec)
+    rows = [view.dimension("rows", name) for name in spec.rows]
+    columns = [view.dimension("columns", name) for name in spec.columns]
+    if not columns and len(view.names) > 1 and SERIES not in rows:
+        columns = [SERIES]
+    return DesignTable(view, spec.digits, rows, columns, view.remaining(rows + columns))

@@ -1,0 +1,71 @@
+"""Tables of a result, and how large each format lets them be."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import xarray as xr
+
+from ..atomic import replacing
+from ..messages import InputError
+from ..report.file_types import TABLE_FORMATS, format_of, output_path
+from ..study.specs import TableSpec, validated
+from .formats import WRITERS
+from .layout import Table, TidyTable, plan_table
+
+
+class Limits(NamedTuple):
+    sections: int
+    rows: int
+    columns: int
+    cells: int
+
+
+LIMITS = {
+    "csv": Limits(10_000, 20_000_000, 16_000, 500_000_000),
+    "xlsx": Limits(250, 1_000_000, 16_000, 5_000_000),
+    "md": Limits(1000, 10_000, 60, 200_000),
+    "tex": Limits(1000, 10_000, 25, 200_000),
+}
+_MOST_DESIGN_CELLS = 5_000_000
+
+
+def table(result: xr.Dataset, out: str | Path, **options: Any) -> Path:
+    """Write a table of a result to a CSV, XLSX, Markdown (.md) or LaTeX (.tex) file.
+
+    ``options`` are the keys of a study's ``[[table]]``: ``value``, ``rows``, ``columns``,
+    ``select``, ``envelope``, ``digits`` and ``title``. Without rows and columns the table is tidy,
+    with one point a row. Returns the file's path.
+    """
+    given = {key: value for key, value in options.items() if value is not None}
+    planned, paths = (
+        plan_table(result, validated(TableSpec, given, "the table")),
+        [output_path(out, result)],
+    )
+    check_paths(planned, paths)
+    write_table(planned, paths)
+    return paths[0]
+
+
+def check_paths(planned: Table, paths: Sequence[Path]) -> None:
+    """Refuse a table that is too large for a file's format."""
+    sections, rows, columns = planned.shape
+    for path in paths:
+        kind = format_of(path, TABLE_FORMATS)
+        limits = LIMITS[kind]
+        if not isinstance(planned, TidyTable):
+            limits = limits._replace(cells=min(limits.cells, _MOST_DESIGN_CELLS))
+        counts = (sections, sections * rows, columns, sections * rows * columns)
+        for what, count, limit in zip(Limits._fields, counts, limits, strict=True):
+            if count > limit:
+                raise InputError(
+                    f"The table would have {count:,} {what}; the limit for {kind} is {limit:,}. "
+                    "Select fewer values, write a tidy CSV file, or read result.nc directly."
+                )
+
+
+def write_table(planned: Table, paths: Sequence[Path]) -> None:
+    """Write each file, whole or not at all. The paths must have passed `check_paths`."""
+    for path in paths:
+        with replacing(path) as temporary:
+            WRITERS[format_of(path, TABLE_FORMATS)](planned, temporary)
