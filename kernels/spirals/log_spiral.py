@@ -11,12 +11,7 @@ from typing import NamedTuple
 
 from .. import status
 from ..machinery.compiler import inline, jit
-from ..machinery.elementary import (
-    RIGHT_ANGLE,
-    clipped_asin,
-    from_radians,
-    radians_of,
-)
+from ..machinery.elementary import RIGHT_ANGLE, clipped_asin, from_radians, radians_of
 from ..machinery.tiles import Tile, degrees, tile_kernel
 from ..wall import (
     WALL_ANGLES,

@@ -10,15 +10,7 @@ import math
 from .. import status
 from ..machinery.compiler import inline
 from ..machinery.tiles import Tile, degrees, rotor, tile_kernel
-from ..wall import (
-    WALL_ANGLES,
-    Wall,
-    cos_tilt,
-    exceeds,
-    input_status,
-    surcharge_factor,
-    wall_at,
-)
+from ..wall import WALL_ANGLES, Wall, cos_tilt, exceeds, input_status, surcharge_factor, wall_at
 from ..wedges.mononobe_okabe import flag_plane, plane_wedge
 
 RULES = ("interpolated", "mobilised", "printed")

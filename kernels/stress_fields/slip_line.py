@@ -15,13 +15,7 @@ from ..machinery.compiler import inline, jit
 from ..machinery.elementary import RIGHT_ANGLE, from_radians, radians_of
 from ..machinery.tiles import WIDTH, Tile, degrees, rotor, tile_kernel
 from ..wall import WALL_ANGLES, Wall, bank_stands, wall_at
-from .polar_field import (
-    RankineField,
-    body_force,
-    rankine_field,
-    rankine_stresses,
-    rates,
-)
+from .polar_field import RankineField, body_force, rankine_field, rankine_stresses, rates
 from .stress_fan import fan, field_status
 
 # How the wall's zone meets the Rankine field. DONE is for a point that needs no more shots.

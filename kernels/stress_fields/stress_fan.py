@@ -15,15 +15,7 @@ from .. import status
 from ..machinery.compiler import inline, jit
 from ..machinery.elementary import radians_of, signed
 from ..machinery.tiles import Tile, tile_kernel
-from ..wall import (
-    WALL_ANGLES,
-    Wall,
-    cos_tilt,
-    cos_wedge,
-    ground_stands,
-    input_status,
-    wall_at,
-)
+from ..wall import WALL_ANGLES, Wall, cos_tilt, cos_wedge, ground_stands, input_status, wall_at
 
 # asin loses half its digits near 1, so a turn of zero can come out this far below it.
 _TURN_ROUNDING = 1e-7

@@ -14,14 +14,7 @@ from ..machinery.compiler import inline, jit
 from ..machinery.elementary import RIGHT_ANGLE, ROUNDING
 from ..machinery.tiles import Tile, degrees, rotor, tile_kernel
 from ..wedges.plane_cautions import excess_overhang, flag_active_plane
-from .rotating_block import (
-    CORNER,
-    FREE,
-    LEVEL_AT_HEEL,
-    Block,
-    best_chord,
-    tangent,
-)
+from .rotating_block import CORNER, FREE, LEVEL_AT_HEEL, Block, best_chord, tangent
 
 MECHANISMS = ("rotation", "translation")
 

@@ -29,11 +29,7 @@ from ..wall import (
     surcharge_factor,
     wall_at,
 )
-from .plane_cautions import (
-    excess_overhang,
-    flag_active_plane,
-    flag_passive_plane,
-)
+from .plane_cautions import excess_overhang, flag_active_plane, flag_passive_plane
 
 # phi, delta and batter.
 Degrees = tuple[float, float, float]

@@ -1,5 +1,6 @@
 """Hashes of the source that decides a result, which the version number alone does not pin down."""
 
+import ast
 import functools
 import hashlib
 from collections.abc import Iterable
@@ -11,7 +12,7 @@ _HOME = Path(__file__).parents[1]
 # A block's inputs are part of the study's identity, but for the samples, which are drawn here.
 _BLOCK_FILES = ("engine/task.py", "study/sampling.py")
 _RESULT_FILES = ("engine/labels.py", "engine/result_file.py", "engine/sensitivity.py")
-_WITHOUT_NUMBERS = ("mechanisms.py", "stress_zones.py")
+_DRAWING_FILES = ("mechanisms.py", "stress_zones.py")
 
 
 @functools.cache
@@ -22,7 +23,7 @@ def block_code() -> str:
         path
         for folder in folders
         for path in sorted(folder.rglob("*.py"), key=Path.as_posix)
-        if path.name not in _WITHOUT_NUMBERS
+        if path.name not in _DRAWING_FILES
     ]
     return _digest([*files, *(_HOME / name for name in _BLOCK_FILES)])
 
@@ -36,5 +37,15 @@ def result_code() -> str:
 def _digest(paths: Iterable[Path], start: str = "") -> str:
     digest = hashlib.sha256(start.encode())
     for path in paths:
-        digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
+        digest.update(_computing_source(path))
     return digest.hexdigest()[:16]
+
+
+def _computing_source(path: Path) -> bytes:
+    """A file's text, without the function that a model's drawing alone uses."""
+    lines = path.read_bytes().splitlines()
+    if path.parent.name == "models":
+        for node in ast.parse(b"\n".join(lines)).body:
+            if isinstance(node, ast.FunctionDef) and node.name == "mechanism":
+                del lines[node.lineno - 1 : node.end_lineno]
+    return b"\n".join(lines)

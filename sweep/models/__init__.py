@@ -1,1 +1,1 @@
-"""What each model takes and gives, declared once, and the calls into its kernels."""
+"""One module a model, with its computation, its mechanism and its declaration."""

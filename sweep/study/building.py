@@ -9,14 +9,7 @@ import numpy as np
 from ..messages import InputError
 from ..models.common.model import Model
 from ..models.common.vocabulary import PARAMETERS, TABLES
-from ..parameters.names import (
-    canonical,
-    find_models,
-    listed,
-    names_taken,
-    parameter_named,
-    plain,
-)
+from ..parameters.names import canonical, find_models, listed, names_taken, parameter_named, plain
 from ..parameters.values import Values, as_array, check_range
 from ..reader.cases import read_cases
 from ..reader.deflection import read_deflection

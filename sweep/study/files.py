@@ -13,14 +13,7 @@ from ..parameters.names import canonical, choose, find_models, parameter_named, 
 from ..reader.text import decode, read_bytes
 from .building import IN_COORDINATES, crossed_study
 from .shipped import shipped_studies
-from .specs import (
-    ChartSpec,
-    ClusterSpec,
-    StorageSpec,
-    TableSpec,
-    file_stem,
-    validated,
-)
+from .specs import ChartSpec, ClusterSpec, StorageSpec, TableSpec, file_stem, validated
 from .study import Study
 
 LARGEST_STUDY = 2_000_000

@@ -6,14 +6,12 @@ Points are complex numbers over H, from the wall's crest, with x into the soil a
 import cmath
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from earthsweep.kernels.spirals.log_spiral import log_spiral, rankine_zone
-from earthsweep.kernels.spirals.zhang_song import RULES, SURFACES
 from earthsweep.kernels.wall import WALL_ANGLES, Wall
 from earthsweep.kernels.wedges.mononobe_okabe import mononobe_okabe
 
@@ -73,81 +71,7 @@ def plane_wedge(case: Case) -> Mechanism:
     return Mechanism(np.array([heel(case), top]), obliquity)
 
 
-def _coulomb_wedge(case: Case, passive: bool) -> Mechanism:
+def coulomb_wedge(case: Case, passive: bool) -> Mechanism:
     limit = {**case, "side": float(passive), "past_limit": 0.0}
     angle = float(call(mononobe_okabe, limit, ["slip_angle"])["slip_angle"])
     return plane_wedge(limit | {"slip_angle": angle})
-
-
-def passive_spiral(case: Case) -> Mechanism:
-    theta = math.radians(case["opening"])
-    if abs(theta) < 1e-6:
-        return _coulomb_wedge(case, passive=True)
-    wall, phi = wall_of(case), math.radians(case["phi"])
-    zone = rankine_zone(wall, phi)
-    ray, length = wall.slope / zone.xi, abs(heel(case))
-    back = np.linspace(theta, 0.0, 80)
-    radius = math.sin(zone.w) * np.exp(math.tan(phi) * (theta - back))
-    spiral = (
-        length * ray * (math.sin(theta - zone.w) + radius * np.exp(-1j * back)) / math.sin(theta)
-    )
-    joint = complex(spiral[-1])
-    top = to_ground(case, joint, 1j * ray / wall.phi)
-    return Mechanism(
-        np.append(spiral, top),
-        -case["delta"],
-        [(0j, joint, "edge of the Rankine zone")],
-        {"Rankine zone": [0j, joint, top]},
-    )
-
-
-def zhang_song(case: Case) -> Mechanism:
-    rule = RULES[int(case["rule"])]
-    phi = case["phi_mob"] if rule == "mobilised" else case["phi"]
-    limit = {**case, "phi": phi, "delta": case["delta_mob"]}
-    if case["R"] > 1 and SURFACES[int(case["surface"])] == "spiral" and rule != "printed":
-        opening = float(call(log_spiral, limit, ["opening"])["opening"])
-        mechanism = passive_spiral(limit | {"opening": opening})
-    else:
-        # Without friction every plane is critical, and the least friction picks one.
-        mechanism = _coulomb_wedge(limit | {"phi": max(phi, 1e-3)}, passive=case["R"] > 1)
-    if case["R"] in (-1, 3):
-        return mechanism
-    return replace(
-        mechanism,
-        remark="The soil has not failed at this R: the surface is that of the limit state from "
-        "which K is derived.",
-    )
-
-
-def rankine_wedge(case: Case) -> Mechanism:
-    direction = cmath.exp(1j * math.radians(45 + sign(case) * case["phi"] / 2))
-    crack = case["crack_depth"] / case["H"]
-    root = heel(case) + direction * (1 - crack) / direction.imag
-    remark = "The plane is the Mohr-Coulomb one, at 45° ± φ/2." if case["b"] else ""
-    return Mechanism(np.array([heel(case), root, root.real]), 0.0, remark=remark)
-
-
-def lagging_wedge(case: Case) -> Mechanism:
-    return replace(
-        plane_wedge(case), remark="The section is at mid-span, where the wedge is deepest."
-    )
-
-
-def rotating_block(case: Case) -> Mechanism:
-    plane = plane_wedge(case)
-    if case["opening"] == 0:
-        return plane
-    # From the heel the spiral shrinks, and turns anticlockwise, up to the ground.
-    rate = complex(-math.tan(math.radians(case["phi_t"])), 1.0)
-    path = np.expm1(rate * np.linspace(0.0, math.radians(case["opening"]), 80))
-    start, end = plane.surface
-    return replace(plane, surface=start + (end - start) * path / path[-1])
-
-
-def layered_wedge(case: Case) -> Mechanism:
-    depths, widths = case["depth_ratio"], case["wedge_width"] / case["H"]
-    below_crack = (depths * heel(case) + widths)[np.isfinite(widths)]
-    root = case["crack_depth"] / case["H"] * heel(case) + case["slip_width"] / case["H"]
-    tilt = math.degrees(math.acos(min(1.0, case["thrust_horizontal"] / case["thrust"])))
-    return Mechanism(np.append(below_crack[::-1], [root, root.real]), tilt - case["batter"])

@@ -33,6 +33,8 @@ class Model:
     mechanism: Callable[[Case], Mechanism]
     # Rough cost on one core, which sizes the blocks.
     seconds_per_point: Callable[[Arrays], float]
+    # Its place in lists of the models.
+    order: int
     # Roughly the bytes a point in intermediate arrays.
     working_bytes: int = 16
     aliases: tuple[str, ...] = ()

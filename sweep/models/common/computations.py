@@ -1,0 +1,53 @@
+"""Ways of computing outputs that several models share."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from earthsweep.kernels.machinery.tiles import Kernel
+from earthsweep.kernels.stress_fields.surcharge import check_surcharge
+from earthsweep.kernels.thrust import thrust
+
+from .calling import Arrays, call
+from .model import Compute
+
+THRUSTS = ("thrust", "thrust_horizontal", "thrust_height")
+LOADS = {*THRUSTS, "pressure"}
+COEFFICIENTS = ("K", "Kq", "K_horizontal")
+ZERO = np.zeros(())
+
+
+def direct(kernel: Kernel) -> Compute:
+    """A model that is one kernel."""
+    return lambda values, wanted, out: call(kernel, values, wanted, out)
+
+
+def cohesionless(coefficients: Compute) -> Compute:
+    """A computation that gives coefficients, and the thrusts that follow from them."""
+
+    def compute(values: Arrays, wanted: Collection[str], out: Arrays) -> Arrays:
+        if LOADS.isdisjoint(wanted):
+            return coefficients(values, wanted, out)
+        results = coefficients(values, {*wanted, *COEFFICIENTS}, out)
+        absent = {"Kq": ZERO, "q": ZERO, "K_residual": ZERO}
+        return with_profile(thrust, absent | values | results, wanted, out) | results
+
+    return compute
+
+
+def under_surcharge(values: Arrays, spiral: Arrays) -> Arrays:
+    """A spiral's results, with the status that they have once the surcharge counts."""
+    found = {"Kq": spiral["Kq"], "unloaded_status": spiral["status"]}
+    return spiral | call(check_surcharge, values | found, ())
+
+
+def with_profile(kernel: Kernel, values: Arrays, wanted: Collection[str], out: Arrays) -> Arrays:
+    """Run a kernel for its resultants, and again along ``depth_ratio`` for its pressure."""
+    # The thrust kernel has no say in the status, so it must not write to the model's.
+    targets = {name: array for name, array in out.items() if name != "status"}
+    results = call(kernel, values | {"depth_ratio": ZERO}, set(wanted) - {"pressure"}, targets)
+    if "pressure" in wanted:
+        with_depth = {name: array[..., np.newaxis] for name, array in values.items()}
+        with_depth["depth_ratio"] = values["depth_ratio"]
+        results["pressure"] = call(kernel, with_depth, ["pressure"], targets)["pressure"]
+    return results

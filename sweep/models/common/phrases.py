@@ -1,0 +1,13 @@
+"""Parts of a declaration that several models share."""
+
+from typing import Any
+
+from .computations import THRUSTS
+
+WALL = "phi delta delta_ratio batter slope kh kv kv_ratio"
+SIZE = ("gamma", "H")
+OPTIONAL_SIZE: dict[str, Any] = {name: {"if_absent": "no thrust is computed"} for name in SIZE}
+THRUSTS_NEED_SIZE = dict.fromkeys(THRUSTS, SIZE)
+FRICTIONLESS = {"low": 0}
+COUNTS_TENSION = "With cohesion, a low or zero thrust rests on counted tension: no crack opens."
+WANG = "Wang, Wang and Wu (2015), doi:10.11779/CJGE201512021"

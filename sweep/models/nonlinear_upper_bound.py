@@ -1,0 +1,44 @@
+"""Active thrust under a curved strength envelope."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from earthsweep.kernels.upper_bound.nonlinear_upper_bound import nonlinear_upper_bound
+
+from .common.computations import direct
+from .common.mechanisms import Case, Mechanism, plane_wedge
+from .common.model import Model, parameters
+from .common.phrases import COUNTS_TENSION
+
+
+def mechanism(case: Case) -> Mechanism:
+    plane = plane_wedge(case)
+    if case["opening"] == 0:
+        return plane
+    # From the heel the spiral shrinks, and turns anticlockwise, up to the ground.
+    rate = complex(-math.tan(math.radians(case["phi_t"])), 1.0)
+    path = np.expm1(rate * np.linspace(0.0, math.radians(case["opening"]), 80))
+    start, end = plane.surface
+    return replace(plane, surface=start + (end - start) * path / path[-1])
+
+
+MODEL = Model(
+    "nonlinear_upper_bound",
+    "Active thrust under a curved strength envelope, with dilatancy, seismic",
+    "Guo and Liu (2019), doi:10.14048/j.issn.1671-2579.2019.02.003",
+    parameters(
+        "c sigma_t m eta gamma H q delta batter kh kv kv_ratio mechanism surcharge_inertia",
+        c={"above_low": True, "default": None},
+        delta={"high": 45},
+        batter={"low": -45, "high": 45},
+    ),
+    ("K", "thrust", "thrust_horizontal", "slip_angle", "opening", "phi_t", "c_t"),
+    direct(nonlinear_upper_bound),
+    mechanism,
+    lambda values: 3e-6,
+    caveat=COUNTS_TENSION,
+    side="active",
+    order=90,
+)

@@ -1,0 +1,22 @@
+"""The active plane wedge in c-phi soil."""
+
+from earthsweep.kernels.wedges.planar_wedge import planar_wedge
+
+from .common.computations import direct
+from .common.mechanisms import plane_wedge
+from .common.model import Model, parameters
+from .common.phrases import COUNTS_TENSION, FRICTIONLESS, WALL, WANG
+
+MODEL = Model(
+    "planar_wedge",
+    "Active plane wedge in c-phi soil, seismic, with tension counted",
+    f"{WANG}, equation 20, widened",
+    parameters(f"{WALL} c gamma H q", phi=FRICTIONLESS),
+    ("K", "thrust", "thrust_horizontal", "slip_angle"),
+    direct(planar_wedge),
+    plane_wedge,
+    lambda values: 6e-8,
+    caveat=COUNTS_TENSION,
+    side="active",
+    order=70,
+)

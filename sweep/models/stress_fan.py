@@ -1,0 +1,46 @@
+"""Two stress zones and a fan."""
+
+import numpy as np
+
+from earthsweep.kernels.stress_fields import polar_field
+from earthsweep.kernels.stress_fields.stress_fan import fan, stress_fan
+
+from .common.computations import THRUSTS, cohesionless, direct
+from .common.mechanisms import Case, Mechanism, heel, sign, wall_of
+from .common.model import Model, parameters
+from .common.phrases import OPTIONAL_SIZE, THRUSTS_NEED_SIZE, WALL
+from .common.stress_zones import crossing, ray_under_ground, through_rankine_zone
+
+
+def mechanism(case: Case) -> Mechanism:
+    wall, side = wall_of(case), sign(case)
+    slip_ray, turn = polar_field.rankine_field(wall, side)[1], fan(wall, side)[1]
+    start, obliquity = heel(case), side * case["delta"]
+    if turn < 1e-6:
+        plane = through_rankine_zone(case, np.array([start]), slip_ray, obliquity, "")
+        remark = "No fan fits: the plane is that of the Rankine zone." if turn < -1e-6 else ""
+        return Mechanism(plane.surface, obliquity, zones=plane.zones, remark=remark)
+    angles = np.linspace(slip_ray + turn / 2, slip_ray, 60)
+    edge = ray_under_ground(case, angles[0])
+    across = edge * crossing(case)
+    radius = (start / across).imag / (edge / across).imag
+    growth = np.exp(-side * wall.phi.imag / wall.phi.real * (angles[0] - angles))
+    path = np.append(start, radius * growth * ray_under_ground(case, angles))
+    drawn = through_rankine_zone(case, path, slip_ray, obliquity, "edge of the fan")
+    drawn.boundaries.append((0j, complex(path[1]), "edge of the fan"))
+    drawn.zones.update({"fan": [0j, *path[1:]], "wall zone": [0j, *path[:2]]})
+    return drawn
+
+
+MODEL = Model(
+    "stress_fan",
+    "Closed form on the safe side of the limit stress field, active or passive",
+    "Two stress zones and a fan, after Lancellotta and Mylonakis; EN 1997-1 Annex C",
+    parameters(f"side {WALL} gamma H", **OPTIONAL_SIZE),
+    ("K", "K_horizontal", *THRUSTS),
+    cohesionless(direct(stress_fan)),
+    mechanism,
+    lambda values: 1e-7,
+    needs=THRUSTS_NEED_SIZE,
+    order=50,
+)

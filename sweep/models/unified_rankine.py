@@ -1,0 +1,42 @@
+"""Rankine pressure under the unified strength theory."""
+
+import cmath
+import math
+from collections.abc import Collection
+
+import numpy as np
+
+from earthsweep.kernels.stress_fields.unified_rankine import unified_rankine
+
+from .common.calling import Arrays
+from .common.computations import with_profile
+from .common.mechanisms import Case, Mechanism, heel, sign
+from .common.model import Model, parameters
+from .common.phrases import FRICTIONLESS
+
+
+def compute(values: Arrays, wanted: Collection[str], out: Arrays) -> Arrays:
+    """Resultants, and the pressure down the wall."""
+    return with_profile(unified_rankine, values, wanted, out)
+
+
+def mechanism(case: Case) -> Mechanism:
+    direction = cmath.exp(1j * math.radians(45 + sign(case) * case["phi"] / 2))
+    crack = case["crack_depth"] / case["H"]
+    root = heel(case) + direction * (1 - crack) / direction.imag
+    remark = "The plane is the Mohr-Coulomb one, at 45° ± φ/2." if case["b"] else ""
+    return Mechanism(np.array([heel(case), root, root.real]), 0.0, remark=remark)
+
+
+MODEL = Model(
+    "unified_rankine",
+    "Smooth wall in c-phi soil under the unified strength theory; Rankine when b = 0",
+    "Zhang, Hu, Liu and Wang (2010), article 1000-6915(2010)S1-3169-08",
+    parameters("side phi c gamma H q b nu branch", phi=FRICTIONLESS),
+    ("K", "thrust", "thrust_height", "crack_depth", "pressure"),
+    compute,
+    mechanism,
+    lambda values: 4e-8,
+    aliases=("rankine",),
+    order=60,
+)

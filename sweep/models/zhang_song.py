@@ -1,0 +1,108 @@
+"""Pressure at any wall movement."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+import numpy as np
+
+from earthsweep.kernels.spirals import zhang_song as stages
+from earthsweep.kernels.spirals.log_spiral import log_spiral
+from earthsweep.kernels.thrust import thrust
+
+from ..messages import InputError
+from .common.calling import Arrays, call, call_distinct
+from .common.computations import COEFFICIENTS, LOADS, THRUSTS, ZERO, under_surcharge, with_profile
+from .common.mechanisms import Case, Mechanism, coulomb_wedge
+from .common.model import Model, parameters
+from .common.phrases import OPTIONAL_SIZE, SIZE, THRUSTS_NEED_SIZE, WALL
+from .log_spiral import mechanism as spiral_mechanism
+
+
+def _check_movement_limits(values: Arrays) -> None:
+    movement = values.get("displacement")
+    for limit, sign, sense in (("active", -1, "away from"), ("passive", 1, "into")):
+        name = f"displacement_{limit}"
+        if movement is not None and (sign * movement > 0).any() and name not in values:
+            raise InputError(
+                f"displacement has a movement {sense} the soil, so zhang_song needs {name}: "
+                f"the movement in m that reaches the {limit} state."
+            )
+
+
+def compute(values: Arrays, wanted: Collection[str], out: Arrays) -> Arrays:
+    """Each stage runs over its own axes only, and each distinct spiral is searched once."""
+    known = dict(values)
+    if "displacement" in values:
+        # A limit that is absent is one that no movement is measured against.
+        limits = dict.fromkeys(("displacement_active", "displacement_passive"), ZERO + np.inf)
+        known |= call(stages.strain_constraint, limits | known, ["R"])
+    known |= call(stages.mobilise, known, stages.mobilise.outputs)
+    known |= call(stages.compaction_pressure, known, ["K_residual"])
+
+    loads = not LOADS.isdisjoint(wanted)
+    limit, surcharged = (
+        known | {"phi": known["spiral_phi"], "delta": known["spiral_delta"]},
+        values["q"].any(),
+    )
+    needs_Kq = loads or surcharged or "Kq" in wanted
+    spiral = call_distinct(log_spiral, limit, ["K", "Kq"] if needs_Kq else ["K"])
+    spiral = under_surcharge(limit, spiral) if surcharged else spiral
+    known |= {f"spiral_{name}": array for name, array in ({"Kq": ZERO} | spiral).items()}
+    known |= call(stages.coefficients, known, COEFFICIENTS, out)
+
+    results = (with_profile(thrust, known, wanted, out) if loads else {}) | known
+    if "K_horizontal" in wanted:
+        results["K_horizontal"] = known["K_horizontal"] + known["K_residual"]
+    for name in {"K_residual", "phi_mob", "delta_mob"}.intersection(wanted):
+        results[name] = np.where(np.isnan(known["K"]), np.nan, known[name])
+    return results
+
+
+def mechanism(case: Case) -> Mechanism:
+    rule = stages.RULES[int(case["rule"])]
+    phi = case["phi_mob"] if rule == "mobilised" else case["phi"]
+    limit = {**case, "phi": phi, "delta": case["delta_mob"]}
+    if case["R"] > 1 and stages.SURFACES[int(case["surface"])] == "spiral" and rule != "printed":
+        opening = float(call(log_spiral, limit, ["opening"])["opening"])
+        surface = spiral_mechanism(limit | {"opening": opening})
+    else:
+        # Without friction every plane is critical, and the least friction picks one.
+        surface = coulomb_wedge(limit | {"phi": max(phi, 1e-3)}, passive=case["R"] > 1)
+    if case["R"] in (-1, 3):
+        return surface
+    return replace(
+        surface,
+        remark="The soil has not failed at this R: the surface is that of the limit state from "
+        "which K is derived.",
+    )
+
+
+MODEL = Model(
+    "zhang_song",
+    "Seismic pressure at any wall movement, from active through at rest to passive",
+    "Zhang and Song (2013), doi:10.3969/j.issn.1000-0844.2013.01.0009",
+    parameters(
+        f"R displacement {WALL} rule surface compaction k1 k2 m1 m2 displacement_active "
+        "displacement_passive active_exponent passive_shape gamma H q",
+        **OPTIONAL_SIZE,
+    ),
+    (
+        *("K", "Kq", "K_horizontal", "K_residual", "phi_mob", "delta_mob", "R"),
+        *(*THRUSTS, "pressure"),
+    ),
+    compute,
+    mechanism,
+    lambda values: 6e-7,
+    needs=THRUSTS_NEED_SIZE | {"pressure": SIZE, "R": ("displacement",)},
+    only_with=dict.fromkeys(
+        ("displacement_active", "displacement_passive", "active_exponent", "passive_shape"),
+        "displacement",
+    ),
+    shares_search_along=(
+        *("gamma", "H", "q", "compaction", "m1", "m2", "k1", "rule", "surface"),
+        *("k2", "R", "displacement"),
+    ),
+    check=_check_movement_limits,
+    working_bytes=200,
+    order=30,
+)
