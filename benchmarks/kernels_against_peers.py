@@ -1,7 +1,6 @@
 """Each model through the public API, warm and on all cores, beside a user's alternative."""
 
 import math
-import re
 import warnings
 
 import numba
@@ -9,19 +8,10 @@ import numpy as np
 import plain
 import plain_layers
 from measure import race, show, show_machine, verdict
-from walls import one_by_one, typical_walls
+from walls import GRID, SHORT_AXES, one_by_one, typical_walls
 
 import earthsweep as es
-from earthsweep.kernels.wedges.mononobe_okabe import mononobe_okabe
 
-GRID = {
-    "phi": np.linspace(25, 45, 21),
-    "delta": np.linspace(0, 20, 15),
-    "batter": np.linspace(-10, 10, 15),
-    "slope": np.linspace(0, 10, 15),
-    "kh": np.linspace(0, 0.2, 15),
-    "kv": np.linspace(-0.1, 0.1, 11),
-}
 QUIET = {"outputs": ["K"], "progress": False}
 HEADER = ["model and inputs", "peer", "ours, ns", "peer, ns", "ratio", "target", "median gap in K"]
 
@@ -68,8 +58,7 @@ def closed_form_rows():
     yield grid_row("11.7 million on six axes", GRID, 3)
     yield grid_row("axes reversed", dict(reversed(GRID.items())))
     yield grid_row("a fifth unsolvable", GRID | {"kh": np.linspace(0, 0.75, 15)})
-    short = {"phi": np.linspace(25, 45, 101), "delta": np.linspace(0, 20, 41)}
-    yield grid_row("4 kh by 3 kv", GRID | short | {"kh": [0, 0.1, 0.15, 0.2], "kv": [-0.1, 0, 0.1]})
+    yield grid_row("4 kh by 3 kv", SHORT_AXES)
 
     for count, target in ((10**6, 1), (10**5, 1), (10**4, None)):
         flat = typical_walls("mononobe_okabe", count)
@@ -143,9 +132,6 @@ def show_floors():
     smooth, rough = race(
         *(lambda d=d: es.sweep("zhang_song", delta=d, **axes, **QUIET) for d in (0, 15))
     )
-    signature = numba.int64(numba.from_dtype(mononobe_okabe.layout), numba.int64)
-    code = numba.cfunc(signature, error_model="numpy")(mononobe_okabe.loop).inspect_llvm()
-    lanes = max(map(int, re.findall(r"llvm\.sqrt\.v(\d+)f64", code)), default=1)
     show(
         "Floors and sharing",
         ["measure", "value"],
@@ -154,7 +140,6 @@ def show_floors():
                 "mononobe_okabe over only filling its output, on one core",
                 f"{ours / fill:.1f} times",
             ],
-            ["mononobe_okabe's square root", f"{lanes} points an instruction"],
             [
                 "zhang_song with every spiral distinct, over 40 R sharing each",
                 f"{rough / smooth:.1f} times",

@@ -68,7 +68,7 @@ def show_runs(folder):
 def show_workers():
     from distributed import Client, LocalCluster
 
-    axes = {"phi": np.linspace(28, 45, 120), "delta_ratio": np.linspace(0, 1, 100)}
+    axes = {"phi": np.linspace(28, 45, 360), "delta_ratio": np.linspace(0, 1, 100)}
     axes |= {"kh": np.linspace(0, 0.3, 100), "side": ["active", "passive"]}
     local = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with (
@@ -84,7 +84,7 @@ def show_workers():
         slow, fast = race(*calls, rounds=3)
     target = f"1.7: {verdict(slow / fast >= 1.7)}"
     show(
-        "slip_line at 2.4 million points, on dask.distributed",
+        "slip_line at 7.2 million points, on dask.distributed",
         ["one worker, s", "two workers, s", "ratio", "target"],
         [[f"{slow:.1f}", f"{fast:.1f}", f"{slow / fast:.2f}", target]],
     )

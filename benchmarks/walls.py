@@ -1,7 +1,24 @@
-"""Seeded random walls of the kind met in practice, for the benchmarks and the tests."""
+"""Seeded random walls, and grids, for the benchmarks and the tests."""
+
+import math
 
 import numpy as np
 from plain_layers import SHAPES
+
+GRID = {
+    "phi": np.linspace(25, 45, 21),
+    "delta": np.linspace(0, 20, 15),
+    "batter": np.linspace(-10, 10, 15),
+    "slope": np.linspace(0, 10, 15),
+    "kh": np.linspace(0, 0.2, 15),
+    "kv": np.linspace(-0.1, 0.1, 11),
+}
+SHORT_AXES = GRID | {"phi": np.linspace(25, 45, 101), "delta": np.linspace(0, 20, 41)}
+SHORT_AXES |= {"kh": [0, 0.1, 0.15, 0.2], "kv": [-0.1, 0, 0.1]}
+# Where a range is open, it is drawn evenly in the logarithm between these.
+OPEN = {"gamma": (5, 30), "H": (0.2, 50), "c": (0.05, 500), "q": (0.1, 500), "sigma_t": (0.2, 500)}
+OPEN |= {"spacing": (0.2, 10), "pile_width": (0.2, 3), "displacement_ratio": (0.01, 10)}
+OPEN |= {"layers": (10, 2000)}
 
 
 def typical_walls(model, count, seed=0):
@@ -39,6 +56,42 @@ def typical_walls(model, count, seed=0):
     wall |= {"slope": between(-20, 20, 0.4) * (phi - 20) / 28} | shaking
     sides = {"side": random.choice(["active", "passive"], count)}
     return wall | (sides if model in ("slip_line", "stress_fan") else {})
+
+
+def wide_walls(model, count, seed=0):
+    """Inputs over all the ranges that a model declares, ends included."""
+    random, cases = np.random.default_rng(seed), {}
+    skipped = {"displacement", "kv_ratio", *model.only_with}
+    skipped |= {
+        p.instead_of for p in model.parameters.values() if p.ratio_to and p.name != "kv_ratio"
+    }
+    for name, parameter in model.parameters.items():
+        if name in skipped:
+            continue
+        if not parameter.is_number:
+            cases[name] = random.choice(parameter.words or [True, False], count)
+            continue
+        if name in OPEN or parameter.high == math.inf:
+            values = np.exp(random.uniform(*np.log(OPEN.get(name, (0.1, 10))), count))
+        else:
+            # Strong shaking mostly slides the ground, which would leave few cases to search.
+            share = random.random(count) ** (4 if name == "kh" else 1)
+            values = parameter.low + (parameter.high - parameter.low) * share
+        for special in (parameter.low, parameter.high, parameter.default):
+            if (
+                special is not None
+                and math.isfinite(special)
+                and parameter.allows(special, special)
+            ):
+                values[random.random(count) < (0.002 if special == 2000 else 0.1)] = special
+        cases[name] = values.round() if parameter.whole else values
+    if "slope" in cases:
+        on_limit = random.choice([-1, 1], count) * cases["phi"]
+        gentle = cases["slope"] * cases["phi"] / 60
+        cases["slope"] = np.choose(
+            random.choice(3, count, p=[0.3, 0.1, 0.6]), [cases["slope"], on_limit, gentle]
+        )
+    return cases
 
 
 def one_by_one(walls, count=None):

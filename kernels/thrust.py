@@ -1,7 +1,23 @@
 """Forces and pressure from the coefficients of a cohesionless method (kN, m, kPa)."""
 
 from . import status
+from .machinery.formulas import formula
+from .machinery.lanes import LANES, where
+from .machinery.packs import At, pack
 from .machinery.tiles import Tile, tile_kernel
+
+
+@formula
+def _solve(tile: Tile, at: At) -> None:
+    K, K_horizontal, gamma, H = tile.K[at], tile.K_horizontal[at], tile.gamma[at], tile.H[at]
+    surcharge = tile.Kq[at] * tile.q[at]
+    top = where(K == 0.0, 0.0, surcharge * K_horizontal / K)
+    rise = (K_horizontal + tile.K_residual[at]) * gamma * H
+    tile.thrust[at] = 0.5 * K * gamma * H * H + surcharge * H
+    tile.thrust_horizontal[at] = (top + 0.5 * rise) * H
+    tile.thrust_height[at] = H * (3.0 * top + rise) / (6.0 * top + 3.0 * rise)
+    tile.pressure[at] = top + rise * tile.depth_ratio[at]
+    tile.status[at] = status.OK
 
 
 @tile_kernel(
@@ -13,14 +29,6 @@ def thrust(tile: Tile, count: int) -> int:
 
     K_horizontal comes without K_residual, which acts horizontally and adds to the weight's part.
     """
-    for j in range(count):
-        gamma, H = tile.gamma[j], tile.H[j]
-        surcharge = tile.Kq[j] * tile.q[j]
-        tile.thrust[j] = 0.5 * tile.K[j] * gamma * H * H + surcharge * H
-        top = surcharge * tile.K_horizontal[j] / tile.K[j] if tile.K[j] != 0.0 else 0.0
-        rise = (tile.K_horizontal[j] + tile.K_residual[j]) * gamma * H
-        tile.thrust_horizontal[j] = (top + 0.5 * rise) * H
-        tile.thrust_height[j] = H * (3.0 * top + rise) / (6.0 * top + 3.0 * rise)
-        tile.pressure[j] = top + rise * tile.depth_ratio[j]
-        tile.status[j] = status.OK
+    for start in range(0, count, LANES):
+        _solve(tile, pack(start, count))
     return count

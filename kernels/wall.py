@@ -3,81 +3,118 @@
 from typing import NamedTuple
 
 from . import status
-from .machinery.compiler import inline
 from .machinery.elementary import ROUNDING, signed
+from .machinery.formulas import formula
+from .machinery.lanes import Lanes, Mask, Rotors, floor, maximum, pair, sqrt, where
+from .machinery.packs import At
 from .machinery.tiles import Tile, degrees, rotor
 
 WALL_ANGLES = "phi delta batter slope"
 
 
+class Degrees(NamedTuple):
+    phi: Lanes
+    delta: Lanes
+    batter: Lanes
+    slope: Lanes
+
+
 class Wall(NamedTuple):
-    """Four angles as rotors, and the body force (1 - kv) + i kh."""
+    """Four angles as rotors, the body force (1 - kv) + i kh, and the angles as they were given."""
 
-    phi: complex
-    delta: complex
-    batter: complex
-    slope: complex
-    gravity: complex
-
-
-@inline
-def wall_at(tile: Tile, j: int) -> Wall:
-    """Point j of a tile that has `WALL_ANGLES`, kh and kv."""
-    return Wall(
-        rotor(tile.phi, j),
-        rotor(tile.delta, j),
-        rotor(tile.batter, j),
-        rotor(tile.slope, j),
-        complex(1.0 - tile.kv[j], tile.kh[j]),
-    )
+    phi: Rotors
+    delta: Rotors
+    batter: Rotors
+    slope: Rotors
+    gravity: Rotors
+    degrees: Degrees
 
 
-@inline
-def cos_wedge(wall: Wall) -> float:
+@formula
+def gravity_at(tile: Tile, at: At) -> Rotors:
+    return pair(1.0 - tile.kv[at], tile.kh[at])
+
+
+@formula
+def wall_at(tile: Tile, at: At) -> Wall:
+    """From a tile that has `WALL_ANGLES`, kh and kv."""
+    phi, delta, batter, slope = fields = tile.phi, tile.delta, tile.batter, tile.slope
+    rotors = rotor(phi, at), rotor(delta, at), rotor(batter, at), rotor(slope, at)
+    return Wall(*rotors, gravity_at(tile, at), Degrees(*(degrees(field, at) for field in fields)))
+
+
+@formula
+def side_at(tile: Tile, at: At) -> Lanes:
+    """+1 for active and -1 for passive, from a ``side`` of 0 or 1."""
+    return 1.0 - 2.0 * tile.side[at]
+
+
+@formula
+def cos_wedge(wall: Wall) -> Lanes:
     """cos(batter - slope), the sine of the angle between wall and ground."""
     return (wall.batter * wall.slope.conjugate()).real
 
 
-@inline
-def exceeds(value: float, limit: float) -> bool:
+@formula
+def exceeds(value: Lanes, limit: Lanes) -> Mask:
     """Whether a value is above a positive limit by more than rounding."""
     return value > limit * (1.0 + ROUNDING)
 
 
-@inline
-def input_status(tile: Tile, j: int) -> int:
-    """OK, or why point j's values cannot go together."""
-    code = status.OK if cos_wedge(wall_at(tile, j)) > ROUNDING else status.NO_WEDGE
-    code = code if tile.kv[j] < 1.0 else status.WEIGHTLESS
-    too_rough = exceeds(degrees(tile.delta, j), degrees(tile.phi, j))
-    return status.DELTA_ABOVE_PHI if too_rough else code
+@formula
+def input_status(wall: Wall) -> Lanes:
+    """OK, or why these values cannot go together."""
+    code = where(cos_wedge(wall) > ROUNDING, status.OK, status.NO_WEDGE)
+    code = where(wall.gravity.real > 0.0, code, status.WEIGHTLESS)
+    return where(exceeds(wall.degrees.delta, wall.degrees.phi), status.DELTA_ABOVE_PHI, code)
 
 
-@inline
-def ground_stands(wall: Wall, tilted: complex) -> bool:
-    """Whether ground at this angle to the body force's horizontal is no steeper than phi."""
-    return (wall.phi * complex(tilted.real, -abs(tilted.imag))).imag >= -ROUNDING
+@formula
+def tilted_ground(wall: Wall, side: Lanes) -> Rotors:
+    """The ground's slope as the body force sees it, times the size of that force."""
+    return wall.slope * signed(wall.gravity, side)
 
 
-@inline
-def has_value(code: int) -> bool:
+@formula
+def ground_stands(wall: Wall, side: Lanes) -> Mask:
+    """Whether the tilted ground is no steeper than phi, rising or falling."""
+    tilted = tilted_ground(wall, side)
+    return (wall.phi * pair(tilted.real, -abs(tilted.imag))).imag >= -ROUNDING
+
+
+@formula
+def ground_reserve(wall: Wall, side: Lanes) -> Lanes:
+    """g sqrt(sin^2(phi) - sin^2 of the tilted ground), as a product that is zero on the limit."""
+    tilted = tilted_ground(wall, side)
+    return sqrt(maximum((wall.phi * tilted).imag * (wall.phi * tilted.conjugate()).imag, 0.0))
+
+
+@formula
+def bank_stands(wall: Wall) -> Mask:
+    """Whether an active wall overhangs so far that the soil under it is at rest by friction."""
+    return (wall.phi.conjugate() * wall.batter * wall.gravity).real <= ROUNDING
+
+
+@formula
+def has_value(code: Lanes) -> Mask:
     """Whether a point with this status has a K."""
-    return (code & status.STATUS_BITS) < status.NO_SOLUTION
+    reasons = status.STATUS_BITS + 1
+    return code - reasons * floor(code * (1.0 / reasons)) < status.NO_SOLUTION
 
 
-@inline
-def surcharge_factor(wall: Wall) -> float:
+@formula
+def flagged(code: Lanes, applies: Mask, caution: Lanes) -> Lanes:
+    """The caution where it applies and nothing else has been said."""
+    return where(applies & (code == status.OK), caution, code)
+
+
+@formula
+def surcharge_factor(wall: Wall) -> Lanes:
     """Kq/K of a plane wedge, for a surcharge per unit plan area."""
     return wall.batter.real * wall.slope.real / cos_wedge(wall)
 
 
-@inline
-def cos_tilt(wall: Wall, side: float) -> float:
+@formula
+def cos_tilt(wall: Wall, side: Lanes) -> Lanes:
     """The horizontal share of a thrust that acts at delta to the wall's normal."""
     return (wall.batter * signed(wall.delta, side)).real
-
-
-@inline
-def bank_stands(wall: Wall, side: float) -> bool:
-    """Whether an active wall overhangs so far that the soil under it is at rest by friction."""
-    return side > 0.0 and (wall.phi.conjugate() * wall.batter * wall.gravity).real <= ROUNDING

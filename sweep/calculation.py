@@ -101,7 +101,9 @@ class Calculation:
         unit_wall = {} if self._to_scale else {"gamma": 1.0, "H": 1.0, "q": 0.0}
         given = self.inputs | unit_wall | {"depth_ratio": _DRAWN_DEPTHS}
         numbers = self.model.as_numbers({name: np.asarray(x) for name, x in given.items()})
-        everything = numbers | self.model.compute(numbers, self.model.outputs, {})
+        everything = numbers | self.model.compute(
+            numbers, self.model.outputs + self.model.drawn, {}
+        )
         return {name: x if x.ndim else float(x) for name, x in everything.items()}
 
 

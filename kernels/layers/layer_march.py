@@ -1,180 +1,272 @@
 """Marching the micro-layer wedge down from a trial top width, and shooting until it closes.
 
-The mesh is a flat table with one row of `STRIDE` columns for each quantity and one column for each
-level. Lengths are over H and stresses over gamma H.
+Walls march side by side. A mesh is a run of entries in the tile's ``levels`` and ``states``: the
+wall's own from 0, and a coarse one from `COARSE`. Lengths are over H and stresses over gamma H.
 """
 
 import math
+from typing import NamedTuple
 
 from ..machinery.compiler import inline, jit
-from ..machinery.tiles import Floats
-from .layer_stresses import Level, Soil, forces, mobilised, top_state
+from ..machinery.formulas import formula
+from ..machinery.lanes import Lanes, Mask, clip, maximum, most, pair, some, spread, where
+from ..machinery.packs import load, store, whole_row
+from ..machinery.tiles import Tile
+from .layer_stresses import Forces, Level, Soil, forces, wall_point
 
-MOST_LAYERS = 2000
-STRIDE = MOST_LAYERS + 8
-DEPTH, MOVEMENT, RADIUS, COTANGENT, WIDTH, PRESSURE, _LEVEL = (row * STRIDE for row in range(7))
-MESH_SIZE = _LEVEL + 8 * STRIDE
+MOST_LAYERS, COARSE_LAYERS = 2000, 20
+COARSE = MOST_LAYERS + 1
+ENTRIES = COARSE + COARSE_LAYERS + 1
 
 _MAX_NEWTON_STEPS = 40
 _MAX_MARCHES = 100
 
 
-@jit
-def tabulate(soil: Soil, mesh: Floats, layers: int) -> None:
-    """Each level's mobilised strength, which no trial width changes."""
-    for i in range(layers + 1):
-        level = mobilised(soil, mesh[MOVEMENT + i])
-        at = _LEVEL + i
-        mesh[at], mesh[at + STRIDE] = level.phi.real, level.phi.imag
-        mesh[at + 2 * STRIDE], mesh[at + 3 * STRIDE] = level.delta.real, level.delta.imag
-        mesh[at + 4 * STRIDE], mesh[at + 5 * STRIDE] = level.cap.real, level.cap.imag
-        mesh[at + 6 * STRIDE], mesh[at + 7 * STRIDE] = level.centre, level.drag
+class State(NamedTuple):
+    """A level's solution."""
+
+    R: Lanes
+    k: Lanes
+    width: Lanes
 
 
-@inline
-def level_at(mesh: Floats, i: int) -> Level:
-    """Level i of a tabulated mesh."""
-    at = _LEVEL + max(i, 0)
-    return Level(
-        complex(mesh[at], mesh[at + STRIDE]),
-        mesh[at + 6 * STRIDE],
-        complex(mesh[at + 2 * STRIDE], mesh[at + 3 * STRIDE]),
-        mesh[at + 7 * STRIDE],
-        complex(mesh[at + 4 * STRIDE], mesh[at + 5 * STRIDE]),
+class Mesh(NamedTuple):
+    """Every ``skip``-th of the entries from ``first``, and how closely to solve on them."""
+
+    first: int
+    skip: int
+    layers: Lanes
+    tolerance: float  # of Newton's steps on a level
+    closure: float  # the gap that is accepted, over the last width
+
+
+class Layer(NamedTuple):
+    """Half its thickness, its width halfway down less h k, and what its top owes the balances."""
+
+    h: Lanes
+    halfway: Lanes
+    owed_x: Lanes
+    owed_y: Lanes
+
+
+class Reach(NamedTuple):
+    """How a march ended: the gap that it leaves at the toe, and its last level and width."""
+
+    gap: Lanes
+    level: Lanes
+    width: Lanes
+
+
+class Shot(NamedTuple):
+    width: Lanes
+    slope: Lanes  # of the gap in the width
+    low: Lanes
+    high: Lanes
+    last_width: Lanes
+    last_gap: Lanes
+    known: Lanes  # the last level with a state to start from
+    at_jump: Mask
+    closed: Lanes  # the width that closes the wedge, or NaN
+
+
+@formula
+def level_at(tile: Tile, entry: int) -> Level:
+    return load(Level, tile.levels[entry], whole_row())
+
+
+@formula
+def state_at(tile: Tile, entry: int) -> State:
+    return load(State, tile.states[entry], whole_row())
+
+
+@formula
+def _set_state(tile: Tile, entry: int, changing: Mask, state: State) -> None:
+    store(tile.states[entry], whole_row(), where(changing, state, state_at(tile, entry)))
+
+
+@formula
+def _top_step(
+    soil: Soil, level: Level, target: Lanes, search: tuple[Lanes, Lanes, Lanes]
+) -> tuple[tuple[Lanes, Lanes, Lanes], Mask]:
+    """R and its bracket after a Newton step, and whether that step was needed."""
+    (R, low, high), (wall, wall_by_R, _) = search, wall_point(soil, level, search[0])
+    excess = R * level.centre + wall.real - target
+    low, high = where(excess > 0.0, (low, R), (R, high))
+    aim, moving = (
+        R - excess / (level.centre + wall_by_R.real),
+        abs(excess) > 1e-14 * target,
     )
+    aim = where((low < aim) & (aim < high), aim, 0.5 * (low + high))
+    return where(moving, (aim, low, high), search), moving
 
 
-@jit
-def _march(
-    soil: Soil, mesh: Floats, layers: int, skip: int, width: float, known: int, tolerance: float
-) -> tuple[float, int]:
-    """The gap that this top width leaves at the toe, and the last level reached.
-
-    Every ``skip``-th level is solved. Those up to ``known`` start from the state in the mesh,
-    until the wedge there is thinner than the change in width.
-    The gap is NaN if a layer has no solution although the wedge is not closing early.
-    """
-    b, R, k = soil.lean, mesh[RADIUS], mesh[COTANGENT]
-    shear, vertical, push, support = forces(soil, level_at(mesh, 0), R, k)[0]
-    shift, mesh[WIDTH] = abs(width - mesh[WIDTH]), width
-    for step in range(layers // skip):
-        i = max(step * skip, 0)
-        j = max(i + skip, 0)
-        gap = width - (1.0 - mesh[DEPTH + i]) * (k + b)
-        h = 0.5 * (mesh[DEPTH + j] - mesh[DEPTH + i])
-        if j == layers or (2.0 * h * (k + b) > 0.9 * width):
-            return gap, i
-        halfway = width - h * (k + 2.0 * b)
-        owed_x, owed_y = width * shear - h * push, width * (vertical + h) - h * support
-        level = level_at(mesh, j)
-        if j <= known and shift < mesh[WIDTH + j]:
-            R, k = mesh[RADIUS + j], mesh[COTANGENT + j]
-        else:
-            R = (R * (1.0 + level_at(mesh, i).centre) + 2.0 * h) / (1.0 + level.centre)
-
-        solved = False
-        for _ in range(_MAX_NEWTON_STEPS):
-            f, by_R, by_k = forces(soil, level, R, k)
-            width = halfway - h * k
-            fx = width * f.shear + h * f.push - owed_x
-            fy = width * (f.vertical - h) + h * f.support - owed_y
-            x_R, y_R = width * by_R.shear + h * by_R.push, width * by_R.vertical + h * by_R.support
-            x_k = width * by_k.shear + h * (by_k.push - f.shear)
-            y_k = width * by_k.vertical + h * (by_k.support - f.vertical + h)
-            inverse = 1.0 / (x_R * y_k - x_k * y_R)
-            dR, dk = (fy * x_k - fx * y_k) * inverse, (fx * y_R - fy * x_R) * inverse
-            if abs(dR) < tolerance * R and abs(dk) < tolerance:
-                R, k, width = R + dR, k + dk, width - h * dk
-                shear = f.shear + by_R.shear * dR + by_k.shear * dk
-                vertical = f.vertical + by_R.vertical * dR + by_k.vertical * dk
-                push = f.push + by_R.push * dR + by_k.push * dk
-                support = f.support + by_R.support * dR + by_k.support * dk
-                solved = inverse < 0.0 and width > 0.0
-                break
-            limit = 0.2 * (1.0 + k * k)
-            R, k = max(R + dR, 0.5 * R), k + min(max(dk, -limit), limit)
-        if not solved:
-            return (gap if gap < 0.0 else math.nan), i
-        mesh[RADIUS + j], mesh[COTANGENT + j], mesh[WIDTH + j] = R, k, width
-    return math.nan, 0
-
-
-@jit
-def _shoot(
-    soil: Soil,
-    mesh: Floats,
-    layers: int,
-    skip: int,
-    width: float,
-    slope: float,
-    known: int,
-    tolerance: float,
-    closure: float,
-) -> tuple[float, float]:
-    """The top width that closes the wedge, or NaN, and the gap's slope in that width.
-
-    The gap is accepted below ``closure`` times the last width. Of a march that stops short only
-    the sign is reliable, hence the bracket.
-    """
-    low, high, last_width, last_gap = 0.0, math.inf, math.nan, math.nan
-    for _ in range(_MAX_MARCHES):
-        gap, reached = _march(soil, mesh, layers, skip, width, known, tolerance)
-        complete = reached == layers - skip
-        secant = (gap - last_gap) / (width - last_width)
-        slope = secant if secant > 0.0 and complete else slope
-        if complete and abs(gap) < closure * mesh[WIDTH + reached]:
-            return width - gap / slope, slope
-        low, high = (width, high) if gap < 0.0 else (low, width)
-        if high - low < 1e-12 * low:
-            # A sharp loss of strength in the last layer makes the gap jump over zero. A jump that
-            # is small beside the top width closes the wedge all the same.
-            gap, reached = _march(soil, mesh, layers, skip, high, 0, tolerance)
-            return (high if reached == layers - skip and gap < 1e-3 * high else math.nan), slope
-        last_width, last_gap = width, gap
-        width -= gap / (secant if secant > 0.0 else slope)
-        if not low < width < high:
-            width = 0.5 * (low + high) if high < math.inf else 2.0 * low
-        known = reached
-    return math.nan, slope
+@formula
+def _top_state(soil: Soil, level: Level, R: Lanes) -> State:
+    # 2 alpha = 90 + phi_m + chi_D
+    twice = pair(-level.phi.imag, level.phi.real) * wall_point(soil, level, R)[0]
+    return State(R, twice.imag / (R - twice.real), 0.0)
 
 
 @inline
-def _interpolate_states(mesh: Floats, layers: int, skip: int) -> None:
-    """Starting states for the levels that a coarse march stepped over."""
-    for row in (RADIUS, COTANGENT, WIDTH):
-        mesh[row + layers] = mesh[row + layers - skip]
-        for start in range(0, layers, skip):
-            first, rise = mesh[row + start], (mesh[row + start + skip] - mesh[row + start]) / skip
-            for offset in range(1, skip):
-                mesh[row + start + offset] = first + rise * offset
+def _solve_top(soil: Soil, level: Level) -> State:
+    """The top level, which carries a vertical load and no shear."""
+    # An unloaded cohesionless top has R = 0, but its rotation is that of any small load.
+    target = maximum(soil.surcharge + level.depth + soil.attraction, 1e-100)
+    low = target / (level.centre + 1.0)
+    search = low, low, target / (level.centre - 1.0)
+    for _ in range(100):
+        search, moving = _top_step(soil, level, target, search)
+        if not some(moving):
+            break
+    return _top_state(soil, level, search[0])
+
+
+@formula
+def _layer(
+    soil: Soil, top: Level, bottom: Level, state: State, above: Forces
+) -> tuple[Layer, Lanes, Mask]:
+    """The layer under a state; the gap if its slip line ran on to the toe; and if it fits."""
+    (_, k, width), b, h = state, soil.lean, 0.5 * (bottom.depth - top.depth)
+    owed = width * above.shear - h * above.push, width * (above.vertical + h) - h * above.support
+    fits = ~(2.0 * h * (k + b) > 0.9 * width)
+    return Layer(h, width - h * (k + 2.0 * b), *owed), width - (1.0 - top.depth) * (k + b), fits
+
+
+@formula
+def _guess_from_above(top: Level, bottom: Level, state: State, layer: Layer) -> State:
+    return state._replace(R=(state.R * (1.0 + top.centre) + 2.0 * layer.h) / (1.0 + bottom.centre))
+
+
+@formula
+def _newton_step(
+    soil: Soil, level: Level, layer: Layer, state: State, tolerance: Lanes
+) -> tuple[tuple[State, Forces, Mask], Mask]:
+    """The next state, its forces, and if it is the right root; and whether it is close enough."""
+    (R, k, _), h = state, layer.h
+    (f, by_R, by_k), width = forces(soil, level, R, k), layer.halfway - h * k
+    fx = width * f.shear + h * f.push - layer.owed_x
+    fy = width * (f.vertical - h) + h * f.support - layer.owed_y
+    x_R, y_R = width * by_R.shear + h * by_R.push, width * by_R.vertical + h * by_R.support
+    x_k = width * by_k.shear + h * (by_k.push - f.shear)
+    y_k = width * by_k.vertical + h * (by_k.support - f.vertical + h)
+    inverse = 1.0 / (x_R * y_k - x_k * y_R)
+    dR, dk = (fy * x_k - fx * y_k) * inverse, (fx * y_R - fy * x_R) * inverse
+    close, limit = (abs(dR) < tolerance * R) & (abs(dk) < tolerance), 0.2 * (1.0 + k * k)
+    moved = State(maximum(R + dR, 0.5 * R), k + clip(dk, -limit, limit), width - h * dk)
+    there = Forces(*(x + y * dR + z * dk for x, y, z in zip(f, by_R, by_k, strict=True)))
+    return (moved, there, close & (inverse < 0.0) & (moved.width > 0.0)), close
+
+
+@inline
+def _march(tile: Tile, soil: Soil, mesh: Mesh, width: Lanes, known: Lanes, going: Mask) -> Reach:
+    """Levels up to ``known`` start from their last state, until the wedge there is thinner than
+    the change in width. The gap is NaN if a layer has no solution although the wedge is not
+    closing early."""
+    level, last = level_at(tile, mesh.first), state_at(tile, mesh.first)
+    state, shift = State(last.R, last.k, width), abs(width - last.width)
+    _set_state(tile, mesh.first, going, state)
+    above, reach, i = forces(soil, level, state.R, state.k)[0], Reach(width, width, width), 0
+    while True:
+        j = i + mesh.skip
+        top, level, last = level, level_at(tile, mesh.first + j), state_at(tile, mesh.first + j)
+        layer, gap, fits = _layer(soil, top, level, state, above)
+        reach = where(going, Reach(gap, spread(i), state.width), reach)
+        going &= fits & (mesh.layers > j)
+        if not some(going):
+            return reach
+        warm = (known >= j) & (shift < last.width)
+        if some(going & ~warm):
+            last = where(warm, last, _guess_from_above(top, level, state, layer))
+        found, close = _newton_step(soil, level, layer, last, mesh.tolerance)
+        solving = going & ~close
+        for _ in range(1, _MAX_NEWTON_STEPS):
+            if not some(solving):
+                break
+            again, close = _newton_step(soil, level, layer, found[0], mesh.tolerance)
+            found, solving = where(solving, again, found), solving & ~close
+        state, above, solved = found
+        reach = Reach(
+            where(going & ~solved & ~(gap < 0.0), math.nan, reach.gap), reach.level, reach.width
+        )
+        going, i = going & solved, j
+        _set_state(tile, mesh.first + j, going, state)
+
+
+@formula
+def _aim(shot: Shot, reach: Reach, mesh: Mesh) -> tuple[Shot, Mask]:
+    """The next shot, and whether it is needed. A march that stops short gives only a sign."""
+    width, gap, complete = shot.width, reach.gap, reach.level == mesh.layers - mesh.skip
+    secant = (gap - shot.last_gap) / (width - shot.last_width)
+    slope = where((secant > 0.0) & complete & ~shot.at_jump, secant, shot.slope)
+    low, high = where(gap < 0.0, (width, shot.high), (shot.low, width))
+    aim = width - gap / where(secant > 0.0, secant, slope)
+    # A sharp loss of strength in the last layer makes the gap jump over zero. A jump that is small
+    # beside the top width closes the wedge all the same, which one more march finds out.
+    closes = complete & where(
+        shot.at_jump, gap < 1e-3 * width, abs(gap) < mesh.closure * reach.width
+    )
+    closed = where(closes, where(shot.at_jump, width, width - gap / slope), math.nan)
+    aim = where(
+        (low < aim) & (aim < high), aim, where(high < math.inf, 0.5 * (low + high), 2.0 * low)
+    )
+    at_jump = high - low < 1e-12 * low
+    aim, known = where(at_jump, (high, 0.0), (aim, reach.level))
+    return Shot(aim, slope, low, high, width, gap, known, at_jump, closed), ~(closes | shot.at_jump)
+
+
+@formula
+def _first_shot(width: Lanes, slope: Lanes, known: Lanes) -> Shot:
+    return Shot(width, slope, 0.0, math.inf, math.nan, math.nan, known, False, math.nan)
 
 
 @jit
-def close_wedge(soil: Soil, mesh: Floats, layers: int) -> bool:
-    """Fill the radius, slip angle and width of every level. False if the wedge will not close."""
-    load = soil.surcharge + mesh[DEPTH]
-    mesh[RADIUS], mesh[COTANGENT] = top_state(soil, level_at(mesh, 0), load)
-    mesh[WIDTH] = rankine = 0.0
-    for i in range(layers):
-        phi = level_at(mesh, i).phi
-        rankine += (mesh[DEPTH + i + 1] - mesh[DEPTH + i]) * (phi.real / (1 + phi.imag) + soil.lean)
+def _shoot(tile: Tile, soil: Soil, mesh: Mesh, shot: Shot, shooting: Mask) -> tuple[Lanes, Lanes]:
+    """The top width that closes the wedge, or NaN, and the gap's slope in that width."""
+    for _ in range(_MAX_MARCHES):
+        if not some(shooting):
+            break
+        aimed, again = _aim(shot, _march(tile, soil, mesh, shot.width, shot.known, shooting), mesh)
+        shot, shooting = where(shooting, aimed, shot), shooting & again
+    return shot.closed, shot.slope
 
-    width = math.nan
-    if layers % 20 == 0 and layers > 20:
-        # The width's error falls as the layer count squared, so two coarse meshes foretell it.
-        coarse, slope = _shoot(soil, mesh, layers, layers // 10, rankine, 1.0, 0, 1e-2, 0.05)
-        if coarse > 0.0:
-            finer, slope = _shoot(soil, mesh, layers, layers // 20, coarse, slope, 0, 3e-3, 0.2)
-            if finer > 0.0:
-                _interpolate_states(mesh, layers, layers // 20)
-                width = finer + (finer - coarse) / 3.0 * (1.0 - (20.0 / layers) ** 2)
-                mesh[WIDTH] = width
-                width = _shoot(soil, mesh, layers, 1, width, slope, layers, 1e-3, 0.1)[0]
-    if math.isnan(width):
-        width = _shoot(soil, mesh, layers, 1, rankine, 1.0, 0, 1e-7, 1e-3)[0]
 
-    # The equations are singular at the toe, so that level is extrapolated.
-    last, before = mesh[RADIUS + layers - 1], mesh[RADIUS + layers - 2]
-    mesh[RADIUS + layers] = max(last + (last - before) / 3.0, 0.5 * last)
-    mesh[WIDTH + layers] = 0.0
-    return width > 0.0
+@formula
+def _between(upper: State, lower: State, share: Lanes) -> State:
+    return State(*(x + (y - x) * share for x, y in zip(upper, lower, strict=True)))
+
+
+@inline
+def _refine_states(tile: Tile, layers: Lanes) -> None:
+    """Starting states for the wall's own mesh, from those of the coarse one."""
+    skip = layers / COARSE_LAYERS
+    per_level = 1.0 / skip
+    for part in range(COARSE_LAYERS):
+        upper = state_at(tile, COARSE + part)
+        lower, first = state_at(tile, COARSE + min(part + 1, COARSE_LAYERS - 1)), part * skip
+        for i in range(-most(-first), most(first + skip)):
+            _set_state(tile, i, first <= i, _between(upper, lower, (i - first) * per_level))
+
+
+@inline
+def close_wedge(
+    tile: Tile, soil: Soil, layers: Lanes, rankine: Lanes, quick: bool, wanted: Mask
+) -> Mask:
+    """Fill the states above the toe, from Rankine's width. False if the wedge will not close.
+
+    The ``quick`` way needs a coarse mesh whose levels are among the wall's own.
+    """
+    top = _solve_top(soil, level_at(tile, 0))
+    _set_state(tile, COARSE if quick else 0, spread(True), top)
+    shot = _first_shot(rankine, 1.0, 0.0)
+    if not quick:
+        return _shoot(tile, soil, Mesh(0, 1, layers, 1e-7, 1e-3), shot, wanted)[0] > 0.0
+    # The width's error falls as the layer count squared, so two coarse meshes foretell it.
+    few = spread(COARSE_LAYERS * 1.0)
+    coarse, slope = _shoot(tile, soil, Mesh(COARSE, 2, few, 1e-2, 0.05), shot, wanted)
+    shot = _first_shot(coarse, slope, 0.0)
+    finer, slope = _shoot(tile, soil, Mesh(COARSE, 1, few, 3e-3, 0.2), shot, coarse > 0.0)
+    _refine_states(tile, layers)
+    width = finer + (finer - coarse) / 3.0 * (1.0 - (few / layers) * (few / layers))
+    _set_state(tile, 0, spread(True), State(top.R, top.k, width))
+    shot = _first_shot(width, slope, layers)
+    return _shoot(tile, soil, Mesh(0, 1, layers, 1e-3, 0.1), shot, finer > 0.0)[0] > 0.0

@@ -1,268 +1,301 @@
 """Active pressure short of the limit state, by horizontal layers with arching (Li et al. 2018).
 
-This module turns a wall into a mesh for `layer_march`, and the solved mesh into resultants. A wall
-needs a deflection table and gives whole profiles, so its loop takes arrays rather than tiles.
+This module turns walls into meshes for `layer_march`, and the solved meshes into resultants.
 """
 
 import math
-
-import numba
-import numpy as np
+from typing import NamedTuple
 
 from .. import status
-from ..machinery.compiler import inline, jit
-from ..machinery.elementary import ROUNDING, from_degrees
-from ..machinery.tiles import Floats
-from ..wall import exceeds, has_value
+from ..machinery.compiler import inline
+from ..machinery.driver import opened
+from ..machinery.elementary import ROUNDING
+from ..machinery.formulas import formula
+from ..machinery.lanes import LANES, Lanes, Mask, floor, maximum, minimum, most, spread, sqrt, where
+from ..machinery.packs import At, Rows, enqueue, pack, pick, rows_for, store, whole_row
+from ..machinery.tiles import Tile, degrees, rotor, tile_kernel
+from ..wall import exceeds, flagged
 from .layer_march import (
-    DEPTH,
-    MESH_SIZE,
-    MOVEMENT,
-    PRESSURE,
-    RADIUS,
-    WIDTH,
+    COARSE,
+    COARSE_LAYERS,
+    ENTRIES,
+    MOST_LAYERS,
+    State,
     close_wedge,
     level_at,
-    tabulate,
+    state_at,
 )
-from .layer_stresses import Soil, contact_load, mobilised, wall_point
+from .layer_stresses import Level, Soil, wall_point
+from .movement import Movement, crack_depth, level_of
 
-SHAPES = ("uniform", "rotation_base", "rotation_top", "cantilever", "bulge")
 TENSIONS = ("keep", "crack")
-INPUTS = np.dtype(
-    [
-        (name, "f8")
-        for name in (
-            *("phi", "c", "gamma", "H", "q", "delta", "adhesion", "batter"),
-            *("displacement_ratio", "shape", "displacement_active"),
-            *("tension", "failure_ratio", "K0", "roughness_cap", "layers"),
-        )
-    ]
-)
-OUTPUTS = (
-    "K",
-    "thrust",
-    "thrust_horizontal",
-    "thrust_height",
-    "slip_width",
-    "crack_depth",
-    "status",
-)
-
-_CRACK_SCAN_STEPS = 64
 _LEAST_K = 1e-9
+_WHOLLY_CRACKED = 1.0 - 1e-6
 
-Case = np.void
+
+class OnWall(NamedTuple):
+    """A level's normal and shear stress on the wall, and the wedge's width there."""
+
+    depth: Lanes
+    sigma: Lanes
+    tau: Lanes
+    width: Lanes
 
 
-@inline
-def _soil(case: Case) -> Soil:
-    phi, delta = from_degrees(case["phi"]), from_degrees(case["delta"])
-    at_rest, batter = (
-        from_degrees(min(case["phi"] / 2, case["delta"])),
-        from_degrees(case["batter"]),
-    )
-    stress, cot_phi = case["gamma"] * case["H"], phi.real / phi.imag
+class Sums(NamedTuple):
+    """Integrals over the part of the wall that is in contact."""
+
+    normal: Lanes
+    shear: Lanes
+    moment: Lanes
+    capped: Mask
+
+
+# The rows of a level in the tile's ``on_wall``.
+_DEPTH, _SIGMA, _TAU, _WIDTH = range(len(OnWall._fields))
+
+
+@formula
+def _soil(tile: Tile, at: At) -> Soil:
+    phi, delta, batter = rotor(tile.phi, at), rotor(tile.delta, at), rotor(tile.batter, at)
+    scale, cot_phi = 1.0 / (tile.gamma[at] * tile.H[at]), phi.real / phi.imag
+    tan_delta, K0 = delta.imag / delta.real, tile.K0[at]
     return Soil(
         (1.0 - phi.imag) / (1.0 + phi.imag),
-        1.0 - phi.imag if math.isnan(case["K0"]) else case["K0"],
-        case["failure_ratio"],
-        case["roughness_cap"],
-        delta.imag / delta.real,
-        at_rest.imag / at_rest.real,
-        case["c"] / stress * cot_phi,
-        case["adhesion"] / stress * cot_phi,
-        case["q"] / stress,
+        where(K0 > 0.0, K0, 1.0 - phi.imag),
+        tile.failure_ratio[at],
+        tile.roughness_cap[at],
+        tan_delta,
+        minimum(phi.imag / (1.0 + phi.real), tan_delta),
+        tile.c[at] * scale * cot_phi,
+        tile.adhesion[at] * scale * cot_phi,
+        tile.q[at] * scale,
         batter.imag / batter.real,
-        batter * batter,
+        (batter * batter).conjugate(),
     )
 
 
-@inline
-def _interpolated(xs: Floats, ys: Floats, x: float) -> float:
-    """Linear between the points, and level beyond them."""
-    low, high = 0, len(xs) - 1
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (middle, high) if xs[middle] <= x else (low, middle)
-    share = min(max((x - xs[low]) / (xs[high] - xs[low]), 0.0), 1.0)
-    return ys[low] + share * (ys[high] - ys[low])
+@formula
+def _movement(tile: Tile, at: At) -> Movement:
+    return Movement(
+        tile.shape[at], tile.displacement_ratio[at], tile.H[at], tile.displacement_active[at]
+    )
+
+
+@formula
+def _screen(tile: Tile, at: At) -> tuple[Mask, Mask]:
+    """Store the refusals. Gives the valid points, and those that a coarse mesh can serve."""
+    soil, layers = _soil(tile, at), tile.layers[at]
+    code = where(soil.Ka - soil.K0 > ROUNDING, status.K0_BELOW_KA, status.OK)
+    code = where(exceeds(tile.adhesion[at], tile.c[at]), status.ADHESION_ABOVE_C, code)
+    too_rough = exceeds(degrees(tile.delta, at), degrees(tile.phi, at))
+    tile.status[at] = code = where(too_rough, status.DELTA_ABOVE_PHI, code)
+    for name in ("K", "thrust", "thrust_horizontal", "thrust_height", "slip_width", "crack_depth"):
+        getattr(tile, name)[at] = math.nan
+    skip = layers / COARSE_LAYERS
+    return code == status.OK, (skip > 1.0) & (skip == floor(skip))
+
+
+@formula
+def _depth(i: Lanes, layers: Lanes, crack: Lanes) -> Lanes:
+    """Layers thin towards the toe."""
+    left = maximum(1.0 - i * (1.0 / layers), 0.0)
+    return 1.0 - (1.0 - crack) * left * left
+
+
+@formula
+def _set_level(tile: Tile, entry: int, level: Level) -> None:
+    store(tile.levels[entry], whole_row(), level)
 
 
 @inline
-def _movement(case: Case, deflection: Floats, t: float) -> float:
-    """The wall's movement at this depth ratio, over that of the active state, clipped to 0..1."""
-    shape = case["shape"]
-    if deflection.shape[1] > 0:
-        moved = _interpolated(deflection[0], deflection[1], t * case["H"])
-        return min(max(moved / case["displacement_active"], 0.0), 1.0)
-    if shape == 0.0:
-        share = 1.0
-    elif shape == 1.0:
-        share = 1.0 - t
-    elif shape == 2.0:
-        share = t
-    elif shape == 3.0:
-        share = 1.0 + t * (t * t * t - 4.0) * (1.0 / 3.0)
-    else:
-        share = 4.0 * t * (1.0 - t)
-    return min(max(share * case["displacement_ratio"], 0.0), 1.0)
+def _tabulate(
+    tile: Tile, soil: Soil, movement: Movement, crack: Lanes, layers: Lanes, first: int
+) -> Lanes:
+    """Each level's mobilised strength, which no trial width changes. Gives Rankine's width."""
+    width, above, spreading = spread(0.0), crack, spread(0.0)
+    for i in range(most(layers) + 1):
+        level, root = level_of(tile, soil, movement, _depth(i, layers, crack))
+        _set_level(tile, first + i, level)
+        width += (level.depth - above) * spreading
+        above, spreading = level.depth, root + soil.lean
+    return width
 
 
-@jit
-def _spare_load(case: Case, soil: Soil, deflection: Floats, t: float) -> float:
-    """The vertical stress beyond that which keeps the wall in contact."""
-    level = mobilised(soil, _movement(case, deflection, t))
-    return soil.surcharge + t - contact_load(soil, level)
+@formula
+def _on_wall(soil: Soil, level: Level, state: State) -> tuple[OnWall, Mask]:
+    chi, _, at_cap = wall_point(soil, level, state.R)
+    wall = chi * soil.back.conjugate()
+    sigma = state.R * level.centre - soil.attraction - wall.real
+    capped = at_cap & (sigma > _LEAST_K) & (soil.roughness_cap > 0.0)
+    return OnWall(level.depth, sigma, wall.imag, state.width), capped
 
 
-@jit
-def _crack_depth(case: Case, soil: Soil, deflection: Floats) -> float:
-    """The first depth ratio at which the wall is in contact, or 1."""
-    if case["tension"] == 0.0 or soil.attraction == 0.0:
-        return 0.0
-    low, low_spare = 0.0, _spare_load(case, soil, deflection, 0.0)
-    if low_spare >= 0.0:
-        return 0.0
-    for step in range(1, _CRACK_SCAN_STEPS + 1):
-        high = step / _CRACK_SCAN_STEPS
-        high_spare = _spare_load(case, soil, deflection, high)
-        if high_spare >= 0.0:
-            # False position, halving the end that stays so that both ends move.
-            depth = high
-            for _ in range(60):
-                depth = low + (high - low) * low_spare / (low_spare - high_spare)
-                spare = _spare_load(case, soil, deflection, depth)
-                if abs(spare) < 1e-12:
-                    break
-                if spare * high_spare < 0.0:
-                    low, low_spare = high, high_spare
-                else:
-                    low_spare *= 0.5
-                high, high_spare = depth, spare
-            return depth
-        low, low_spare = high, high_spare
-    return 1.0
+@formula
+def _with_layer(sums: Sums, upper: OnWall, lower: OnWall, capped: Mask) -> Sums:
+    """The sums with a layer added, cut back to where it presses on the wall."""
+    share = upper.sigma / (upper.sigma - lower.sigma)
+    zero = OnWall(*(x + share * (y - x) for x, y in zip(upper, lower, strict=True)))._replace(
+        sigma=0.0
+    )
+    (y0, s0, t0, _), (y1, s1, t1, _) = (where(end.sigma < 0.0, zero, end) for end in (upper, lower))
+    length, mean = y1 - y0, 0.5 * (s0 + s1)
+    moment = length * (mean * (1.0 - y1) + (2.0 * s0 + s1) * length * (1 / 6))
+    added = sums.normal + mean * length, sums.shear + 0.5 * (t0 + t1) * length, sums.moment + moment
+    normal, shear, moment = where(maximum(upper.sigma, lower.sigma) > 0.0, added, sums[:3])
+    return Sums(normal, shear, moment, sums.capped | capped)
 
 
-@jit
-def _resultants(soil: Soil, mesh: Floats, layers: int) -> tuple[float, float, float, bool]:
-    """Integrals of normal stress, shear and moment where the wall is in contact, and if capped."""
-    normal = shear = moment = top = sigma_top = tau_top = 0.0
-    capped = False
-    for i in range(layers + 1):
-        level, R, bottom = level_at(mesh, i), mesh[RADIUS + i], mesh[DEPTH + i]
-        wall, _, at_cap = wall_point(level, R)
-        sigma, tau = R * level.centre - soil.attraction - wall.real, wall.imag
-        capped |= at_cap and sigma > _LEAST_K and wall.imag > 0.0
-        mesh[PRESSURE + i] = sigma
-        if i > 0 and max(sigma_top, sigma) > 0.0:
-            y0, s0, t0, y1, s1, t1 = top, sigma_top, tau_top, bottom, sigma, tau
-            if min(s0, s1) < 0.0:
-                share = s0 / (s0 - s1)
-                zero = (y0 + share * (y1 - y0), 0.0, t0 + share * (t1 - t0))
-                if s0 < 0.0:
-                    y0, s0, t0 = zero
-                else:
-                    y1, s1, t1 = zero
-            length = y1 - y0
-            normal += 0.5 * (s0 + s1) * length
-            shear += 0.5 * (t0 + t1) * length
-            moment += length * (0.5 * (s0 + s1) * (1.0 - y1) + (2.0 * s0 + s1) * length * (1 / 6))
-        top, sigma_top, tau_top = bottom, sigma, tau
-    return normal, shear, moment, capped
+@formula
+def _toe(last: State, before: State) -> State:
+    """The equations are singular at the toe, so that level is extrapolated."""
+    return State(maximum(last.R + (last.R - before.R) * (1 / 3), 0.5 * last.R), 0.0, 0.0)
+
+
+@formula
+def _keep(tile: Tile, i: int, here: OnWall) -> None:
+    store(tile.on_wall[i], whole_row(), here)
 
 
 @inline
-def _clamps_profile(case: Case, deflection: Floats) -> bool:
-    """Whether the wall reaches past the table, or moves into the soil."""
-    if deflection.shape[1] == 0:
-        return False
-    clamped = deflection[0, 0] > 0.0 or exceeds(case["H"], deflection[0, -1])
-    for i in range(deflection.shape[1]):
-        clamped |= deflection[1, i] < 0.0 and (i == 0 or deflection[0, i - 1] < case["H"])
-    return clamped
+def _resultants(tile: Tile, soil: Soil, layers: Lanes) -> Sums:
+    zero, last = spread(0.0), state_at(tile, 0)
+    before, (upper, capped) = last, _on_wall(soil, level_at(tile, 0), last)
+    sums = Sums(zero, zero, zero, capped)
+    _keep(tile, 0, upper)
+    for i in range(1, most(layers) + 1):
+        before, last = last, where(layers > i, state_at(tile, i), _toe(last, before))
+        lower, capped = _on_wall(soil, level_at(tile, i), last)
+        sums, upper = where(layers >= i, _with_layer(sums, upper, lower, capped), sums), lower
+        if tile.want_pressure or tile.want_wedge_width:
+            _keep(tile, i, lower)
+    return sums
 
 
-@jit
-def _solve(case: Case, deflection: Floats, mesh: Floats, results: Floats) -> int:
-    """Fill the results of a wall that has a thrust, and return its status."""
-    soil, layers, H = _soil(case), int(case["layers"]), case["H"]
-    if exceeds(case["delta"], case["phi"]):
-        return status.DELTA_ABOVE_PHI
-    if exceeds(case["adhesion"], case["c"]):
-        return status.ADHESION_ABOVE_C
-    if soil.Ka - soil.K0 > ROUNDING:
-        return status.K0_BELOW_KA
-    crack = _crack_depth(case, soil, deflection)
-    results[5] = crack * H
-    if crack > 1.0 - 1e-6:
-        return status.SELF_SUPPORTING
-    for i in range(layers + 1):
-        left = 1.0 - i / layers
-        mesh[DEPTH + i] = 1.0 - (1.0 - crack) * left * left
-        mesh[MOVEMENT + i] = _movement(case, deflection, mesh[DEPTH + i])
-    tabulate(soil, mesh, layers)
-    if not close_wedge(soil, mesh, layers):
-        results[5] = math.nan
-        # Above Jaky's K0 so little friction may be mobilised that the slip surface runs out flat.
-        above_jaky = case["K0"] > 2.0 * soil.Ka / (1.0 + soil.Ka)
-        return status.WEDGE_OPEN if above_jaky else status.NOT_CONVERGED
-
-    normal, shear, moment, capped = _resultants(soil, mesh, layers)
-    K = 2.0 * math.sqrt((normal * normal + shear * shear) * (1.0 + soil.lean * soil.lean))
-    if K < _LEAST_K:
-        return status.SELF_SUPPORTING
-    force = case["gamma"] * H * H
-    results[0], results[1], results[2] = K, 0.5 * K * force, (normal - shear * soil.lean) * force
-    results[3], results[4] = H * moment / normal, H * mesh[WIDTH]
-    if _clamps_profile(case, deflection):
-        return status.PROFILE_CLAMPED
-    return status.ROUGHNESS_CAPPED if capped else status.OK
+@formula
+def _finish(tile: Tile, at: At, soil: Soil, crack: Lanes, closed: Mask, sums: Sums) -> None:
+    (normal, shear, moment, capped), H = sums, tile.H[at]
+    force = tile.gamma[at] * H * H
+    K = 2.0 * sqrt((normal * normal + shear * shear) * (1.0 + soil.lean * soil.lean))
+    clamped = exceeds(H, tile.measured_to[at]) | (H > tile.moves_in_below[at])
+    code = flagged(
+        where(clamped, status.PROFILE_CLAMPED, status.OK), capped, status.ROUGHNESS_CAPPED
+    )
+    found = (
+        K,
+        (normal - shear * soil.lean) * force,
+        H * moment / normal,
+        H * state_at(tile, 0).width,
+        crack * H,
+        code,
+    )
+    # Above Jaky's K0 so little friction may be mobilised that the slip surface runs out flat.
+    above_jaky = tile.K0[at] > 2.0 * soil.Ka / (1.0 + soil.Ka)
+    found = where(
+        closed, found, (*[math.nan] * 5, where(above_jaky, status.WEDGE_OPEN, status.NOT_CONVERGED))
+    )
+    standing = 0.0, 0.0, math.nan, math.nan, crack * H, status.SELF_SUPPORTING
+    K, horizontal, height, width, depth, code = where(
+        (crack > _WHOLLY_CRACKED) | (closed & (K < _LEAST_K)), standing, found
+    )
+    tile.K[at], tile.thrust[at], tile.thrust_horizontal[at] = K, 0.5 * K * force, horizontal
+    tile.thrust_height[at], tile.slip_width[at], tile.crack_depth[at] = height, width, depth
+    tile.status[at] = code
 
 
-@jit
-def _profiles(case: Case, mesh: Floats, depth_ratio: Floats, profiles: Floats) -> None:
-    """Horizontal pressure in kPa, and the wedge's width in m, at each depth ratio."""
-    soil, count = _soil(case), int(case["layers"]) + 1
-    # The movement's row is spent, and takes the wall shear.
-    for i in range(count):
-        mesh[MOVEMENT + i] = wall_point(level_at(mesh, i), mesh[RADIUS + i])[0].imag
-    depths = mesh[DEPTH : DEPTH + count]
-    for i, t in enumerate(depth_ratio):
-        sigma = _interpolated(depths, mesh[PRESSURE : PRESSURE + count], t)
-        tau = _interpolated(depths, mesh[MOVEMENT : MOVEMENT + count], t)
-        contact = sigma > _LEAST_K and t >= depths[0]
-        profiles[0, i] = (sigma - tau * soil.lean) * case["gamma"] * case["H"] if contact else 0.0
-        width = _interpolated(depths, mesh[WIDTH : WIDTH + count], t)
-        profiles[1, i] = width * case["H"] if t >= depths[0] else math.nan
+@inline
+def _profiles(tile: Tile, point: int, lane: int) -> None:
+    """Horizontal pressure in kPa, and the wedge's width in m, at each depth ratio.
 
-
-def micro_layer(
-    cases: np.ndarray, deflection: Floats, depth_ratio: Floats, results: Floats, profiles: Floats
-) -> None:
-    """Solve each record of `INPUTS` into a row of `OUTPUTS`, and two rows of profiles.
-
-    ``deflection`` is a row of rising depths over a row of movements, in m; with no columns, each
-    case's ``shape`` applies. K0 is NaN for its default.
+    The lane counts only for a wall that has a thrust.
     """
-    mesh = np.empty(MESH_SIZE)
-    for j in range(len(cases)):
-        results[j, :] = math.nan
-        code = _solve(cases[j], deflection, mesh, results[j])
-        results[j, 6] = code
-        if code == status.SELF_SUPPORTING:
-            results[j, :3], profiles[j, 0, :], profiles[j, 1, :] = 0.0, 0.0, math.nan
-        elif not has_value(code):
-            profiles[j, :, :] = math.nan
-        elif len(depth_ratio) > 0:
-            _profiles(cases[j], mesh, depth_ratio, profiles[j])
+    depths, levels, H = opened(tile.depth_ratio), tile.on_wall, tile.H[point]
+    pressures, widths = opened(tile.pressure), opened(tile.wedge_width)
+    lean, layers = tile.batter[2, point] / tile.batter[1, point], int(tile.layers[point])
+    for index in range(len(depths)):
+        t, pressure, width = depths[index], 0.0 * tile.K[point], math.nan
+        if tile.K[point] > 0.0 and t >= levels[0, _DEPTH, lane]:
+            left = math.sqrt((1.0 - t) / (1.0 - levels[0, _DEPTH, lane]))
+            i = min(int(layers * (1.0 - left)), layers - 1)
+            top = levels[i, _DEPTH, lane]
+            share = (t - top) / (levels[i + 1, _DEPTH, lane] - top)
+            sigma = _at_share(levels, i, _SIGMA, lane, share)
+            if sigma > _LEAST_K:
+                pressure = (
+                    (sigma - _at_share(levels, i, _TAU, lane, share) * lean) * tile.gamma[point] * H
+                )
+            width = _at_share(levels, i, _WIDTH, lane, share) * H
+        if tile.want_pressure:
+            pressures[point * len(depths) + index] = pressure
+        if tile.want_wedge_width:
+            widths[point * len(depths) + index] = width
 
 
-SIGNATURE = numba.void(
-    numba.from_dtype(INPUTS)[::1],
-    numba.float64[:, ::1],
-    numba.float64[::1],
-    numba.float64[:, ::1],
-    numba.float64[:, :, ::1],
+@inline
+def _at_share(levels: Rows, i: int, row: int, lane: int, share: float) -> float:
+    return levels[i, row, lane] + share * (levels[i + 1, row, lane] - levels[i, row, lane])
+
+
+@inline
+def _sort_by_layers(tile: Tile, queue: Rows, queued: int) -> None:
+    """Walls that march together wait for the one with the most layers."""
+    for index in range(1, queued):
+        point = queue[index]
+        while index and tile.layers[int(queue[index - 1])] > tile.layers[int(point)]:
+            queue[index], index = queue[index - 1], index - 1
+        queue[index] = point
+
+
+@tile_kernel(
+    angles="phi delta batter",
+    numbers="c gamma H q adhesion displacement_ratio shape displacement_active tension "
+    "failure_ratio K0 roughness_cap layers measured_to moves_in_below",
+    tables="deflection_depth deflection_movement depth_ratio",
+    outputs="K thrust thrust_horizontal thrust_height slip_width crack_depth",
+    profiles="pressure wedge_width",
+    scratch={
+        "levels": (ENTRIES, rows_for(Level), LANES),
+        "states": (ENTRIES, rows_for(State), LANES),
+        "on_wall": (MOST_LAYERS + 1, rows_for(OnWall), LANES),
+        "each": (LANES,),
+    },
+    queues="quick careful",
 )
+def micro_layer(tile: Tile, count: int) -> int:
+    """K0 is 0 for its default. The deflection table is in m, and if it is empty ``shape`` applies.
+
+    A wall is flagged if its H passes ``measured_to``, or ``moves_in_below``.
+    """
+    quick_count = careful_count = 0
+    for start in range(0, count, LANES):
+        at = pack(start, count)
+        valid, divisible = _screen(tile, at)
+        quick_count = enqueue(tile.quick, quick_count, at, valid & divisible)
+        careful_count = enqueue(tile.careful, careful_count, at, valid & ~divisible)
+    opened(tile.pressure)[:] = opened(tile.wedge_width)[:] = math.nan
+    for quick in (True, False):
+        queue, queued = (tile.quick, quick_count) if quick else (tile.careful, careful_count)
+        _sort_by_layers(tile, queue, queued)
+        for start in range(0, queued, LANES):
+            picked = pick(queue, start, queued)
+            soil, movement, layers = (
+                _soil(tile, picked),
+                _movement(tile, picked),
+                tile.layers[picked],
+            )
+            cracks = (tile.tension[picked] > 0.0) & (soil.attraction > 0.0)
+            crack = crack_depth(tile, soil, movement, cracks)
+            rankine, in_contact = (
+                _tabulate(tile, soil, movement, crack, layers, 0),
+                ~(crack > _WHOLLY_CRACKED),
+            )
+            if quick:
+                _tabulate(tile, soil, movement, crack, spread(COARSE_LAYERS * 1.0), COARSE)
+            closed = close_wedge(tile, soil, layers, rankine, quick, in_contact)
+            _finish(tile, picked, soil, crack, closed, _resultants(tile, soil, layers))
+            if quick:
+                careful_count = enqueue(tile.careful, careful_count, picked, in_contact & ~closed)
+            if tile.want_pressure or tile.want_wedge_width:
+                for lane in range(min(LANES, queued - start)):
+                    _profiles(tile, int(queue[start + lane]), lane)
+    return count

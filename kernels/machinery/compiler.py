@@ -12,18 +12,18 @@ from .cache import cache_for
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# No fast math, not even fused multiply-add: the vector and scalar halves of a loop may fuse
-# differently, and a point's bits would then depend on its place in a block.
+# No fast math: the compiler could then round two copies of a formula differently, and a point's
+# bits would depend on its place in a block.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy"}
 
 
 def jit(function: Function) -> Function:
-    """A helper that is compiled as part of a kernel, and is plain Python anywhere else."""
+    """A loop that a kernel calls. Each level of these compiles all that is under it again."""
     return register_jitable(no_cfunc_wrapper=True, **_OPTIONS)(function)
 
 
 def inline(function: Function) -> Function:
-    """A helper that is merged into its caller, so that loops over it can vectorise."""
+    """A loop or a scalar helper that is merged into its caller."""
     return register_jitable(no_cfunc_wrapper=True, forceinline=True, **_OPTIONS)(function)
 
 

@@ -1,83 +1,153 @@
-"""Rotors from angles, by polynomials: a call to the C library would stop a loop vectorising."""
+"""Elementary functions of lanes, by polynomials: the C library takes one value at a time.
+
+Each states the bound on its error that the tests hold it to. NaN gives NaN.
+"""
 
 import math
+from collections.abc import Sequence
 
-import numpy as np
-
-from .compiler import inline
+from .formulas import formula
+from .lanes import (
+    Lanes,
+    Rotors,
+    clip,
+    copysign,
+    exponent_of,
+    floor,
+    maximum,
+    nearest_whole,
+    pair,
+    sqrt,
+    two_to,
+    where,
+)
 
 RIGHT_ANGLE = math.pi / 2
+RADIAN, DEGREE = 180 / math.pi, math.pi / 180
 # A sine or cosine of a sum of angles that is smaller than this is zero but for rounding.
 ROUNDING = 1e-14
 
+_SINE = [(-1) ** n / math.factorial(2 * n + 1) for n in range(1, 8)]
+_COSINE = [(-1) ** n / math.factorial(2 * n) for n in range(1, 9)]
+_EXPONENTIAL = [1 / math.factorial(n) for n in range(2, 14)]
+_ARCTANGENT = [(-1) ** n / (2 * n + 1) for n in range(1, 11)]
 _TAN_SIXTEENTH, _TAN_EIGHTH, _TAN_THREE_SIXTEENTHS = (math.tan(n * math.pi / 16) for n in (1, 2, 3))
-_S3, _S5, _S7, _S9, _S11, _S13, _S15 = ((-1) ** n / math.factorial(2 * n + 1) for n in range(1, 8))
-_C2, _C4, _C6, _C8, _C10, _C12, _C14, _C16 = (
-    (-1) ** n / math.factorial(2 * n) for n in range(1, 9)
-)
+# A whole multiple of the first part is exact.
+_LN2_HEAD, _LN2_TAIL = 0.693147180369123816490, 1.90821492927058770002e-10
+_SMALLEST = 1e-300
 
 
-@inline
-def _rotor(x: float, quarters: float) -> complex:
-    """The rotor of x plus a whole number of right angles, for |x| <= pi/4 (Taylor series)."""
-    x2 = x * x
-    x4 = x2 * x2
-    x8 = x4 * x4
-    sin = x + x * x2 * (
-        _S3 + x2 * _S5 + x4 * (_S7 + x2 * _S9) + x8 * (_S11 + x2 * _S13 + x4 * _S15)
-    )
-    cos = 1.0 + x2 * (
-        _C2 + x2 * _C4 + x4 * (_C6 + x2 * _C8) + x8 * (_C10 + x2 * _C12 + x4 * (_C14 + x2 * _C16))
-    )
-    quadrant = quarters - 4.0 * np.floor(0.25 * quarters)
-    odd = (quadrant == 1.0) | (quadrant == 3.0)
-    sign = -1.0 if quadrant >= 2.0 else 1.0
-    return complex(sign * (-sin if odd else cos), sign * (cos if odd else sin))
+def _polynomial(x: Lanes, coefficients: Sequence[Lanes]) -> Lanes:
+    """Estrin's scheme, whose halves do not wait for each other as Horner's steps do."""
+    terms = list(coefficients)
+    while len(terms) > 1:
+        pairs = [low + x * high for low, high in zip(terms[::2], terms[1::2], strict=False)]
+        terms, x = pairs + terms[2 * len(pairs) :], x * x
+    return terms[0]
 
 
-@inline
-def from_radians(angle: float) -> complex:
-    """cos + i sin of an angle of a few turns at most."""
-    quarters = np.rint(angle * (1.0 / RIGHT_ANGLE))
+def _rotor(x: Lanes, quarters: Lanes) -> Rotors:
+    """The rotor of x plus a whole number of right angles, for |x| <= pi/4."""
+    square = x * x
+    sin = x + x * square * _polynomial(square, _SINE)
+    cos = 1.0 + square * _polynomial(square, _COSINE)
+    quadrant = quarters - 4.0 * floor(0.25 * quarters)
+    turned = where(abs(quadrant - 2.0) == 1.0, pair(-sin, cos), pair(cos, sin))
+    return where(quadrant >= 2.0, -turned, turned)
+
+
+@formula
+def from_radians(angle: Lanes) -> Rotors:
+    """cos + i sin, within 1e-15 up to a whole turn either way."""
+    quarters = nearest_whole(angle * (1.0 / RIGHT_ANGLE))
     return _rotor(angle - quarters * RIGHT_ANGLE, quarters)
 
 
-@inline
-def from_degrees(angle: float) -> complex:
-    """cos + i sin, exact at right angles."""
-    quarters = np.rint(angle * (1.0 / 90.0))
-    return _rotor((angle - quarters * 90.0) * (math.pi / 180.0), quarters)
+@formula
+def from_degrees(angle: Lanes) -> Rotors:
+    """cos + i sin, within 1e-15, and exact at right angles."""
+    quarters = nearest_whole(angle * (1.0 / 90.0))
+    return _rotor((angle - quarters * 90.0) * DEGREE, quarters)
 
 
-@inline
-def signed(rotor: complex, sign: float) -> complex:
+@formula
+def from_sine(sine: Lanes) -> Rotors:
+    """The rotor of asin, for a sine that rounding may have pushed past 1."""
+    sine = clip(sine, -1.0, 1.0)
+    return pair(sqrt((1.0 - sine) * (1.0 + sine)), sine)
+
+
+@formula
+def signed(rotor: Rotors, sign: Lanes) -> Rotors:
     """The rotor of the angle times +1 or -1."""
-    return complex(rotor.real, sign * rotor.imag)
+    return pair(rotor.real, sign * rotor.imag)
 
 
-@inline
-def radians_of(rotor: complex) -> float:
-    """The angle of a rotor of any length."""
-    return math.atan2(rotor.imag, rotor.real)
+@formula
+def size_squared(z: Rotors) -> Lanes:
+    return z.real * z.real + z.imag * z.imag
 
 
-@inline
-def clipped_asin(sine: float) -> float:
-    """asin of a value that rounding may have pushed past 1."""
-    return math.asin(min(1.0, max(-1.0, sine)))
-
-
-@inline
-def arctan(tangent: float) -> float:
-    """atan of a value from 0 to 1, good to 1e-15."""
+@formula
+def arctan(rise: Lanes, run: Lanes) -> Lanes:
+    """atan(rise/run) for 0 <= rise <= run, within a relative 1e-15."""
     # Measure from the nearest of 0, 22.5 and 45 degrees, then sum the series.
-    middle = tangent > _TAN_SIXTEENTH
-    upper = tangent > _TAN_THREE_SIXTEENTHS
-    anchor = 1.0 if upper else (_TAN_EIGHTH if middle else 0.0)
-    x = (tangent - anchor) / (1.0 + tangent * anchor)
-    x2 = x * x
-    x4 = x2 * x2
-    x8 = x4 * x4
-    low = 1.0 - x2 * (1 / 3) + x4 * (1 / 5 - x2 * (1 / 7))
-    high = 1 / 9 - x2 * (1 / 11) + x4 * (1 / 13 - x2 * (1 / 15)) + x8 * (1 / 17 - x2 * (1 / 19))
-    return (math.pi / 4 if upper else (math.pi / 8 if middle else 0.0)) + x * (low + x8 * high)
+    middle, upper = rise > _TAN_SIXTEENTH * run, rise > _TAN_THREE_SIXTEENTHS * run
+    anchor = where(upper, 1.0, where(middle, _TAN_EIGHTH, 0.0))
+    x = (rise - anchor * run) / (run + anchor * rise)
+    square = x * x
+    start = where(upper, math.pi / 4, where(middle, math.pi / 8, 0.0))
+    return start + (x + x * square * _polynomial(square, _ARCTANGENT))
+
+
+@formula
+def radians_of(rotor: Rotors) -> Lanes:
+    """The angle of a finite rotor of any length, within a relative 1e-15."""
+    across, up = abs(rotor.real), abs(rotor.imag)
+    rise, run = where(up > across, (across, up), (up, across))
+    angle = arctan(rise, maximum(run, _SMALLEST))
+    angle = where(up > across, RIGHT_ANGLE - angle, angle)
+    return copysign(where(rotor.real < 0.0, math.pi - angle, angle), rotor.imag)
+
+
+def _exponential(x: Lanes) -> tuple[Lanes, Lanes]:
+    """exp(x) is scale (1 + excess)."""
+    x = clip(x, -700.0, 700.0)
+    doublings = nearest_whole(x * (1.0 / math.log(2.0)))
+    rest = x - doublings * _LN2_HEAD - doublings * _LN2_TAIL
+    return two_to(doublings), rest + rest * rest * _polynomial(rest, _EXPONENTIAL)
+
+
+@formula
+def exp(x: Lanes) -> Lanes:
+    """Within a relative 1e-15. Beyond 700 either way it stays as it is there."""
+    scale, excess = _exponential(x)
+    return scale + scale * excess
+
+
+@formula
+def expm1(x: Lanes) -> Lanes:
+    """exp(x) - 1, as good as `exp`."""
+    scale, excess = _exponential(x)
+    return scale - 1.0 + scale * excess
+
+
+@formula
+def log(x: Lanes) -> Lanes:
+    """For x from 1e-300 to 1e300, within a relative 1e-15."""
+    doublings = exponent_of(x * math.sqrt(2.0))
+    rest = x * two_to(-doublings)
+    y = (rest - 1.0) / (rest + 1.0)
+    # atanh's series is atan's, of minus the square.
+    square = -(y * y)
+    return 2.0 * (y + y * square * _polynomial(square, _ARCTANGENT)) + doublings * math.log(2.0)
+
+
+@formula
+def power(base: Lanes, exponent: Lanes) -> Lanes:
+    """For base >= 0 and exponent > 0, within a relative 1e-15 (1 + |its logarithm|).
+
+    It is exact if the base is 0 or either is 1.
+    """
+    raised = exp(exponent * log(maximum(base, _SMALLEST)))
+    return where((exponent == 1.0) | (base == 0.0), base, raised)

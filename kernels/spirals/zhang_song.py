@@ -8,24 +8,47 @@ numbers are the paper's equations. R runs from -1 (active) through 0 (at rest) t
 import math
 
 from .. import status
-from ..machinery.compiler import inline
+from ..machinery.elementary import RADIAN, from_sine, power, radians_of, size_squared
+from ..machinery.formulas import formula
+from ..machinery.lanes import LANES, Lanes, Mask, minimum, some, sqrt, where
+from ..machinery.packs import At, pack
 from ..machinery.tiles import Tile, degrees, rotor, tile_kernel
-from ..wall import WALL_ANGLES, Wall, cos_tilt, exceeds, input_status, surcharge_factor, wall_at
-from ..wedges.mononobe_okabe import flag_plane, plane_wedge
+from ..wall import (
+    WALL_ANGLES,
+    Wall,
+    cos_tilt,
+    exceeds,
+    flagged,
+    input_status,
+    surcharge_factor,
+    wall_at,
+)
+from ..wedges.mononobe_okabe import plane_wedge
+from ..wedges.plane_cautions import (
+    ceiling_of,
+    excess_overhang,
+    flag_active_plane,
+    flag_passive_plane,
+)
 
 RULES = ("interpolated", "mobilised", "printed")
 SURFACES = ("spiral", "plane")
 _MOBILISED, _PRINTED, _SPIRAL = 1.0, 2.0, 0.0
 
 
-@inline
-def _power(base: float, exponent: float) -> float:
-    return base if exponent == 1.0 else base**exponent
+@formula
+def _uses_spiral(tile: Tile, at: At) -> Mask:
+    return (tile.R[at] > 1.0) & (tile.surface[at] == _SPIRAL) & (tile.rule[at] != _PRINTED)
 
 
-@inline
-def _uses_spiral(tile: Tile, j: int) -> bool:
-    return tile.R[j] > 1.0 and tile.surface[j] == _SPIRAL and tile.rule[j] != _PRINTED
+@formula
+def _constrain(tile: Tile, at: At) -> None:
+    movement = tile.displacement[at]
+    limit = where(movement < 0.0, tile.displacement_active[at], tile.displacement_passive[at])
+    share = minimum(abs(movement) / limit, 1.0)
+    passive = 3.0 * share / (3.0 * tile.passive_shape[at] * (1.0 - share) + share)
+    tile.R[at] = where(movement < 0.0, -power(share, tile.active_exponent[at]), passive)
+    tile.status[at] = status.OK
 
 
 @tile_kernel(
@@ -34,16 +57,23 @@ def _uses_spiral(tile: Tile, j: int) -> bool:
 )
 def strain_constraint(tile: Tile, count: int) -> int:
     """R from the wall's movement, which is negative away from the soil [13, 14]."""
-    for j in range(count):
-        movement = tile.displacement[j]
-        if movement < 0.0:
-            share = min(-movement / tile.displacement_active[j], 1.0)
-            tile.R[j] = -(share ** tile.active_exponent[j])
-        else:
-            share = min(movement / tile.displacement_passive[j], 1.0)
-            tile.R[j] = 3.0 * share / (3.0 * tile.passive_shape[j] * (1.0 - share) + share)
-        tile.status[j] = status.OK
+    for start in range(0, count, LANES):
+        _constrain(tile, pack(start, count))
     return count
+
+
+@formula
+def _mobilise(tile: Tile, at: At) -> None:
+    R, phi, sin_phi = tile.R[at], degrees(tile.phi, at), rotor(tile.phi, at).imag
+    t = 0.5 * abs(R - 1.0)
+    sine = t * sin_phi / (1.0 - sin_phi + t * sin_phi)
+    phi_mob = where(t == 1.0, phi, RADIAN * radians_of(from_sine(sine)))
+    delta_mob = tile.delta[at] * power(t, where(R <= 1.0, tile.k1[at], tile.k2[at]))
+    limit_phi = where(tile.rule[at] == _MOBILISED, phi_mob, phi)
+    tile.phi_mob[at], tile.delta_mob[at], tile.limit_phi[at] = phi_mob, delta_mob, limit_phi
+    spiral = where(_uses_spiral(tile, at), (limit_phi, delta_mob), (0.0, 0.0))
+    tile.spiral_phi[at], tile.spiral_delta[at] = spiral
+    tile.status[at] = status.OK
 
 
 @tile_kernel(
@@ -56,19 +86,47 @@ def mobilise(tile: Tile, count: int) -> int:
 
     The spiral's angles are zero where no spiral is needed. All are in degrees.
     """
-    for j in range(count):
-        phi, sin_phi = degrees(tile.phi, j), rotor(tile.phi, j).imag
-        t = 0.5 * abs(tile.R[j] - 1.0)
-        sine = t * sin_phi / (1.0 - sin_phi + t * sin_phi)
-        tile.phi_mob[j] = phi if t == 1.0 else math.degrees(math.asin(sine))
-        exponent = tile.k1[j] if tile.R[j] <= 1.0 else tile.k2[j]
-        tile.delta_mob[j] = tile.delta[j] * _power(t, exponent)
-        tile.limit_phi[j] = tile.phi_mob[j] if tile.rule[j] == _MOBILISED else phi
-        needed = _uses_spiral(tile, j)
-        tile.spiral_phi[j] = tile.limit_phi[j] if needed else 0.0
-        tile.spiral_delta[j] = tile.delta_mob[j] if needed else 0.0
-        tile.status[j] = status.OK
+    for start in range(0, count, LANES):
+        _mobilise(tile, pack(start, count))
     return count
+
+
+@formula
+def _limit_wall(tile: Tile, at: At) -> tuple[Wall, Lanes]:
+    """The wall at the angles of its limit state, and the side of that."""
+    wall, phi, delta = wall_at(tile, at), tile.limit_phi, tile.delta_mob
+    angles = wall.degrees._replace(phi=degrees(phi, at), delta=degrees(delta, at))
+    limit = wall._replace(phi=rotor(phi, at), delta=rotor(delta, at), degrees=angles)
+    return limit, where(tile.R[at] <= 1.0, 1.0, -1.0)
+
+
+@formula
+def _apply_rule(tile: Tile, at: At, plane_K: Lanes, plane_status: Lanes) -> None:
+    (wall, side), rule = _limit_wall(tile, at), tile.rule[at]
+    printed = plane_K / sqrt(size_squared(wall.gravity)), 1.0, 1.0
+    K, weight, factor = where(
+        rule == _PRINTED, printed, (plane_K, wall.gravity.real, surcharge_factor(wall))
+    )
+    spiral = tile.spiral_K[at], tile.spiral_Kq[at], tile.spiral_status[at]
+    K, Kq, code = where(_uses_spiral(tile, at), spiral, (K, factor * K, plane_status))
+
+    t = 0.5 * abs(tile.R[at] - 1.0)
+    active = weight * K / ((1.0 - t) * K + t * weight)
+    passive = (1.0 - t) * weight + t * K, (1.0 - t) * weight * factor + t * Kq, code
+    between = where(side > 0.0, (active, factor * active, code), passive)
+    # The isotropic state takes nothing from the limit, so it does not stand alone.
+    isotropic = weight, factor * weight, status.OVERHANGING_PLANE
+    between = where((t == 0.0) & (K == 0.0), isotropic, between)
+    K, Kq, code = where((rule != _MOBILISED) & (t < 1.0), between, (K, Kq, code))
+
+    compacted = (code == status.BANK_STANDS) & (tile.K_residual[at] > 0.0)
+    too_rough = exceeds(wall.degrees.delta, wall.degrees.phi)
+    refusal = flagged(input_status(wall_at(tile, at)), too_rough, status.DELTA_ABOVE_PHI_MOB)
+    found = K, Kq, where(compacted, status.ONLY_COMPACTION, code)
+    K, tile.Kq[at], tile.status[at] = where(
+        refusal == status.OK, found, (math.nan, math.nan, refusal)
+    )
+    tile.K[at], tile.K_horizontal[at] = K, K * cos_tilt(wall, side)
 
 
 @tile_kernel(
@@ -78,53 +136,29 @@ def mobilise(tile: Tile, count: int) -> int:
 )
 def coefficients(tile: Tile, count: int) -> int:
     """K and Kq by the point's rule [9, 10, 15]. K_horizontal is without compaction."""
-    for j in range(count):
-        given = wall_at(tile, j)
-        phi, delta = rotor(tile.limit_phi, j), rotor(tile.delta_mob, j)
-        wall = Wall(phi, delta, given.batter, given.slope, given.gravity)
-        phi_degrees, delta_degrees = degrees(tile.limit_phi, j), degrees(tile.delta_mob, j)
-        side = 1.0 if tile.R[j] <= 1.0 else -1.0
-        weight, factor = wall.gravity.real, surcharge_factor(wall)
-
-        if _uses_spiral(tile, j):
-            K, Kq, code = tile.spiral_K[j], tile.spiral_Kq[j], int(tile.spiral_status[j])
-        else:
-            K, code = plane_wedge(wall, side)
-            angles = (phi_degrees, delta_degrees, degrees(tile.batter, j))
-            code = flag_plane(code, K, wall, side, angles)
-            if tile.rule[j] == _PRINTED:
-                K, weight, factor = K / abs(wall.gravity), 1.0, 1.0
-            Kq = factor * K
-
-        t = 0.5 * abs(tile.R[j] - 1.0)
-        if tile.rule[j] != _MOBILISED and t < 1.0:
-            if t == 0.0 and K == 0.0:
-                # The isotropic state takes nothing from the limit, so it does not stand alone.
-                K, Kq, code = weight, factor * weight, status.OVERHANGING_PLANE
-            elif side > 0.0:
-                K = weight * K / ((1.0 - t) * K + t * weight)
-                Kq = factor * K
-            else:
-                K, Kq = (1.0 - t) * weight + t * K, (1.0 - t) * weight * factor + t * Kq
-
-        if code == status.BANK_STANDS and tile.K_residual[j] > 0.0:
-            code = status.ONLY_COMPACTION
-        refusal = input_status(tile, j)
-        if refusal == status.OK and exceeds(delta_degrees, phi_degrees):
-            refusal = status.DELTA_ABOVE_PHI_MOB
-        if refusal != status.OK:
-            K, Kq, code = math.nan, math.nan, refusal
-        tile.K[j], tile.Kq[j], tile.status[j] = K, Kq, code
-        tile.K_horizontal[j] = K * cos_tilt(wall, side)
+    for start in range(0, count, LANES):
+        at = pack(start, count)
+        wall, side = _limit_wall(tile, at)
+        K, code = plane_wedge(wall, side)
+        if some((side > 0.0) & (excess_overhang(wall.degrees) > 0.0)):
+            code = where(side > 0.0, flag_active_plane(code, wall.degrees, wall.gravity), code)
+        if some((side < 0.0) & ~_uses_spiral(tile, at)):
+            code = where(side < 0.0, flag_passive_plane(code, K, wall, ceiling_of(wall)), code)
+        _apply_rule(tile, at, K, code)
     return count
+
+
+@formula
+def _release(tile: Tile, at: At) -> None:
+    R = tile.R[at]
+    left, exponent = where(R <= 0.0, (1.0 + R, tile.m1[at]), (1.0 - R / 3.0, tile.m2[at]))
+    tile.K_residual[at] = 5.5 * (tile.compaction[at] - 1.0) * power(left, exponent)
+    tile.status[at] = status.OK
 
 
 @tile_kernel(numbers="R compaction m1 m2", outputs="K_residual")
 def compaction_pressure(tile: Tile, count: int) -> int:
     """The horizontal coefficient locked in by compaction, which movement releases [5, 6, 7]."""
-    for j in range(count):
-        R = tile.R[j]
-        kept = _power(1.0 + R, tile.m1[j]) if R <= 0.0 else _power(1.0 - R / 3.0, tile.m2[j])
-        tile.K_residual[j] = 5.5 * (tile.compaction[j] - 1.0) * kept
-        tile.status[j] = status.OK
+    for start in range(0, count, LANES):
+        _release(tile, pack(start, count))
     return count

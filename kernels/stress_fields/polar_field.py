@@ -8,58 +8,82 @@ gamma g r times n(a) and s(a), compression positive, with g the size of the body
 import math
 from typing import NamedTuple
 
-from ..machinery.compiler import inline, jit
-from ..machinery.elementary import RIGHT_ANGLE, radians_of
-from ..wall import Wall
-from .stress_fan import tilted_ground
+from ..machinery.elementary import DEGREE, radians_of, size_squared
+from ..machinery.formulas import formula
+from ..machinery.lanes import Lanes, Rotors, maximum, pair, sqrt, where
+from ..wall import Wall, ground_reserve, tilted_ground
 
 
 class RankineField(NamedTuple):
     """Stresses under the ground, per unit of normal depth."""
 
-    normal: float
-    shear: float
-    along: float
+    normal: Lanes
+    shear: Lanes
+    along: Lanes
 
 
-@jit
-def rankine_field(wall: Wall, side: float) -> tuple[RankineField, float]:
+class Strength(NamedTuple):
+    tan2_phi: Lanes
+    root_factor: Lanes  # 2 side/cos(phi)
+
+
+class Stresses(NamedTuple):
+    n: Lanes
+    s: Lanes
+
+
+@formula
+def strength_of(wall: Wall, side: Lanes) -> Strength:
+    secant = 1.0 / wall.phi.real
+    return Strength(wall.phi.imag * secant * wall.phi.imag * secant, 2.0 * side * secant)
+
+
+def _reserve(stresses: Stresses, strength: Strength) -> Lanes:
+    n, s = stresses
+    return sqrt(maximum(strength.tan2_phi * n * n - s * s, 0.0))
+
+
+@formula
+def radial_stress(stresses: Stresses, strength: Strength) -> Lanes:
+    """The radial stress at yield, in the wall's zone."""
+    mean = stresses.n * (1.0 + 2.0 * strength.tan2_phi)
+    return mean + strength.root_factor * _reserve(stresses, strength)
+
+
+@formula
+def rankine_field(wall: Wall, side: Lanes) -> tuple[RankineField, Lanes]:
     """The field, and the angle a of its slip ray through the crest."""
-    ground, tan_phi = tilted_ground(wall, side), wall.phi.imag / wall.phi.real
+    unit, strength = 1.0 / sqrt(size_squared(wall.gravity)), strength_of(wall, side)
+    ground, reserve = tilted_ground(wall, side) * unit, ground_reserve(wall, side) * unit
     normal, shear = ground.real, -ground.imag
-    along = radial_stress(normal, shear, tan_phi * tan_phi, -2.0 * side / wall.phi.real)
-    major = 0.5 * math.atan2(2.0 * shear, along - normal)
-    if side > 0.0 and major < 0.0:
-        major += math.pi
-    ray = major - 0.5 * side * (RIGHT_ANGLE - radians_of(wall.phi))
-    return RankineField(normal, shear, along), max(ray, 0.0)
+    along = (
+        normal * (1.0 + 2.0 * strength.tan2_phi) - strength.root_factor * reserve / wall.phi.real
+    )
+    major = 0.5 * radians_of(pair(along - normal, 2.0 * shear))
+    major = where((side > 0.0) & (major < 0.0), major + math.pi, major)
+    ray = major - 0.5 * DEGREE * side * (90.0 - wall.degrees.phi)
+    return RankineField(normal, shear, along), maximum(ray, 0.0)
 
 
-@inline
-def radial_stress(n: float, s: float, tan2_phi: float, root_factor: float) -> float:
-    """The radial stress at yield. ``root_factor`` is 2 side/cos(phi) in the wall's zone."""
-    reserve = max(tan2_phi * n * n - s * s, 0.0)
-    return n * (1.0 + 2.0 * tan2_phi) + root_factor * math.sqrt(reserve)
-
-
-@inline
-def rankine_stresses(field: RankineField, ray: complex) -> tuple[float, float]:
+@formula
+def rankine_stresses(field: RankineField, ray: Rotors) -> Stresses:
     """n and s of the Rankine field, on the ray with this rotor."""
     sin, cos = ray.imag, ray.real
     n = field.along * sin * sin + field.normal * cos * cos - 2.0 * field.shear * sin * cos
     s = (field.normal - field.along) * sin * cos + field.shear * (cos * cos - sin * sin)
-    return sin * n, sin * s
+    return Stresses(sin * n, sin * s)
 
 
-@inline
-def body_force(field: RankineField, ray: complex) -> complex:
+@formula
+def body_force(field: RankineField, ray: Rotors) -> Rotors:
     """The unit body force: hoop component + i radial component."""
-    return complex(field.normal, field.shear) * ray
+    return pair(field.normal, field.shear) * ray
 
 
-@inline
-def rates(
-    n: float, s: float, force: complex, tan2_phi: float, root_factor: float
-) -> tuple[float, float]:
-    """dn/da and ds/da, from equilibrium."""
-    return force.real - 3.0 * s, force.imag + n - 2.0 * radial_stress(n, s, tan2_phi, root_factor)
+@formula
+def rates(stresses: Stresses, force: Rotors, strength: Strength) -> Stresses:
+    """dn/da and ds/da, from equilibrium: ds/da is the force + n - 2 `radial_stress`."""
+    # The root comes last, because everything waits for it.
+    linear = force.imag - (1.0 + 4.0 * strength.tan2_phi) * stresses.n
+    turning = linear - 2.0 * strength.root_factor * _reserve(stresses, strength)
+    return Stresses(force.real - 3.0 * stresses.s, turning)

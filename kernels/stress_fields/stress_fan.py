@@ -7,62 +7,89 @@ With e = +1 (active) or -1 (passive), P = e phi, D = e delta, I = e i, a = batte
         exp(-turn tan P)
 
 where g is the size of the body force. This is the Lancellotta and Mylonakis family of solutions.
+Without its fractions, K is cos(a - b)/(cos a cos phi)^2 times the exponential and two brackets:
+(cos D - sin P cos W) at the wall, and g (cos(b + I) - sin P cos G) under the ground.
 """
 
 import math
+from typing import NamedTuple
 
 from .. import status
-from ..machinery.compiler import inline, jit
-from ..machinery.elementary import radians_of, signed
+from ..machinery.elementary import DEGREE, exp, radians_of, signed
+from ..machinery.formulas import formula
+from ..machinery.lanes import LANES, Lanes, maximum, pair, sqrt, where
+from ..machinery.packs import At, pack
 from ..machinery.tiles import Tile, tile_kernel
-from ..wall import WALL_ANGLES, Wall, cos_tilt, cos_wedge, ground_stands, input_status, wall_at
+from ..wall import (
+    WALL_ANGLES,
+    Wall,
+    cos_tilt,
+    cos_wedge,
+    flagged,
+    ground_reserve,
+    ground_stands,
+    input_status,
+    side_at,
+    tilted_ground,
+    wall_at,
+)
 
 # asin loses half its digits near 1, so a turn of zero can come out this far below it.
 _TURN_ROUNDING = 1e-7
 
 
-@inline
-def tilted_ground(wall: Wall, side: float) -> complex:
-    """The unit rotor of slope + e i: the ground's slope as the body force sees it."""
-    return wall.slope * signed(wall.gravity, side) * (1.0 / abs(wall.gravity))
+class WallZone(NamedTuple):
+    """The part of the fan's solution that shaking does not change."""
+
+    factor: Lanes
+    turn: Lanes  # W - D + 2b - 2a
+    tan_P: Lanes
 
 
-@inline
-def field_status(tile: Tile, j: int) -> int:
-    """OK if point j is valid and its ground stands, which any stress field needs."""
-    wall, code = wall_at(tile, j), input_status(tile, j)
-    stands = ground_stands(wall, tilted_ground(wall, 1.0 - 2.0 * tile.side[j]))
-    return code if stands or code != status.OK else status.GROUND_SLIDES
+@formula
+def field_status(wall: Wall, side: Lanes) -> Lanes:
+    """OK if the wall is valid and its ground stands, which any stress field needs."""
+    return flagged(input_status(wall), ~ground_stands(wall, side), status.GROUND_SLIDES)
 
 
-@inline
-def _from_sine(sine: float) -> complex:
-    sine = min(1.0, max(-1.0, sine))
-    return complex(math.sqrt(1.0 - sine * sine), sine)
+@formula
+def wall_zone(wall: Wall, side: Lanes) -> WallZone:
+    sin_phi, sin_delta = wall.phi.imag, wall.delta.imag
+    root = sqrt(maximum((sin_phi - sin_delta) * (sin_phi + sin_delta), 0.0))
+    turn = radians_of(pair(root, sin_delta) * signed(wall.delta, -side))
+    secants = 1.0 / (wall.batter.real * wall.phi.real)
+    return WallZone(
+        cos_wedge(wall) * secants * secants * (wall.delta.real - side * root),
+        turn + 2.0 * DEGREE * (wall.degrees.slope - wall.degrees.batter),
+        side * sin_phi * wall.batter.real * secants,
+    )
 
 
-@jit
-def fan(wall: Wall, side: float) -> tuple[float, float]:
+@formula
+def fan_from(zone: WallZone, wall: Wall, side: Lanes) -> tuple[Lanes, Lanes]:
     """K, and twice the angle in radians through which the fan turns the stresses."""
-    sin_phi, delta = side * wall.phi.imag, signed(wall.delta, side)
-    ground = tilted_ground(wall, side)
-    at_ground, at_wall = _from_sine(ground.imag / sin_phi), _from_sine(delta.imag / sin_phi)
-    at_ground, at_wall = at_ground * ground, at_wall * delta.conjugate()
-    lean = radians_of(wall.batter * wall.slope.conjugate())
-    turn = radians_of(at_wall) - radians_of(at_ground) - 2.0 * lean
-    geometry = cos_wedge(wall) * ground.real / (delta.real * wall.batter.real * wall.batter.real)
-    circles = (1.0 - sin_phi * at_wall.real) / (1.0 + sin_phi * at_ground.real)
-    return abs(wall.gravity) * geometry * circles * math.exp(-turn * sin_phi / wall.phi.real), turn
+    ground, root = tilted_ground(wall, side), ground_reserve(wall, side)
+    turn = zone.turn - radians_of(pair(root, side * ground.imag) * ground)
+    return zone.factor * (ground.real - side * root) * exp(-turn * zone.tan_P), turn
+
+
+@formula
+def fan(wall: Wall, side: Lanes) -> tuple[Lanes, Lanes]:
+    return fan_from(wall_zone(wall, side), wall, side)
+
+
+@formula
+def _solve(tile: Tile, at: At) -> None:
+    wall, side = wall_at(tile, at), side_at(tile, at)
+    (K, turn), code = fan(wall, side), field_status(wall, side)
+    K = where(code == status.OK, K, math.nan)
+    tile.K[at], tile.K_horizontal[at] = K, K * cos_tilt(wall, side)
+    tile.status[at] = flagged(code, turn < -_TURN_ROUNDING, status.NO_FAN)
 
 
 @tile_kernel(angles=WALL_ANGLES, numbers="side kh kv", outputs="K K_horizontal")
 def stress_fan(tile: Tile, count: int) -> int:
     """``side`` is 0 for active and 1 for passive."""
-    for j in range(count):
-        wall, side = wall_at(tile, j), 1.0 - 2.0 * tile.side[j]
-        K, code = math.nan, field_status(tile, j)
-        if code == status.OK:
-            K, turn = fan(wall, side)
-            code = status.NO_FAN if turn < -_TURN_ROUNDING else status.OK
-        tile.K[j], tile.K_horizontal[j], tile.status[j] = K, K * cos_tilt(wall, side), code
+    for start in range(0, count, LANES):
+        _solve(tile, pack(start, count))
     return count

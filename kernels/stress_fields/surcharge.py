@@ -4,34 +4,38 @@ Two uniform zones meet in the fan of `stress_fan`, or, where its turn is negativ
 discontinuity, for which exp(-turn tan P) becomes exp(-2 asinh(tan P sin(turn/2))).
 """
 
-import math
-
 from .. import status
-from ..machinery.compiler import jit
+from ..machinery.elementary import exp, from_radians
+from ..machinery.formulas import formula
+from ..machinery.lanes import LANES, Lanes, sqrt, where
+from ..machinery.packs import At, pack
 from ..machinery.tiles import Tile, tile_kernel
-from ..wall import WALL_ANGLES, Wall, surcharge_factor, wall_at
-from .stress_fan import fan
+from ..wall import WALL_ANGLES, Wall, flagged, surcharge_factor, wall_at
+from .stress_fan import fan_from, wall_zone
 
 _MOST_EXCESS = 1.05
 
 
-@jit
-def weightless_field(wall: Wall, side: float) -> float:
+@formula
+def weightless_field(wall: Wall, side: Lanes) -> Lanes:
     """Kq, for ground that stands."""
-    K, turn = fan(wall, side)
-    if turn < 0.0:
-        tan_phi = side * wall.phi.imag / wall.phi.real
-        K *= math.exp(turn * tan_phi - 2.0 * math.asinh(tan_phi * math.sin(0.5 * turn)))
-    return K * surcharge_factor(wall)
+    zone = wall_zone(wall, side)
+    K, turn = fan_from(zone, wall, side)
+    sinh = zone.tan_P * from_radians(0.5 * turn).imag
+    jump = sqrt(1.0 + sinh * sinh) - sinh
+    return K * where(turn < 0.0, exp(turn * zone.tan_P) * jump * jump, 1.0) * surcharge_factor(wall)
+
+
+@formula
+def _check(tile: Tile, at: At) -> None:
+    high = tile.Kq[at] > _MOST_EXCESS * weightless_field(wall_at(tile, at), -1.0)
+    loaded = tile.q[at] > 0.0
+    tile.status[at] = flagged(tile.unloaded_status[at], high & loaded, status.HIGH_SURCHARGE)
 
 
 @tile_kernel(angles=WALL_ANGLES, numbers="kh kv q Kq unloaded_status", outputs="")
 def check_surcharge(tile: Tile, count: int) -> int:
     """The status of a passive limit once its surcharge counts."""
-    for j in range(count):
-        code = int(tile.unloaded_status[j])
-        if code == status.OK and tile.q[j] > 0.0:
-            high = tile.Kq[j] > _MOST_EXCESS * weightless_field(wall_at(tile, j), -1.0)
-            code = status.HIGH_SURCHARGE if high else code
-        tile.status[j] = code
+    for start in range(0, count, LANES):
+        _check(tile, pack(start, count))
     return count

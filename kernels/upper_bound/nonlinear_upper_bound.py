@@ -1,30 +1,32 @@
 """Active thrust under a curved strength envelope, with dilatancy (Guo and Liu 2019).
 
-`rotating_block` gives the best chord for a tangent and an opening. This module climbs over those
-two by Newton's method on finite differences. The tangent is placed by s = log(1 + sigma/sigma_t),
-which stays well scaled as m falls to 1. The search starts from the best plane, so rotation is never
-below translation.
+`rotating_block` gives the best chord for a tangent and an opening, and `climb` the best of those
+near a start. This module chooses the starts. The first search finds the best plane, and the next
+starts from it, so rotation is never below translation.
 """
 
 import math
-from typing import NamedTuple
 
 from .. import status
-from ..machinery.compiler import inline, jit
-from ..machinery.elementary import RIGHT_ANGLE, ROUNDING
-from ..machinery.tiles import Tile, degrees, rotor, tile_kernel
-from ..wedges.plane_cautions import excess_overhang, flag_active_plane
-from .rotating_block import CORNER, FREE, LEVEL_AT_HEEL, Block, best_chord, tangent
+from ..machinery.compiler import inline
+from ..machinery.elementary import RADIAN, ROUNDING, log, power, radians_of, size_squared
+from ..machinery.formulas import formula
+from ..machinery.lanes import LANES, Lanes, Mask, pair, some, spread, sqrt, where
+from ..machinery.packs import At, enqueue, load, pack, pick, rows_for, store
+from ..machinery.tiles import WIDTH, Tile, degrees, rotor, tile_kernel
+from ..wall import Degrees, gravity_at
+from ..wedges.plane_cautions import flag_active_plane
+from .climb import climb, is_curved
+from .rotating_block import CORNER, FREE, LEVEL_AT_HEEL, Block, Peak, best_chord, tangent
 
 MECHANISMS = ("rotation", "translation")
 
-_MAX_STEPS = 200
-_S_STEP = 1e-3
-_S_LIMIT = 30.0
-# A climb ends after a step that promised less than this share of the thrust.
-_TOLERANCE = 1e-5
-# Below this, 1 - 1/m moves the thrust by less than finite differences can resolve.
-_STRAIGHT = 1e-7
+# The searches, in order: the best plane; the block that it leads to; one that runs level at the
+# heel; one that turns about a point on the ground; and a curved one that no plane leads to.
+_PLANE, _FROM_PLANE, _LONG, _TIGHT, _CURVED = range(5)
+_FAMILIES = (FREE, FREE, LEVEL_AT_HEEL, CORNER, FREE)
+# The trials that each starts from, and as many again as a wide scan adds.
+_TRIALS, _WIDE_TRIALS = (1, 0, 7, 1, 1), (0, 0, 11 * 99, 44, 0)
 # Above this share of the sliding load, a long shallow block can be a second maximum.
 _NEAR_SLIDING = 0.6
 # Past these inclinations of the thrust, alone and with the seismic angle, a narrow family of blocks
@@ -32,236 +34,171 @@ _NEAR_SLIDING = 0.6
 _SIN_45, _COS_75 = math.sin(math.radians(45)), math.cos(math.radians(75))
 
 
-class Peak(NamedTuple):
-    """A mechanism and its thrust."""
-
-    thrust: float
-    s: float
-    opening: float
-    k: float
-
-
-@jit
-def _at(block: Block, s: float, opening: float, which: int, k: float) -> Peak:
-    t, c_t = tangent(block, s)
-    if which == CORNER:
-        opening = RIGHT_ANGLE + math.atan(t) - 1e-8
-    thrust, k = best_chord(block, t, c_t, opening, which, k)
-    return Peak(thrust, s, opening, k)
-
-
-@inline
-def _ascent(slope: float, bend: float, limit: float) -> float:
-    """Newton's step where the curve is concave enough, and else the longest step uphill."""
-    if abs(slope) < -bend * limit:
-        return -slope / bend
-    return math.copysign(limit, slope) if slope != 0.0 else 0.0
-
-
-@jit
-def _newton_step(block: Block, here: Peak, which: int, rotate: bool) -> tuple[float, float, float]:
-    """Steps in s and in the opening, and the thrust's slope along them."""
-    f, s, o, k = here
-    t, c_t = tangent(block, s)
-    curved = 1.0 - block.power > _STRAIGHT
-    up = f
-    slope_s = bend_s = step_s = 0.0
-    if curved:
-        up = _at(block, s + _S_STEP, o, which, k).thrust
-        down = _at(block, s - _S_STEP, o, which, k).thrust
-        slope_s, bend_s = (up - down) / (2.0 * _S_STEP), (up - 2.0 * f + down) / _S_STEP**2
-        step_s = _ascent(slope_s, bend_s, 1.5)
-    if not rotate:
-        return step_s, 0.0, slope_s * step_s
-
-    # A long or steeply dilating block is sensitive to a small opening.
-    unit = 1.0 / math.sqrt(1.0 + t * t + k * k)
-    h = 1e-3 * unit
-    wider = best_chord(block, t, c_t, o + h, which, k)[0]
-    if o >= 2.0 * h:
-        narrower = best_chord(block, t, c_t, o - h, which, k)[0]
-        slope_o, bend_o = (wider - narrower) / (2.0 * h), (wider - 2.0 * f + narrower) / (h * h)
-    else:
-        bend_o = (best_chord(block, t, c_t, o + 2.0 * h, which, k)[0] - 2.0 * wider + f) / (h * h)
-        slope_o = (wider - f) / h - 0.5 * h * bend_o
-    if o == 0.0 and slope_o <= 0.0:
-        return step_s, 0.0, slope_s * step_s
-    step_o = _ascent(slope_o, bend_o, 0.7 * unit)
-    if curved:
-        cross = (_at(block, s + _S_STEP, o + h, which, k).thrust - up - wider + f) / (h * _S_STEP)
-        determinant = bend_s * bend_o - cross * cross
-        if bend_s < 0.0 and determinant > 0.0:
-            both_s = (cross * slope_o - bend_o * slope_s) / determinant
-            both_o = (cross * slope_s - bend_s * slope_o) / determinant
-            if o + both_o >= 0.0:
-                shrink = 1.0 / max(1.0, abs(both_s) / 1.5, abs(both_o) / (0.7 * unit))
-                step_s, step_o = shrink * both_s, shrink * both_o
-    step_o = max(step_o, -o)
-    return step_s, step_o, slope_s * step_s + slope_o * step_o
-
-
-@jit
-def _climb(block: Block, here: Peak, which: int, rotate: bool) -> Peak:
-    """The local maximum above a start. Its thrust is NaN if the climb does not end."""
-    for _ in range(_MAX_STEPS):
-        if not math.isfinite(here.thrust):
-            return here
-        step_s, step_o, promise = _newton_step(block, here, which, rotate)
-        if not math.isfinite(promise):
-            return _probe(block, here, which, rotate)
-        # Of a negative thrust only the sign matters.
-        enough = max(_TOLERANCE * max(here.thrust, 1e-3), -2e-3 * here.thrust)
-        if promise < 1e-4 * enough:
-            return here
-        share = 1.0
-        while True:
-            s = min(max(here.s + share * step_s, -_S_LIMIT), _S_LIMIT)
-            there = _at(block, s, _resolved(here.opening + share * step_o, here.k), which, here.k)
-            if there.thrust > here.thrust:
-                break
-            share *= 0.3
-            if share * promise < 0.01 * enough:
-                return here
-        if promise < enough or there.thrust - here.thrust < 0.01 * enough:
-            return there
-        here = there
-    return Peak(math.nan, here.s, here.opening, here.k)
-
-
-@inline
-def _resolved(opening: float, k: float) -> float:
-    """An opening too small to tell from rounding is the plane."""
-    return opening if opening * (1.0 + abs(k)) > 1e-4 else 0.0
-
-
-@jit
-def _probe(block: Block, here: Peak, which: int, rotate: bool) -> Peak:
-    """A compass search, for the edge of the admissible region where differences fail."""
-    size = 0.2
-    for _ in range(_MAX_STEPS):
-        start = here
-        for direction in range(16 if rotate else 2):
-            angle = direction * math.pi / (8.0 if rotate else 1.0)
-            s = min(max(start.s + size * math.cos(angle), -_S_LIMIT), _S_LIMIT)
-            opening = start.opening + 0.3 * size * math.sin(angle) if rotate else 0.0
-            there = _at(block, s, _resolved(opening, start.k), which, start.k)
-            here = there if there.thrust > here.thrust else here
-        size *= 1.5 if here.thrust > start.thrust else 0.4
-        if size < 1e-6 or here.thrust == math.inf:
-            break
-    return here
-
-
-@inline
-def _higher(one: Peak, other: Peak) -> Peak:
-    """A failed climb outranks any other, so that it is reported."""
-    return other if other.thrust > one.thrust or math.isnan(other.thrust) else one
-
-
-@jit
-def _level_at_heel(block: Block, s: float, wide: bool) -> Peak:
-    """The best block whose surface runs level at the heel, from a scan of openings."""
-    best = Peak(-math.inf, s, 0.0, 1.0)
-    for index in range(7):
-        best = _higher(best, _at(block, s, 1.5 * 0.5**index, LEVEL_AT_HEEL, 1.0))
-    if wide:
-        for shift in range(-8, 3):
-            for index in range(1, 100):
-                best = _higher(best, _at(block, s + 0.25 * shift, 0.02 * index, LEVEL_AT_HEEL, 1.0))
-    return _climb(block, best, LEVEL_AT_HEEL, True)
-
-
-@jit
-def _corner(block: Block, s: float, wide: bool) -> Peak:
-    """The best block that turns about a point on the ground, from a scan of tangents."""
-    best = _at(block, s, 0.0, CORNER, 1.0)
-    if wide and 1.0 - block.power > _STRAIGHT:
-        for index in range(-36, 8):
-            best = _higher(best, _at(block, s + 0.25 * index, 0.0, CORNER, 1.0))
-    return _climb(block, best, CORNER, False) if best.thrust > 0.0 else best
-
-
-@inline
-def sliding_share(block: Block, rotate: bool) -> float:
+def _sliding_share(block: Block, depth: Lanes) -> Lanes:
     """Shear over strength under the ground, at the mean depth of an endless block."""
-    load = block.weight * (2.0 / 3.0 if rotate else 0.5) + block.surcharge
-    return load.imag / (block.strength * (1.0 + load.real / block.tension) ** block.power)
+    load = block.weight * depth + block.surcharge
+    return load.imag / (block.strength * power(1.0 + load.real / block.tension, block.power))
 
 
-@jit
-def greatest_thrust(block: Block, rotate: bool, sliding: float) -> Peak:
-    """The governing mechanism, for ground that does not slide."""
-    vertical = 0.5 * block.weight.real + block.surcharge.real
+@formula
+def _start(tile: Tile, at: At) -> None:
+    scale, batter, weight = (
+        1.0 / (tile.gamma[at] * tile.H[at]),
+        rotor(tile.batter, at),
+        gravity_at(tile, at),
+    )
+    block = Block(
+        tile.eta[at] * tile.c[at] * scale,
+        tile.sigma_t[at] * scale,
+        1.0 / tile.m[at],
+        batter.imag / batter.real,
+        batter * rotor(tile.delta, at),
+        weight,
+        where(tile.surcharge_inertia[at] > 0.0, weight, 1.0 + 0j) * (tile.q[at] * scale),
+    )
+    shallow, vertical = _sliding_share(block, 0.5), 0.5 * weight.real + block.surcharge.real
+    tile.sliding[at] = where(tile.mechanism[at] == 0.0, _sliding_share(block, 2 / 3), shallow)
     # Both mechanisms start alike, so that they find the very same plane.
-    s = math.log1p((0.6 + 0.4 * sliding_share(block, False)) * vertical / block.tension)
-    best = _climb(block, _at(block, s, 0.0, FREE, 0.7), FREE, False)
-    if not rotate:
-        return best
-    best = _climb(block, best, FREE, True)
+    tile.first_s[at] = s = log(1.0 + (0.6 + 0.4 * shallow) * vertical / block.tension)
+    store(tile.blocks, at, block)
+    store(tile.best, at, Peak(-math.inf, s, 0.0, 0.7))
+
+
+@formula
+def _needs(tile: Tile, at: At, search: Lanes) -> tuple[Mask, Mask]:
+    """Which points need this search, and which of all would need its wide scan."""
+    block, best, sliding = load(Block, tile.blocks, at), load(Peak, tile.best, at), tile.sliding[at]
     # A steeply inclined thrust can pass close to the pole, which makes a narrow, high peak.
-    steep_thrust = block.tilt.imag > 0.5
-    if sliding > _NEAR_SLIDING:
-        best = _higher(best, _level_at_heel(block, s, block.tilt.imag > 0.65))
-    if best.opening > 1.0 or steep_thrust:
-        best = _higher(best, _corner(block, s, steep_thrust))
+    steep, steeper = block.tilt.imag > 0.5, block.tilt.imag > 0.65
     # Under an overhang that all but stands, and in soil that is all but a fluid, a curved block can
     # govern where no plane leads to it.
     fluid = block.strength * block.power < 0.02 * block.tension
-    if fluid or (block.lean < -0.4 and best.thrust < 0.01):
-        best = _higher(best, _climb(block, _at(block, s, 0.8, FREE, 1.0), FREE, True))
-    return best
+    overhang = (block.lean < -0.4) & (best.thrust < 0.01)
+    turning = (
+        (search == _FROM_PLANE)
+        | ((search == _LONG) & (sliding > _NEAR_SLIDING))
+        | ((search == _TIGHT) & ((best.opening > 1.0) | steep))
+        | ((search == _CURVED) & (fluid | overhang))
+    )
+    needed = (search == _PLANE) | (turning & (tile.mechanism[at] == 0.0))
+    wide = ((search == _LONG) & steeper) | ((search == _TIGHT) & steep & is_curved(block))
+    return needed & (block.weight.real > 0.0) & (sliding < 1.0), wide
+
+
+@inline
+def _trial(search: int, index: int) -> tuple[float, float]:
+    """A trial's shift in s, and its opening."""
+    scanned = index - _TRIALS[search]
+    if search == _LONG:
+        if scanned < 0:
+            return 0.0, 1.5 / (1 << index)
+        return 0.25 * (scanned // 99 - 8), 0.02 * (scanned % 99 + 1)
+    return 0.25 * (scanned - 36) if scanned >= 0 else 0.0, 0.8 if search == _CURVED else 0.0
+
+
+@formula
+def _higher(one: Peak, other: Peak) -> Peak:
+    """A failed climb outranks any other, so that it is reported."""
+    return where((other.thrust > one.thrust) | (other.thrust != other.thrust), other, one)
+
+
+@inline
+def _queue_starts(tile: Tile, count: int, search: int) -> int:
+    """Put the best trial of each point that needs this search in ``tile.here``, and queue it."""
+    queued = 0
+    # Those with a wide scan go last and together, so that the rest do not wait for them.
+    for wide_scan in (False, True):
+        waiting = 0
+        for start in range(0, count, LANES):
+            at = pack(start, count)
+            needed, wide = _needs(tile, at, search)
+            if some(needed & (wide if wide_scan else ~wide)):
+                waiting = enqueue(tile.edges, waiting, at, needed & (wide if wide_scan else ~wide))
+        for start in range(0, waiting, LANES):
+            picked = pick(tile.edges, start, waiting)
+            if search != _FROM_PLANE:
+                block, s = load(Block, tile.blocks, picked), tile.first_s[picked]
+                guess, here = spread(0.7 if search == _PLANE else 1.0), Peak(s, s, s, s)
+                for index in range(_TRIALS[search] + wide_scan * _WIDE_TRIALS[search]):
+                    shift, opening = _trial(search, index)
+                    there = best_chord(block, s + shift, spread(opening), _FAMILIES[search], guess)
+                    here = _higher(here, there) if index else there
+                store(tile.here, picked, here)
+                promising = (here.thrust > 0.0) | (search != _TIGHT)
+            else:
+                promising = spread(True)
+            queued = enqueue(tile.queue, queued, picked, promising)
+    return queued
+
+
+@formula
+def _finish(tile: Tile, at: At) -> tuple[Block, Peak, Lanes]:
+    """Store the thrusts. Gives the governing mechanism, or NaN, and the status."""
+    block, peak, H = load(Block, tile.blocks, at), load(Peak, tile.best, at), tile.H[at]
+    steep = (tile.mechanism[at] == 0.0) & (block.tilt.imag > _SIN_45 + ROUNDING)
+    steep |= (block.tilt * block.weight).real < _COS_75 * sqrt(size_squared(block.weight))
+    code = where(
+        peak.thrust > 0.0, where(steep, status.STEEP_THRUST, status.OK), status.STANDS_IN_TENSION
+    )
+    failure = where(peak.thrust > 0.0, status.THRUST_CANNOT_HOLD, status.NOT_CONVERGED)
+    code = where(peak.thrust < math.inf, code, failure)
+    code = where(tile.sliding[at] >= 1.0, status.GROUND_SLIDES, code)
+    code = where(block.weight.real <= 0.0, status.WEIGHTLESS, code)
+    none = Peak(
+        where(code == status.STANDS_IN_TENSION, 0.0, math.nan), math.nan, math.nan, math.nan
+    )
+    peak = where((code == status.OK) | (code == status.STEEP_THRUST), peak, none)
+    thrust = peak.thrust * tile.gamma[at] * H * H
+    tile.K[at], tile.thrust[at], tile.opening[at] = 2.0 * peak.thrust, thrust, RADIAN * peak.opening
+    tile.thrust_horizontal[at] = thrust * block.tilt.real
+    return block, peak, code
+
+
+@formula
+def _with_tangent(tile: Tile, at: At, block: Block, peak: Peak, code: Lanes) -> Lanes:
+    """Store the governing tangent. Gives the status, with a plane's caution at that friction."""
+    t, c_t = tangent(block, peak.s)
+    phi_t = RADIAN * radians_of(pair(1.0, t))
+    tile.phi_t[at], tile.c_t[at] = phi_t, c_t * tile.gamma[at] * tile.H[at]
+    angles = Degrees(phi_t, degrees(tile.delta, at), degrees(tile.batter, at), 0.0)
+    return where(
+        _slides_under_overhang(tile, at), flag_active_plane(code, angles, block.weight), code
+    )
+
+
+@formula
+def _slides_under_overhang(tile: Tile, at: At) -> Mask:
+    return (tile.mechanism[at] != 0.0) & (degrees(tile.batter, at) < 0.0)
 
 
 @tile_kernel(
     angles="delta batter",
     numbers="c sigma_t m eta gamma H q kh kv mechanism surcharge_inertia",
     outputs="K thrust thrust_horizontal slip_angle opening phi_t c_t",
+    scratch={"blocks": (rows_for(Block), WIDTH), "sliding": (WIDTH,), "first_s": (WIDTH,)}
+    | dict.fromkeys(("here", "best"), (rows_for(Peak), WIDTH)),
+    queues="queue edges",
 )
 def nonlinear_upper_bound(tile: Tile, count: int) -> int:
     """``mechanism`` is 0 for rotation and 1 for translation. Angles come out in degrees."""
-    for j in range(count):
-        stress, batter = tile.gamma[j] * tile.H[j], rotor(tile.batter, j)
-        weight = complex(1.0 - tile.kv[j], tile.kh[j])
-        block = Block(
-            tile.eta[j] * tile.c[j] / stress,
-            tile.sigma_t[j] / stress,
-            1.0 / tile.m[j],
-            batter.imag / batter.real,
-            batter * rotor(tile.delta, j),
-            weight,
-            tile.q[j] / stress * (weight if tile.surcharge_inertia[j] else 1.0 + 0j),
-        )
-        rotate = tile.mechanism[j] == 0.0
-        peak, code = Peak(math.nan, math.nan, math.nan, math.nan), status.OK
-        sliding = sliding_share(block, rotate)
-        if weight.real <= 0.0:
-            code = status.WEIGHTLESS
-        elif sliding >= 1.0:
-            code = status.GROUND_SLIDES
-        else:
-            peak = greatest_thrust(block, rotate, sliding)
-            if not peak.thrust < math.inf:
-                code = status.THRUST_CANNOT_HOLD if peak.thrust > 0.0 else status.NOT_CONVERGED
-            elif peak.thrust <= 0.0:
-                code = status.STANDS_IN_TENSION
-        if code == status.OK:
-            steep = rotate and block.tilt.imag > _SIN_45 + ROUNDING
-            if steep or (block.tilt * weight).real < _COS_75 * abs(weight):
-                code = status.STEEP_THRUST
-            if not rotate and batter.imag < 0.0:
-                phi_t = math.degrees(math.atan(tangent(block, peak.s)[0]))
-                excess = excess_overhang(phi_t, degrees(tile.delta, j), degrees(tile.batter, j))
-                code = flag_active_plane(code, excess, weight)
-        else:
-            thrust = 0.0 if code == status.STANDS_IN_TENSION else math.nan
-            peak = Peak(thrust, math.nan, math.nan, math.nan)
-        tile.K[j], tile.status[j] = 2.0 * peak.thrust, code
-        tile.thrust[j] = peak.thrust * stress * tile.H[j]
-        tile.thrust_horizontal[j] = tile.thrust[j] * block.tilt.real
-        tile.opening[j] = math.degrees(peak.opening)
+    for start in range(0, count, LANES):
+        _start(tile, pack(start, count))
+    for search in range(len(_FAMILIES)):
+        for start in range(0, count, LANES):
+            at = pack(start, count)
+            store(tile.here, at, load(Peak, tile.best, at))
+        queued = _queue_starts(tile, count, search)
+        climb(tile, queued, _FAMILIES[search], search != _PLANE and search != _TIGHT)
+        for start in range(0, count, LANES):
+            at = pack(start, count)
+            best, here = load(Peak, tile.best, at), load(Peak, tile.here, at)
+            store(tile.best, at, _higher(best, here) if search else here)
+    for start in range(0, count, LANES):
+        at = pack(start, count)
+        block, peak, code = _finish(tile, at)
+        if tile.want_phi_t or tile.want_c_t or some(_slides_under_overhang(tile, at)):
+            code = _with_tangent(tile, at, block, peak, code)
         if tile.want_slip_angle:
-            tile.slip_angle[j] = math.degrees(math.atan2(1.0, peak.k))
-        if tile.want_phi_t or tile.want_c_t:
-            t, c_t = tangent(block, peak.s)
-            tile.phi_t[j], tile.c_t[j] = math.degrees(math.atan(t)), c_t * stress
+            tile.slip_angle[at] = RADIAN * radians_of(pair(peak.k, 1.0))
+        tile.status[at] = code
     return count

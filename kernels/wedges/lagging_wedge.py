@@ -9,11 +9,15 @@ upper bound on the root therefore converges without a bracket, and runs across v
 """
 
 import math
+from typing import NamedTuple
 
 from .. import status
-from ..machinery.elementary import ROUNDING
-from ..machinery.tiles import WIDTH, Tile, rotor, tile_kernel
-from ..wall import exceeds
+from ..machinery.elementary import RADIAN, ROUNDING, radians_of
+from ..machinery.formulas import formula
+from ..machinery.lanes import LANES, Lanes, Mask, Rotors, maximum, pair, some, sqrt, where
+from ..machinery.packs import At, pack
+from ..machinery.tiles import Tile, rotor, tile_kernel
+from ..wall import exceeds, gravity_at
 
 FORMULAS = ("corrected", "printed")
 _MAX_STEPS = 80
@@ -22,72 +26,83 @@ _TOLERANCE = 1e-4
 _LEAST_T = 1e-9
 
 
+class Panel(NamedTuple):
+    phi: Rotors
+    n1: Lanes
+    n2: Lanes
+    base: Lanes
+    sides: Lanes
+
+
+@formula
+def _start(tile: Tile, at: At) -> tuple[Panel, Lanes, Mask, Lanes]:
+    """The panel, an upper bound on t, whether that needs improving, and the status so far."""
+    phi, gravity, H, spacing = (
+        rotor(tile.phi, at),
+        gravity_at(tile, at),
+        tile.H[at],
+        tile.spacing[at],
+    )
+    drive, cohesion = gravity * phi.conjugate(), 2.0 * tile.c[at] / (tile.gamma[at] * H * spacing)
+    base, sides = 2.0 / 3.0 * cohesion * spacing * phi.real, cohesion * H
+    n1, n2 = 8.0 / 15.0 * drive.real, 8.0 / 15.0 * drive.imag - base
+    # Taking t^2 + 1/2 for t sqrt(1 + t^2) gives a root that is never too small.
+    fall = maximum(sides - n2, 1e-28)
+    rise = (n1 * phi.imag + (base + 0.5 * sides) * phi.real) / fall
+    t = rise / (phi.imag + sqrt(phi.imag * phi.imag + phi.real * rise) + 1e-300)
+    code = where(n2 - sides > ROUNDING, status.GROUND_SLIDES, status.OK)
+    # Without cohesion the start is exact, and on the sliding limit t is as good as infinite.
+    inexact = (sides > 0.0) & (fall > ROUNDING) & (gravity.real > 0.0)
+    panel = Panel(phi, n1, sides - fall, base, sides)
+    return panel, maximum(t, _LEAST_T), inexact, where(gravity.real > 0.0, code, status.WEIGHTLESS)
+
+
+@formula
+def _newton_step(panel: Panel, t: Lanes, searching: Mask) -> tuple[Lanes, Mask]:
+    phi, n1, n2, base, sides = panel
+    square = 1.0 + t * t
+    cube = square * sqrt(square)
+    # G and G' are both taken times (1 + t^2)^(3/2), which saves a division.
+    smooth = n2 * t * (phi.real * t + 2.0 * phi.imag) + n1 * phi.imag + base * phi.real
+    gradient = cube * smooth - sides * square * (phi.imag * (square + t * t) + phi.real * t * t * t)
+    bend = (2.0 * n2 * cube - sides * t * (1.0 + 2.0 * square)) * (phi.imag + t * phi.real)
+    step = gradient / bend
+    goes_on = searching & (step > _TOLERANCE * t) & (t - step > _LEAST_T)
+    return where(searching, maximum(t - step, _LEAST_T), t), goes_on
+
+
+@formula
+def _finish(tile: Tile, at: At, panel: Panel, t: Lanes, failure: Lanes) -> None:
+    H, spacing = tile.H[at], tile.spacing[at]
+    work = t * (panel.n2 * t + panel.n1 - panel.sides * sqrt(1.0 + t * t)) - panel.base
+    # The printed equation 19 lacks a factor H/2.
+    lost = where(tile.formula[at] > 0.0, 0.5 * H, 1.0)
+    K = work / ((panel.phi.imag + t * panel.phi.real) * lost)
+    code = where(K <= 0.0, status.STANDS_IN_TENSION, status.OK)
+    # Self-support that rests on arching is not to be trusted over a wide span either.
+    code = where(exceeds(spacing, 3.0 * tile.pile_width[at]), status.WIDE_SPAN, code)
+    K, code = where(failure == status.OK, (maximum(K, 0.0), code), (math.nan, failure))
+    tile.K[at], tile.status[at] = K, code
+    tile.force[at] = 0.5 * K * tile.gamma[at] * H * H * spacing
+
+
 @tile_kernel(
     angles="phi",
     numbers="c gamma H spacing pile_width kh kv formula",
     outputs="K force slip_angle",
-    scratch=dict.fromkeys(("n1", "n2", "base", "sides", "t", "searching"), (WIDTH,)),
 )
 def lagging_wedge(tile: Tile, count: int) -> int:
     """Force in kN on the whole panel. ``pile_width`` is infinite where it is not given."""
-    for j in range(count):
-        phi = rotor(tile.phi, j)
-        drive = complex(1.0 - tile.kv[j], tile.kh[j]) * phi.conjugate()
-        cohesion = 2.0 * tile.c[j] / (tile.gamma[j] * tile.H[j] * tile.spacing[j])
-        base, sides = 2.0 / 3.0 * cohesion * tile.spacing[j] * phi.real, cohesion * tile.H[j]
-        n1, n2 = 8.0 / 15.0 * drive.real, 8.0 / 15.0 * drive.imag - base
-        slides = n2 - sides > ROUNDING
-        # Taking t^2 + 1/2 for t sqrt(1 + t^2) gives a root that is never too small.
-        fall = max(sides - n2, 1e-28)
-        rise = (n1 * phi.imag + (base + 0.5 * sides) * phi.real) / fall
-        t = rise / (phi.imag + math.sqrt(phi.imag * phi.imag + phi.real * rise) + 1e-300)
-        tile.n1[j], tile.n2[j], tile.base[j], tile.sides[j] = n1, sides - fall, base, sides
-        tile.t[j] = max(t, _LEAST_T)
-        code = status.GROUND_SLIDES if slides else status.OK
-        tile.status[j] = code if tile.kv[j] < 1.0 else status.WEIGHTLESS
-        # Without cohesion the start is exact, and on the sliding limit t is as good as infinite.
-        inexact = (sides > 0.0) & (fall > ROUNDING) & (tile.kv[j] < 1.0)
-        tile.searching[j] = 1.0 if inexact else 0.0
-
-    for _ in range(_MAX_STEPS):
-        unfinished = 0
-        for j in range(count):
-            phi, t, n2, sides = rotor(tile.phi, j), tile.t[j], tile.n2[j], tile.sides[j]
-            square = 1.0 + t * t
-            cube = square * math.sqrt(square)
-            # G and G' are both taken times (1 + t^2)^(3/2), which saves a division.
-            smooth = n2 * t * (phi.real * t + 2.0 * phi.imag) + tile.n1[j] * phi.imag
-            gradient = cube * (smooth + tile.base[j] * phi.real) - sides * square * (
-                phi.imag * (square + t * t) + phi.real * t * t * t
+    for start in range(0, count, LANES):
+        at = pack(start, count)
+        panel, t, searching, code = _start(tile, at)
+        for _ in range(_MAX_STEPS):
+            if not some(searching):
+                break
+            t, searching = _newton_step(panel, t, searching)
+        _finish(tile, at, panel, t, where(searching, status.NOT_CONVERGED, code))
+        if tile.want_slip_angle:
+            tile.slip_angle[at] = where(
+                tile.K[at] > 0.0, RADIAN * radians_of(pair(t, 1.0)), math.nan
             )
-            bend = (2.0 * n2 * cube - sides * t * (1.0 + 2.0 * square)) * (phi.imag + t * phi.real)
-            step = gradient / bend
-            searching = tile.searching[j] > 0.0
-            tile.t[j] = max(t - step, _LEAST_T) if searching else t
-            searching &= (step > _TOLERANCE * t) & (t - step > _LEAST_T)
-            tile.searching[j] = 1.0 if searching else 0.0
-            unfinished += searching
-        if unfinished == 0:
-            break
-
-    for j in range(count):
-        phi, t, H = rotor(tile.phi, j), tile.t[j], tile.H[j]
-        work = t * (tile.n2[j] * t + tile.n1[j] - tile.sides[j] * math.sqrt(1.0 + t * t))
-        # The printed equation 19 lacks a factor H/2.
-        printed = tile.formula[j] > 0.0
-        above = (work - tile.base[j]) * (2.0 if printed else 1.0)
-        K = above / ((phi.imag + t * phi.real) * (H if printed else 1.0))
-        wide = exceeds(tile.spacing[j], 3.0 * tile.pile_width[j])
-        code = status.STANDS_IN_TENSION if K <= 0.0 else status.OK
-        # Self-support that rests on arching is not to be trusted over a wide span either.
-        code = status.WIDE_SPAN if wide else code
-        failed = (tile.searching[j] > 0.0) | (tile.status[j] > 0.0)
-        failure = tile.status[j] if tile.status[j] > 0.0 else status.NOT_CONVERGED
-        tile.status[j] = failure if failed else code
-        tile.K[j] = math.nan if failed else max(K, 0.0)
-        tile.force[j] = 0.5 * tile.K[j] * tile.gamma[j] * H * H * tile.spacing[j]
-    if tile.want_slip_angle:
-        for j in range(count):
-            angle = 90.0 - math.degrees(math.atan(tile.t[j]))
-            tile.slip_angle[j] = angle if tile.K[j] > 0.0 else math.nan
     return count

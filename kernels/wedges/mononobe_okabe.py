@@ -15,247 +15,244 @@ import math
 from typing import NamedTuple
 
 from .. import status
-from ..machinery.compiler import inline, jit
-from ..machinery.elementary import ROUNDING, signed
-from ..machinery.tiles import WIDTH, Tile, degrees, tile_kernel
+from ..machinery.compiler import inline
+from ..machinery.elementary import RADIAN, ROUNDING, radians_of, signed
+from ..machinery.formulas import formula
+from ..machinery.lanes import (
+    LANES,
+    Lanes,
+    Mask,
+    Rotors,
+    maximum,
+    minimum,
+    pair,
+    some,
+    spread,
+    sqrt,
+    where,
+)
+from ..machinery.packs import At, load, pack, rows_for, store
+from ..machinery.tiles import WIDTH, Tile, tile_kernel
 from ..wall import (
     WALL_ANGLES,
     Wall,
     cos_tilt,
     cos_wedge,
     exceeds,
+    flagged,
+    gravity_at,
     has_value,
     input_status,
+    side_at,
     surcharge_factor,
     wall_at,
 )
-from .plane_cautions import excess_overhang, flag_active_plane, flag_passive_plane
-
-# phi, delta and batter.
-Degrees = tuple[float, float, float]
+from .plane_cautions import (
+    Ceiling,
+    ceiling_of,
+    excess_overhang,
+    flag_active_plane,
+    flag_passive_plane,
+    is_rough,
+)
 
 
 class Shape(NamedTuple):
     """What the four angles decide. Each term of K is the real part of its rotor times gravity."""
 
-    a: complex
-    margin: complex
-    cosine: complex
-    friction: float  # sin(phi + delta)
-    factor: float  # f
+    a: Rotors
+    margin: Rotors
+    cosine: Rotors
+    friction: Lanes  # sin(phi + delta)
+    factor: Lanes  # f
 
 
-@inline
-def _shape(wall: Wall, side: float) -> Shape:
+class Terms(NamedTuple):
+    a: Lanes  # A
+    margin: Lanes  # g sin(phi - e slope - i)
+    cosine: Lanes  # the one that is squared in K
+
+
+@formula
+def _shape(wall: Wall, side: Lanes) -> Shape:
     wedge, friction = wall.batter * wall.slope.conjugate(), wall.phi * wall.delta
-    tilt, reserve = wall.delta * signed(wall.batter, side), wall.phi * signed(wall.slope, -side)
+    reserve = wall.phi * signed(wall.slope, -side)
     return Shape(
-        complex(tilt.real * wedge.real, tilt.imag * wedge.real),
-        complex(reserve.imag, reserve.real),
-        wall.phi.conjugate() * wall.batter if side > 0.0 else friction * wedge.conjugate(),
+        wall.delta * signed(wall.batter, side) * wedge.real,
+        pair(reserve.imag, reserve.real),
+        where(side > 0.0, wall.phi.conjugate() * wall.batter, friction * wedge.conjugate()),
         friction.imag,
         wedge.real / (wall.batter.real * wall.batter.real),
     )
 
 
-@inline
-def _terms(shape: Shape, gravity: complex, side: float) -> tuple[float, float, float]:
-    """A, g sin(phi - e slope - i), and the cosine that is squared in K."""
-    cosine = (shape.cosine * gravity).real if side > 0.0 else shape.cosine.real
-    return (shape.a * gravity).real, (shape.margin * gravity).real, cosine
+@formula
+def _terms(shape: Shape, gravity: Rotors, side: Lanes) -> Terms:
+    cosine = where(side > 0.0, (shape.cosine * gravity).real, shape.cosine.real)
+    return Terms((shape.a * gravity).real, (shape.margin * gravity).real, cosine)
 
 
-@inline
-def _roots(a: float, b: float) -> float:
+@formula
+def _roots(shape: Shape, terms: Terms) -> Lanes:
     """(sqrt A + sqrt B)^2, with one root."""
-    return a + b + 2.0 * math.sqrt(a * b)
+    b = shape.friction * maximum(terms.margin, 0.0)
+    return terms.a + b + 2.0 * sqrt(terms.a * b)
 
 
-@inline
-def _closed_form(factor: float, roots: float, cosine: float, side: float) -> float:
-    square = cosine * cosine
-    return factor * (square if side > 0.0 else roots) / (roots if side > 0.0 else square)
+@formula
+def _closed_form(shape: Shape, terms: Terms, roots: Lanes, side: Lanes) -> Lanes:
+    square = terms.cosine * terms.cosine
+    above, below = where(side > 0.0, (square, roots), (roots, square))
+    return shape.factor * above / below
 
 
-@inline
-def _limits(a: float, margin: float, cosine: float, side: float, drop_root: bool) -> int:
-    """The status. Past each limit the squares in K would still give a finite, wrong number."""
-    slides = margin < -ROUNDING
+@formula
+def _within_limits(K: Lanes, terms: Terms, side: Lanes, drop_root: Mask) -> tuple[Lanes, Lanes]:
+    """K and the status. Past each limit the squares would still give a finite, wrong number."""
+    slides = terms.margin < -ROUNDING
     continued = slides & drop_root & (side > 0.0)
-    code = status.ROOT_DROPPED if continued else status.OK
-    code = (status.BANK_STANDS if side > 0.0 else status.PAST_POLE) if cosine <= ROUNDING else code
-    code = status.THRUST_CANNOT_HOLD if a <= ROUNDING else code
-    return status.GROUND_SLIDES if slides & (not continued) else code
+    turned = where(side > 0.0, (0.0, status.BANK_STANDS), (math.nan, status.PAST_POLE))
+    found = where(
+        terms.cosine <= ROUNDING, turned, (K, where(continued, status.ROOT_DROPPED, status.OK))
+    )
+    found = where(terms.a <= ROUNDING, (math.nan, status.THRUST_CANNOT_HOLD), found)
+    return where(slides & ~continued, (math.nan, status.GROUND_SLIDES), found)
 
 
-@inline
-def _settled(K: float, code: int) -> float:
-    """The closed form's value, or what stands for it past a limit."""
-    return (0.0 if code == status.BANK_STANDS else K) + (0.0 if has_value(code) else math.nan)
-
-
-@inline
-def _flag_steep_ground(code: int, wall: Wall, side: float) -> int:
+@formula
+def _flag_steep_ground(code: Lanes, wall: Wall, side: Lanes) -> Lanes:
     """Ground can also slide in the sense that does not load this side's wedge."""
     margin = (wall.phi * wall.gravity * signed(wall.slope, side)).imag
-    steep = margin < -ROUNDING and side * wall.slope.imag < 0.0
-    return status.STEEP_GROUND if steep and has_value(code) else code
+    steep = (margin < -ROUNDING) & (side * wall.slope.imag < 0.0)
+    return where(steep & has_value(code), status.STEEP_GROUND, code)
 
 
-@jit
-def plane_wedge(wall: Wall, side: float) -> tuple[float, int]:
-    """K and its status. ``side`` is +1 for active and -1 for passive."""
+@formula
+def plane_wedge(wall: Wall, side: Lanes) -> tuple[Lanes, Lanes]:
+    """K and its status, before the `plane_cautions`. ``side`` is +1 if active, and else -1."""
     shape = _shape(wall, side)
-    a, margin, cosine = _terms(shape, wall.gravity, side)
-    code = _limits(a, margin, cosine, side, False)
-    K = _closed_form(shape.factor, _roots(a, shape.friction * max(margin, 0.0)), cosine, side)
-    return _settled(K, code), _flag_steep_ground(code, wall, side)
+    terms = _terms(shape, wall.gravity, side)
+    K = _closed_form(shape, terms, _roots(shape, terms), side)
+    K, code = _within_limits(K, terms, side, False)
+    return K, _flag_steep_ground(code, wall, side)
 
 
-@inline
-def flag_plane(code: int, K: float, wall: Wall, side: float, angles: Degrees) -> int:
-    """The status, with a caution where the plane strays from the exact value."""
-    phi, delta, batter = angles
-    if side > 0.0:
-        return flag_active_plane(code, excess_overhang(phi, delta, batter), wall.gravity)
-    return flag_passive_plane(code, K, wall, phi, delta)
-
-
-@jit
-def slip_angle(wall: Wall, side: float) -> float:
+@formula
+def _slip_angle(wall: Wall, side: Lanes) -> Lanes:
     """The critical plane's angle to the horizontal, in degrees."""
-    a, margin, cosine = _terms(_shape(wall, side), wall.gravity, side)
-    friction = (wall.phi * wall.delta).imag
-    root_a, root_b = math.sqrt(a), math.sqrt(friction * max(margin, 0.0))
+    shape, wedge = _shape(wall, side), wall.batter * wall.slope.conjugate()
+    a, margin, cosine = _terms(shape, wall.gravity, side)
+    root_b = sqrt(shape.friction * maximum(margin, 0.0))
+    roots = sqrt(a) + root_b
     # The wedge's length along the ground, over the heel's depth below it, is run/rise.
-    run = friction * (cosine if side > 0.0 else root_a + root_b)
-    rise = cos_wedge(wall) * root_b * (root_a + root_b if side > 0.0 else cosine)
-    lean = (wall.batter * wall.slope.conjugate()).imag / cos_wedge(wall)
-    from_ground = math.atan2(rise, run - lean * rise)
-    return math.degrees(from_ground + math.asin(wall.slope.imag))
+    run, rise = where(side > 0.0, (cosine, roots), (roots, cosine))
+    plane = pair(shape.friction * run - wedge.imag * root_b * rise, wedge.real * root_b * rise)
+    return RADIAN * radians_of(plane) + wall.degrees.slope
+
+
+@formula
+def _is_unusual(wall: Wall, side: Lanes) -> Mask:
+    """Whether the angles alone could bring a refusal, steep ground or an active plane's caution."""
+    odd = exceeds(wall.degrees.delta, wall.degrees.phi) | (cos_wedge(wall) <= ROUNDING)
+    overhangs = (side > 0.0) & (excess_overhang(wall.degrees) > 0.0)
+    return odd | overhangs | (abs(wall.slope.imag) > wall.phi.imag)
+
+
+@formula
+def _with_unusual(K: Lanes, code: Lanes, wall: Wall, side: Lanes) -> tuple[Lanes, Lanes]:
+    code, refusal = _flag_steep_ground(code, wall, side), input_status(wall)
+    code = where(side > 0.0, flag_active_plane(code, wall.degrees, wall.gravity), code)
+    return where(refusal == status.OK, (K, code), (math.nan, refusal))
+
+
+@formula
+def _nearest_limit(terms: Terms, gravity: Rotors) -> Lanes:
+    """No more than ROUNDING if the shaking brings any limit or refusal."""
+    return minimum(minimum(terms.a, terms.margin), minimum(terms.cosine, gravity.real))
+
+
+@formula
+def _wall(tile: Tile, steady: At, at: At) -> Wall:
+    return wall_at(tile, steady)._replace(gravity=gravity_at(tile, at))
 
 
 @inline
-def _degrees_at(tile: Tile, j: int) -> Degrees:
-    return degrees(tile.phi, j), degrees(tile.delta, j), degrees(tile.batter, j)
-
-
-@inline
-def _store_shapes(tile: Tile, count: int, all_active: bool) -> None:
-    """Also note whether any wall is too rough, or needs a closer look."""
-    rough = odd = 0
-    for j in range(count):
-        wall, side = wall_at(tile, j), 1.0 if all_active else 1.0 - 2.0 * tile.side[j]
-        shape, stored = _shape(wall, side), tile.shapes
-        stored[0, j], stored[1, j] = shape.a.real, shape.a.imag
-        stored[2, j], stored[3, j] = shape.margin.real, shape.margin.imag
-        stored[4, j], stored[5, j] = shape.cosine.real, shape.cosine.imag
-        stored[6, j], stored[7, j] = shape.friction, shape.factor
-        phi, delta, batter = _degrees_at(tile, j)
-        rough |= delta > phi
-        odd |= (cos_wedge(wall) <= ROUNDING) | (abs(wall.slope.imag) > wall.phi.imag)
-        odd |= (side < 0.0) | (excess_overhang(phi, delta, batter) > 0.0)
-    tile.rough, tile.odd = rough, odd
-
-
-@inline
-def _stored_shape(tile: Tile, j: int) -> Shape:
-    stored = tile.shapes
-    return Shape(
-        complex(stored[0, j], stored[1, j]),
-        complex(stored[2, j], stored[3, j]),
-        complex(stored[4, j], stored[5, j]),
-        stored[6, j],
-        stored[7, j],
-    )
-
-
-@inline
-def _steady_at(tile: Tile, j: int) -> tuple[Shape, float, float, float]:
-    """The shape, the side, and phi and delta in degrees."""
-    side = 1.0 - 2.0 * tile.side[j]
-    return _stored_shape(tile, j), side, degrees(tile.phi, j), degrees(tile.delta, j)
-
-
-@inline
-def _fill_coefficients(tile: Tile, count: int, varies: bool) -> bool:
-    """K and the usual flags. True if any point is weightless."""
-    first = _steady_at(tile, 0)
-    near_limit = weightless = 0
-    for j in range(count):
-        shape, side, _, _ = _steady_at(tile, j) if varies else first
-        gravity = complex(1.0 - tile.kv[j], tile.kh[j])
-        a, margin, cosine = _terms(shape, gravity, side)
-        tile.a[j], tile.margin[j], tile.cosine[j] = a, margin, cosine
-        near_limit |= min(a, margin, cosine) <= ROUNDING
-        weightless |= gravity.real <= 0.0
-    # Short loops overlap in the processor far better than one that waits for a root and a division.
-    for j in range(count):
-        shape, _, _, _ = _steady_at(tile, j) if varies else first
-        tile.K[j] = _roots(tile.a[j], shape.friction * max(tile.margin[j], 0.0))
-    for j in range(count):
-        shape, side, _, _ = _steady_at(tile, j) if varies else first
-        tile.K[j] = _closed_form(shape.factor, tile.K[j], tile.cosine[j], side)
-    if not (near_limit or tile.rough):
-        for j in range(count):
-            tile.status[j] = status.OK
-        return weightless > 0
-    for j in range(count):
-        _, side, phi, delta = _steady_at(tile, j) if varies else first
-        code = _limits(tile.a[j], tile.margin[j], tile.cosine[j], side, tile.past_limit[j] > 0.0)
-        # Storing the status byte here would stop the loop vectorising.
-        tile.code[j] = status.DELTA_ABOVE_PHI if exceeds(delta, phi) else code
-        tile.K[j] = _settled(tile.K[j], tile.code[j])
-    for j in range(count):
-        tile.status[j] = tile.code[j]
-    return weightless > 0
+def _store_shapes(tile: Tile, count: int) -> None:
+    """Also note whether any of the tile's walls is unusual, passive, or passive and not rough."""
+    unusual = passive = smooth = spread(False)
+    for start in range(0, count if tile.steady_varies else 1, LANES):
+        at = pack(start, count)
+        wall, side = wall_at(tile, at), side_at(tile, at)
+        store(tile.shapes, at, _shape(wall, side))
+        unusual |= _is_unusual(wall, side)
+        if some(side < 0.0):
+            passive, checked = side < 0.0, (side < 0.0) & ~is_rough(wall.degrees)
+            if some(checked):
+                store(tile.ceilings, at, ceiling_of(wall))
+                smooth = checked
+    tile.any_unusual, tile.any_passive, tile.any_smooth = some(unusual), some(passive), some(smooth)
 
 
 @tile_kernel(
     angles=WALL_ANGLES,
     numbers="side kh kv past_limit",
     outputs="K Kq K_horizontal slip_angle",
-    scratch={"shapes": (8, WIDTH), "rough": (), "odd": ()}
-    | dict.fromkeys(("a", "margin", "cosine"), (WIDTH,)),
-    codes="code",
+    scratch={
+        "shapes": (rows_for(Shape), WIDTH),
+        "ceilings": (rows_for(Ceiling), WIDTH),
+        "terms": (rows_for(Terms), WIDTH),
+    }
+    | dict.fromkeys(("any_unusual", "any_passive", "any_smooth"), ()),
     steady=f"{WALL_ANGLES} side",
 )
 def mononobe_okabe(tile: Tile, count: int) -> int:
     """``side`` is 0 for active and 1 for passive; ``past_limit`` is 1 to drop the root.
 
-    Most of the arithmetic is on the angles alone, so it is done only when they change.
+    Most of the arithmetic is on the angles alone, so it is done only when they change. The rest is
+    in short loops, which overlap in the processor far better than one that waits for a root and
+    then for a division.
     """
     if tile.steady_changed:
-        passive, distinct = 0, count if tile.steady_varies else 1
-        for j in range(distinct):
-            passive += tile.side[j] > 0.0
-        # Each constant argument here lets the compiler drop work from its copy of the loop.
-        if passive == 0:
-            _store_shapes(tile, distinct, True)
+        _store_shapes(tile, count)
+    varies, nearest = tile.steady_varies > 0.0, spread(1.0)
+    for start in range(0, count, LANES):
+        at, steady = pack(start, count), pack(start * varies, count)
+        shape, gravity = load(Shape, tile.shapes, steady), gravity_at(tile, at)
+        terms = _terms(shape, gravity, side_at(tile, steady))
+        store(tile.terms, at, terms)
+        tile.K[at], nearest = _roots(shape, terms), minimum(nearest, _nearest_limit(terms, gravity))
+    for start in range(0, count, LANES):
+        at, steady = pack(start, count), pack(start * varies, count)
+        shape, terms = load(Shape, tile.shapes, steady), load(Terms, tile.terms, at)
+        tile.K[at] = _closed_form(shape, terms, tile.K[at], side_at(tile, steady))
+        tile.status[at] = spread(status.OK)
+    near_limit = some(nearest <= ROUNDING)
+    for start in range(
+        0, count if near_limit or tile.any_unusual or tile.any_passive else 0, LANES
+    ):
+        at, steady = pack(start, count), pack(start * varies, count)
+        K, code, side = tile.K[at], spread(status.OK), side_at(tile, steady)
+        if near_limit:
+            K, code = _within_limits(
+                K, load(Terms, tile.terms, at), side, tile.past_limit[at] > 0.0
+            )
+        if tile.any_unusual or some(tile.kv[at] >= 1.0):
+            K, code = _with_unusual(K, code, _wall(tile, steady, at), side)
+        if tile.any_smooth:
+            ceiling = load(Ceiling, tile.ceilings, steady)
+            code = where(
+                side < 0.0, flag_passive_plane(code, K, _wall(tile, steady, at), ceiling), code
+            )
         else:
-            _store_shapes(tile, distinct, False)
-    if tile.steady_varies:
-        weightless = _fill_coefficients(tile, count, True)
-    else:
-        weightless = _fill_coefficients(tile, count, False)
-    if weightless or tile.odd:
-        for j in range(count):
-            wall, side, code = wall_at(tile, j), 1.0 - 2.0 * tile.side[j], input_status(tile, j)
-            if code == status.OK:
-                code = _flag_steep_ground(tile.status[j], wall, side)
-                code = flag_plane(code, tile.K[j], wall, side, _degrees_at(tile, j))
-            else:
-                tile.K[j] = math.nan
-            tile.status[j] = code
-    if tile.want_Kq:
-        for j in range(count):
-            tile.Kq[j] = tile.K[j] * surcharge_factor(wall_at(tile, j))
-    if tile.want_K_horizontal:
-        for j in range(count):
-            tile.K_horizontal[j] = tile.K[j] * cos_tilt(wall_at(tile, j), 1.0 - 2.0 * tile.side[j])
-    if tile.want_slip_angle:
-        for j in range(count):
-            has_plane = tile.K[j] > 0.0 and tile.status[j] != status.ROOT_DROPPED
-            side = 1.0 - 2.0 * tile.side[j]
-            tile.slip_angle[j] = slip_angle(wall_at(tile, j), side) if has_plane else math.nan
+            code = flagged(code, side < 0.0, status.ROUGH_PLANE)
+        tile.K[at], tile.status[at] = K, code
+    others = tile.want_Kq or tile.want_K_horizontal or tile.want_slip_angle
+    for start in range(0, count if others else 0, LANES):
+        at, steady = pack(start, count), pack(start * varies, count)
+        K, wall, side = tile.K[at], _wall(tile, steady, at), side_at(tile, steady)
+        tile.Kq[at], tile.K_horizontal[at] = K * surcharge_factor(wall), K * cos_tilt(wall, side)
+        if tile.want_slip_angle:
+            # Past the sliding limit there is no plane, even where the root is dropped.
+            has_plane = (K > 0.0) & (load(Terms, tile.terms, at).margin >= -ROUNDING)
+            tile.slip_angle[at] = where(has_plane, _slip_angle(wall, side), math.nan)
     return count

@@ -1,35 +1,68 @@
 """Where a plane wedge strays far from the limit stress field. All plane wedges use these rules."""
 
+from typing import NamedTuple
+
 from .. import status
-from ..machinery.compiler import inline, jit
-from ..machinery.elementary import from_degrees
-from ..stress_fields.stress_fan import fan
-from ..wall import Wall, exceeds
+from ..machinery.elementary import exp, from_degrees, size_squared
+from ..machinery.formulas import formula
+from ..machinery.lanes import Lanes, Mask, Rotors, pair
+from ..stress_fields.stress_fan import wall_zone
+from ..wall import Degrees, Wall, exceeds, flagged, ground_reserve, tilted_ground
 
 # The fan is never above the true resistance, so a wedge that passes is at most a fifth too high.
-_MOST_OVER_FAN = 1.2
+# This is that fifth, less the error of `flag_passive_plane`'s fan.
+_MOST_OVER_FAN = 1.19
 # In degrees. Below this, no active wedge was found over a quarter short of the exact thrust.
 _MOST_OVERHANG = 48.0
 
 
-@jit
-def flag_passive_plane(code: int, K: float, wall: Wall, phi: float, delta: float) -> int:
-    """The status of a passive plane wedge with this K. Angles are in degrees."""
-    if code != status.OK:
-        return code
-    if exceeds(delta, 0.5 * phi):
-        return status.ROUGH_PLANE
-    return status.PLANE_ABOVE_FAN if K > _MOST_OVER_FAN * fan(wall, -1.0)[0] else code
+class Ceiling(NamedTuple):
+    """The part of the limit on a passive plane's K that shaking does not change."""
+
+    factor: Lanes
+    tan_phi: Lanes
 
 
-@inline
-def excess_overhang(phi: float, delta: float, batter: float) -> float:
-    """The seismic angle below which an active plane is flagged. All in degrees."""
-    return 0.5 * phi + 0.25 * delta - batter - _MOST_OVERHANG
+@formula
+def is_rough(angles: Degrees) -> Mask:
+    """Whether a passive plane is flagged whatever the fan gives."""
+    return exceeds(angles.delta, 0.5 * angles.phi)
 
 
-@inline
-def flag_active_plane(code: int, excess: float, gravity: complex) -> int:
-    """The status of an active plane wedge with this `excess_overhang`."""
-    strays = excess > 0.0 and (from_degrees(excess) * gravity.conjugate()).imag > 0.0
-    return status.OVERHANGING_PLANE if strays and code == status.OK else code
+@formula
+def ceiling_of(wall: Wall) -> Ceiling:
+    zone = wall_zone(wall, -1.0)
+    return Ceiling(_MOST_OVER_FAN * zone.factor * exp(-zone.turn * zone.tan_P), -zone.tan_P)
+
+
+@formula
+def flag_passive_plane(code: Lanes, K: Lanes, wall: Wall, ceiling: Ceiling) -> Lanes:
+    """The status of a passive plane wedge with this K.
+
+    The fan's own arctangent and exponential would treble the wedge's cost. Here the ground's share
+    of the turn is 3 sin/(2 + cos), and exp is a Pade fraction: within 0.8%, with no division.
+    """
+    ground, root = tilted_ground(wall, -1.0), ground_reserve(wall, -1.0)
+    turn = pair(root, -ground.imag) * ground
+    x, one = (
+        3.0 * ceiling.tan_phi * turn.imag,
+        2.0 * size_squared(ground) * wall.phi.imag + turn.real,
+    )
+    even, odd = 12.0 * one * one + x * x, 6.0 * x * one
+    high = K * (even + odd) > ceiling.factor * (ground.real + root) * (even - odd)
+    code = flagged(code, is_rough(wall.degrees), status.ROUGH_PLANE)
+    return flagged(code, high, status.PLANE_ABOVE_FAN)
+
+
+@formula
+def excess_overhang(angles: Degrees) -> Lanes:
+    """The seismic angle, in degrees, below which an active plane is flagged."""
+    return 0.5 * angles.phi + 0.25 * angles.delta - angles.batter - _MOST_OVERHANG
+
+
+@formula
+def flag_active_plane(code: Lanes, angles: Degrees, gravity: Rotors) -> Lanes:
+    """The status of an active plane wedge."""
+    excess = excess_overhang(angles)
+    strays = (excess > 0.0) & ((from_degrees(excess) * gravity.conjugate()).imag > 0.0)
+    return flagged(code, strays, status.OVERHANGING_PLANE)

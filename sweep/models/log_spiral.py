@@ -26,7 +26,7 @@ def mechanism(case: Case) -> Mechanism:
     if abs(theta) < 1e-6:
         return coulomb_wedge(case, passive=True)
     wall, phi = wall_of(case), math.radians(case["phi"])
-    zone = rankine_zone(wall, phi)
+    zone = rankine_zone(wall)
     ray, length = wall.slope / zone.xi, abs(heel(case))
     back = np.linspace(theta, 0.0, 80)
     radius = math.sin(zone.w) * np.exp(math.tan(phi) * (theta - back))
@@ -51,7 +51,7 @@ MODEL = Model(
     ("K", "Kq", "K_horizontal", "opening", *THRUSTS),
     cohesionless(compute),
     mechanism,
-    lambda values: 6e-7,
+    lambda values: 8e-8,
     side="passive",
     caveat="Errs on the high, unsafe side, and Kq more than K.",
     needs=THRUSTS_NEED_SIZE,

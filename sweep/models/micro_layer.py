@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Collection
-from typing import Any
 
 import numpy as np
 
-from earthsweep.kernels.layers import micro_layer as layers
+from earthsweep.kernels.layers.micro_layer import micro_layer
 
 from ..messages import InputError
-from .common.calling import Arrays, entry_point
+from .common.calling import Arrays, call
 from .common.computations import THRUSTS, ZERO
 from .common.mechanisms import Case, Mechanism, heel
 from .common.model import Model, parameters
@@ -23,23 +22,15 @@ def _check_deflection_limit(values: Arrays) -> None:
 
 
 def compute(values: Arrays, wanted: Collection[str], out: Arrays) -> Arrays:
-    """Also gives ``wedge_width`` down the wall, for drawings."""
-    names: Any = layers.INPUTS.names
-    inputs = {name: values.get(name, ZERO + np.nan) for name in names}
-    shape = np.broadcast_shapes(*(array.shape for array in inputs.values()))
-    cases = np.empty(shape, layers.INPUTS)
-    for name, array in inputs.items():
-        cases[name] = array
-    depth_ratio = np.array(values["depth_ratio"] if "pressure" in wanted else [], float)
-    results = np.empty((cases.size, len(layers.OUTPUTS)))
-    profiles = np.empty((cases.size, 2, len(depth_ratio)))
-    deflection = np.array(values.get("deflection", [[], []]), float, order="C")
-    solve = entry_point(layers.micro_layer, layers.SIGNATURE)
-    solve(cases.reshape(-1), deflection, depth_ratio, results, profiles)
-    named = {name: results[:, i].reshape(shape) for i, name in enumerate(layers.OUTPUTS)}
-    for i, name in enumerate(("pressure", "wedge_width")):
-        named[name] = profiles[:, i].reshape(*shape, len(depth_ratio))
-    return named | {"status": named["status"].astype(np.uint8)}
+    """Also gives ``wedge_width`` down the wall, which only a drawing wants."""
+    depths, movements = values.get("deflection", np.empty((2, 0)))
+    table = {"deflection_depth": depths, "deflection_movement": movements}
+    # A reading into the soil counts from the one above it, and the first from the top.
+    moves_in = np.append(0.0, depths)[:-1][movements < 0]
+    table["moves_in_below"] = ZERO + moves_in.min(initial=np.inf)
+    table["measured_to"] = ZERO + (np.inf if not len(depths) else 0 if depths[0] else depths[-1])
+    absent = dict.fromkeys(("K0", "shape", "displacement_ratio", "displacement_active"), ZERO)
+    return call(micro_layer, absent | {"depth_ratio": np.empty(0)} | values | table, wanted, out)
 
 
 def mechanism(case: Case) -> Mechanism:
@@ -62,11 +53,11 @@ MODEL = Model(
     ("K", *THRUSTS, "slip_width", "crack_depth", "pressure"),
     compute,
     mechanism,
-    lambda values: 2.5e-7 * float(values["layers"].max()),
+    lambda values: 8e-8 * float(values["layers"].max()),
     side="active",
     only_with={"displacement_active": "deflection"},
     deflection_replaces=("shape", "displacement_ratio"),
     check=_check_deflection_limit,
-    working_bytes=200,
+    drawn=("wedge_width",),
     order=100,
 )

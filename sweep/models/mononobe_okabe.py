@@ -15,7 +15,7 @@ MODEL = Model(
     ("K", "Kq", "K_horizontal", "slip_angle", *THRUSTS),
     cohesionless(direct(mononobe_okabe)),
     plane_wedge,
-    lambda values: 6e-9,
+    lambda values: 4e-9,
     aliases=("coulomb",),
     needs=THRUSTS_NEED_SIZE,
     order=10,

@@ -37,7 +37,7 @@ MODEL = Model(
     ("K", "thrust", "thrust_horizontal", "slip_angle", "opening", "phi_t", "c_t"),
     direct(nonlinear_upper_bound),
     mechanism,
-    lambda values: 3e-6,
+    lambda values: 8e-7,
     caveat=COUNTS_TENSION,
     side="active",
     order=90,

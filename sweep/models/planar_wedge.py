@@ -15,7 +15,7 @@ MODEL = Model(
     ("K", "thrust", "thrust_horizontal", "slip_angle"),
     direct(planar_wedge),
     plane_wedge,
-    lambda values: 6e-8,
+    lambda values: 2e-8,
     caveat=COUNTS_TENSION,
     side="active",
     order=70,

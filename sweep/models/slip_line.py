@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from earthsweep.kernels.stress_fields import polar_field
-from earthsweep.kernels.stress_fields.slip_line import DONE, FAN, classify, slip_line
+from earthsweep.kernels.stress_fields.slip_line import FAN, NO_ZONE, classify, slip_line
 
 from .common.computations import THRUSTS, cohesionless, direct
 from .common.mechanisms import Case, Mechanism, heel, sign, to_ground, wall_of
@@ -16,18 +16,14 @@ from .common.phrases import OPTIONAL_SIZE, THRUSTS_NEED_SIZE, WALL
 from .common.stress_zones import ray_under_ground, through_rankine_zone
 
 
-def _wall_angle(case: Case) -> float:
-    return math.radians(90 - case["batter"] + case["slope"])
-
-
 def mechanism(case: Case) -> Mechanism:
     from scipy.integrate import solve_ivp
 
     wall, side = wall_of(case), sign(case)
     field, slip_ray = polar_field.rankine_field(wall, side)
-    join, sense, _, _ = classify(wall, side)
+    join, zone, _ = classify(wall, side)
     start, obliquity = heel(case), side * case["delta_mob"]
-    if join == DONE:
+    if join == NO_ZONE:
         drawn = through_rankine_zone(case, np.array([start]), slip_ray, obliquity, "")
         if case["delta_mob"] != case["delta"]:
             top = to_ground(case, start, -ray_under_ground(case, slip_ray))
@@ -35,23 +31,24 @@ def mechanism(case: Case) -> Mechanism:
             drawn.zones["Rankine zone"] = [start, top, drawn.surface[-1]]
         return drawn
 
-    yielding = ((wall.phi.imag / wall.phi.real) ** 2, 2 * side / wall.phi.real)
     spread = side * math.radians(45 - case["phi"] / 2)
 
     def rates(angle: float, state: Any) -> tuple[float, ...]:
         """Of n, s and the logarithm of the slip line's distance from the crest."""
-        n, s, _ = state
-        major = 0.5 * math.atan2(2 * s, polar_field.radial_stress(n, s, *yielding) - n)
+        n, s = stresses = polar_field.Stresses(*state[:2])
+        major = 0.5 * math.atan2(2 * s, polar_field.radial_stress(stresses, zone.strength) - n)
         force = polar_field.body_force(field, cmath.exp(1j * angle))
-        return *polar_field.rates(n, s, force, *yielding), 1 / math.tan(major + spread)
+        return *polar_field.rates(stresses, force, zone.strength), 1 / math.tan(major + spread)
 
     def shear_gap(angle: float, state: Any) -> float:
-        return sense * (state[1] - polar_field.rankine_stresses(field, cmath.exp(1j * angle))[1])
+        return zone.sense * (
+            state[1] - polar_field.rankine_stresses(field, cmath.exp(1j * angle))[1]
+        )
 
     shear_gap.terminal = join != FAN  # type: ignore[attr-defined]
     p = case["K"] * wall.delta.real * wall.batter.real**2 / abs(wall.gravity)
     state = [p, side * p * wall.delta.imag / wall.delta.real, math.log(abs(start))]
-    span = (_wall_angle(case), slip_ray if join == FAN else 0.0)
+    span = (zone.wall_angle, zone.wall_angle + zone.span)
     solution = solve_ivp(rates, span, state, events=shear_gap, max_step=0.01, rtol=1e-7, atol=1e-10)
     path = np.exp(solution.y[2]) * ray_under_ground(case, solution.t)
     boundary = "slip ray" if join == FAN else "stress discontinuity"
@@ -68,7 +65,7 @@ MODEL = Model(
     ("K", "K_horizontal", "delta_mob", *THRUSTS, "exact"),
     cohesionless(direct(slip_line)),
     mechanism,
-    lambda values: 5e-6,
+    lambda values: 2e-6,
     caveat="Across a stress discontinuity the value is a safe bound, not exact.",
     on_request=("exact",),
     needs=THRUSTS_NEED_SIZE,

@@ -40,7 +40,7 @@ MODEL = Model(
     ("K", "K_horizontal", *THRUSTS),
     cohesionless(direct(stress_fan)),
     mechanism,
-    lambda values: 1e-7,
+    lambda values: 2e-8,
     needs=THRUSTS_NEED_SIZE,
     order=50,
 )

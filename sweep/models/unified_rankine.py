@@ -36,7 +36,7 @@ MODEL = Model(
     ("K", "thrust", "thrust_height", "crack_depth", "pressure"),
     compute,
     mechanism,
-    lambda values: 4e-8,
+    lambda values: 2e-8,
     aliases=("rankine",),
     order=60,
 )

@@ -92,7 +92,7 @@ MODEL = Model(
     ),
     compute,
     mechanism,
-    lambda values: 6e-7,
+    lambda values: 1e-7,
     needs=THRUSTS_NEED_SIZE | {"pressure": SIZE, "R": ("displacement",)},
     only_with=dict.fromkeys(
         ("displacement_active", "displacement_passive", "active_exponent", "passive_shape"),

@@ -114,7 +114,7 @@ def _is_number(item: object) -> bool:
 def _as_words(parameter: Parameter, array: NDArray[Any]) -> NDArray[Any]:
     if parameter.is_flag and array.dtype == bool:
         return array
-    text = array.astype(str)
+    text = array.astype(str, copy=False)
     meanings: dict[str, Any] = (
         _FLAGS if parameter.is_flag else {plain(w): w for w in parameter.words}
     )

@@ -21,7 +21,7 @@ pytestmark = pytest.mark.slow
 STUDY = """
 models = ["slip_line", "coulomb"]
 [parameters]
-phi = { start = 25, stop = 45, count = 1200 }
+phi = { start = 25, stop = 45, count = 3000 }
 kh = { start = 0, stop = 0.4, count = 41 }
 delta_ratio = { start = 0, stop = 1, count = 21 }
 """

@@ -28,7 +28,7 @@ kh = { start = 0, stop = 0.4, count = 11 }
 delta_ratio = { start = 0, stop = 1, count = 21 }
 """
 # Compression draws the assembly out, so that a kill can land inside it.
-LONG = STUDY.replace("count = 40", "count = 3000") + "[storage]\ncompression = true"
+LONG = STUDY.replace("count = 40", "count = 6000") + "[storage]\ncompression = true"
 
 
 def parts():
@@ -176,7 +176,7 @@ def test_killed_at_random_moments_it_ends_with_the_same_bits():
         assert before.items() < {part: part.stat().st_mtime_ns for part in parts()}.items()
     stop_when(lambda: any(Path("out").glob(".result.nc.*")), signal.SIGKILL)
 
-    assert "Resuming: 1,386,000 of 1,386,000" in command(*arguments).stderr
+    assert "Resuming: 2,772,000 of 2,772,000" in command(*arguments).stderr
     assert_same_bits(xr.load_dataset("out/result.nc"), expected)
     assert [path.name for path in Path("out").iterdir() if path.name != ".lock"] == ["result.nc"]
 

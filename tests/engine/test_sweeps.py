@@ -5,15 +5,12 @@ import numpy as np
 import pytest
 import xarray as xr
 from helpers import assert_same_bits, one
-from hypothesis import given
-from hypothesis import strategies as st
+from walls import wide_walls
 
 import earthsweep as es
 from earthsweep.engine import blocks
 from earthsweep.kernels import status
-from earthsweep.kernels.machinery.tiles import tile_kernel
 from earthsweep.models.catalogue import MODELS
-from earthsweep.models.common.calling import call, call_distinct
 
 WALL = {"phi": np.linspace(20, 45, 7), "delta": [0, 12, 25], "batter": [-10, 0, 15]}
 WALL |= {"slope": [-25, 0, 10], "kh": np.linspace(0, 0.5, 11), "kv": np.linspace(-0.1, 0.1, 7)}
@@ -58,29 +55,16 @@ def test_the_same_bits_however_it_is_computed(model, monkeypatch):
     assert_same_bits(es.sweep(model, outputs=["K"], **grid), expected[["K", "status"]])
 
 
-@tile_kernel(angles="a", numbers="b c", outputs="digits", steady="a")
-def spell(tile, count):
-    """A result that spells out its inputs, so that a swapped axis shows."""
-    for j in range(count):
-        tile.digits[j] = 1e6 * tile.a[0, j] + 1e3 * tile.b[j] + tile.c[j]
-        tile.status[j] = status.OK
-    return count
-
-
-@given(st.lists(st.sampled_from([1, 2, 7, 61, 300]), min_size=3, max_size=3), st.data())
-def test_the_driver_broadcasts_as_numpy_does(shape, data):
-    shape[0], random = min(shape[0], 7), np.random.default_rng(0)
-    inputs = {
-        name: random.integers(
-            0, 9, [size if data.draw(st.booleans()) else 1 for size in shape]
-        ).astype(float)[::-1]
-        for name in "abc"
-    }
-    expected = 1e6 * inputs["a"] + 1e3 * inputs["b"] + inputs["c"]
-    np.testing.assert_array_equal(call(spell, inputs, ["digits"])["digits"], expected, strict=True)
-    np.testing.assert_array_equal(
-        call_distinct(spell, inputs, ["digits"])["digits"], expected, strict=True
-    )
+@pytest.mark.filterwarnings("ignore:.*looks like radians")
+@pytest.mark.parametrize("model", MODELS)
+def test_a_points_bits_do_not_depend_on_its_neighbours(model):
+    walls = wide_walls(MODELS[model], 300 if model == "micro_layer" else 2000)
+    outputs = {"outputs": [name for name in MODELS[model].outputs if name != "R"]}
+    expected = es.evaluate(model, **outputs, **walls)
+    shuffled = np.random.default_rng(0).permutation(expected.sizes["point"])
+    for chosen in (shuffled, shuffled[:61], shuffled[61:68], shuffled[-1:]):
+        part = es.evaluate(model, **outputs, **{name: x[chosen] for name, x in walls.items()})
+        assert_same_bits(part, expected.isel(point=chosen))
 
 
 def test_sequences_are_dimensions_in_order_and_scalars_are_coordinates():

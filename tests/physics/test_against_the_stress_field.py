@@ -203,3 +203,10 @@ class TestSlipLine:
     def test_the_wedge_can_pass_a_field_with_a_second_slip_plane(self):
         wall = {"phi": 36, "delta": 36, "batter": 25, "slope": 10, "kh": 0.2}
         assert one("coulomb", **wall).K > 1.1 * one("slip_line", **wall).K
+
+
+def test_the_passive_plane_is_flagged_by_the_fan():
+    result = es.evaluate(["coulomb", "stress_fan"], side="passive", **walls("whole"))
+    over = (result.mononobe_okabe_K / result.stress_fan_K).where(result.delta <= result.phi / 2)
+    assert over.where(result.mononobe_okabe_status == OK).max() < 1.2
+    assert over.where(result.mononobe_okabe_status == CAUTION).min() > 1.18

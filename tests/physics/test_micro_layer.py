@@ -125,3 +125,9 @@ def test_a_sharp_loss_of_strength_at_the_toe_still_closes():
     wall |= {"shape": "bulge", "tension": "crack", "failure_ratio": 0.999396}
     jumping, fine = es.sweep("micro_layer", layers=[480, 2000], **wall).K.values
     assert jumping == pytest.approx(fine, rel=2e-3)
+
+
+def test_the_top_carries_the_surcharge_at_any_number_of_layers():
+    wall = {"phi": 30, "gamma": 18, "H": 5, "q": 30, "depth_ratio": [0]}
+    result = es.sweep("micro_layer", outputs=["pressure"], layers=range(10, 200), **wall)
+    np.testing.assert_allclose(result.pressure, 10)

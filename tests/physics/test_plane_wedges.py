@@ -166,3 +166,11 @@ class TestLaggingWedge:
             "lagging_wedge", phi=30, gamma=18, H=4, spacing=[2.1, 2.2], pile_width=0.7
         )
         assert result.status.values.tolist() == [OK, CAUTION]
+
+
+def test_a_thrust_that_just_cannot_hold_is_not_called_zero():
+    # delta + batter + the seismic angle is 90 degrees, where rounding could choose.
+    axes = {"phi": [20, 30, 40], "slope": [-45, -30, -20], "q": [0, 10], "H": [1, 5], "gamma": 20}
+    result = es.sweep(["planar_wedge", "coulomb"], delta=15, batter=30, kh=1, **axes)
+    assert (result.mononobe_okabe_status == NO_SOLUTION).all()
+    assert (result.planar_wedge_status == NO_SOLUTION).all()

@@ -57,14 +57,10 @@ def test_a_caution_stretch_is_shaded(result):
     selection = {"side": "passive", "kh": 0, "delta": 15}
     (axes,) = es.chart(result, x="phi", select=selection).axes
     (shade,) = (line for line in axes.lines if line.get_label() == "_caution")
-    assert result.phi[np.isfinite(shade.get_ydata())].values.tolist() == [
-        *range(20, 31),
-        38,
-        39,
-        40,
-    ]
+    shaded = result.phi[np.isfinite(shade.get_ydata())]
+    assert shaded.values.tolist() == [*range(20, 31), *range(36, 41)]
     flagged = result.phi[result.status.sel(selection) == CAUTION]
-    assert flagged.values.tolist() == [*range(20, 30), 39, 40]
+    assert flagged.values.tolist() == [*range(20, 30), *range(37, 41)]
 
 
 def test_everything_is_on_the_sheet_and_nothing_overlaps(result):

@@ -11,7 +11,8 @@ import numpy as np
 from numba.core import event
 from numpy.typing import NDArray
 
-from earthsweep.kernels.machinery import compiler, tiles
+from earthsweep.kernels.machinery import compiler, driver, tiles
+from earthsweep.kernels.machinery.lanes import LANES
 from earthsweep.kernels.machinery.tiles import Kernel
 
 from ...messages import say
@@ -20,6 +21,10 @@ Arrays = dict[str, NDArray[Any]]
 
 # Rows shorter than this spend more on filling the tile than on the kernel.
 _SHORTEST_ROW = 60
+# A search keeps its lanes full only in a full tile.
+_SHORTEST_QUEUED_ROW = 8 * tiles.WIDTH
+# Looking a point up among the others takes about this many times as long as its search.
+_COMPARISON_COST, _ALWAYS_COMPARED = 4, 4096
 _LOADING = threading.Lock()
 
 
@@ -44,10 +49,10 @@ def _compiled(compile_with: Callable[..., Any], function: Any, signature: Any) -
         return compile_with(function, signature)
 
 
-def entry_point(function: Callable[..., Any], signature: Any) -> Any:
-    """The compiled form of a function that takes whole arrays."""
+@functools.cache
+def _compiled_driver() -> Any:
     with _LOADING:
-        return _compiled(compiler.compile_entry, function, signature)
+        return _compiled(compiler.compile_entry, driver.drive, driver.DRIVE_SIGNATURE)
 
 
 @functools.cache
@@ -76,68 +81,116 @@ def call(
         for name in kernel.outputs
         if name in wanted or name == "status"
     }
-    split = len(shape)
-    while split > 0 and math.prod(shape[split:]) < _SHORTEST_ROW:
-        split -= 1
+    tables = {name: np.ascontiguousarray(values[name], np.float64) for name in kernel.tables}
+    for name in filter(wanted.__contains__, kernel.profiles):
+        results[name] = _target(
+            (out or {}).get(name), shape + tables["depth_ratio"].shape, np.float64
+        )
+    inputs = [array.reshape((1,) * (len(shape) - array.ndim) + array.shape) for array in inputs]
+    given = dict(zip(names, inputs, strict=True))
+    row = _row_axes(kernel, given, shape)
     # `rows` keeps the arrays alive while the driver reads them by address.
-    rows = {
-        name: _along_rows(array, shape, split) for name, array in zip(names, inputs, strict=True)
-    }
-    _drive(kernel, rows, results, shape, split)
+    rows = {name: _along_row(array, shape, row) for name, array in given.items()}
+    _drive(kernel, rows, tables, results, shape, row)
     return results
 
 
+def _row_axes(kernel: Kernel, inputs: Arrays, shape: tuple[int, ...]) -> slice:
+    """The neighbouring axes that tiles run along: as a rule the last ones.
+
+    Short last axes on which the steady inputs stay the same are left out, and stepped through for
+    each tile. A row that took them in would change those inputs at every tile.
+    """
+    stop = len(shape)
+    while stop and kernel.steady and _is_steady_along(kernel, inputs, stop - 1):
+        stop -= 1
+    skipped = math.prod(shape[stop:])
+    if kernel.profiles or skipped >= _SHORTEST_ROW or math.prod(shape[:stop]) < _SHORTEST_ROW:
+        stop = len(shape)
+    start, shortest = stop, _SHORTEST_QUEUED_ROW if kernel.queues else _SHORTEST_ROW
+    while start and math.prod(shape[start:stop]) < shortest:
+        start -= 1
+    return slice(start, stop)
+
+
+def _is_steady_along(kernel: Kernel, inputs: Arrays, axis: int) -> bool:
+    return all(inputs[name].shape[axis] == 1 for name in kernel.steady)
+
+
 def _drive(
-    kernel: Kernel, rows: Arrays, results: Arrays, shape: tuple[int, ...], split: int
+    kernel: Kernel,
+    rows: Arrays,
+    tables: Arrays,
+    results: Arrays,
+    shape: tuple[int, ...],
+    row: slice,
 ) -> None:
-    """Describe the arrays to the driver. Axes from ``split`` on make up a row."""
-    row_length = math.prod(shape[split:])
+    """Describe the arrays to the driver."""
+    row_length = math.prod(shape[row])
     tiles_in_row = -(-row_length // tiles.WIDTH)
-    width = 8 * -(-row_length // (8 * tiles_in_row))
-    varies = {name: math.prod(array.shape[split:]) > 1 for name, array in rows.items()}
+    width = LANES * -(-row_length // (LANES * tiles_in_row))
+    varies = {name: math.prod(array.shape[row]) > 1 for name, array in rows.items()}
+    steady_varies = any(varies[name] for name in kernel.steady)
     # Axes that change a steady input go outermost.
-    order = sorted(
-        range(split), key=lambda i: all(rows[name].shape[i] == 1 for name in kernel.steady)
-    )
+    others = (*range(row.start), *range(row.stop, len(shape)))
+    order = sorted(others, key=lambda axis: _is_steady_along(kernel, rows, axis))
 
     storage = np.empty(kernel.layout.itemsize + 64, np.uint8)
     start = -storage.ctypes.data % 64
     tile = storage[start : start + kernel.layout.itemsize].view(kernel.layout)
-    for name in kernel.outputs:
+    for name in kernel.outputs + kernel.profiles:
         tile[f"want_{name}"] = name in results
-    tile["steady_varies"] = any(varies[name] for name in kernel.steady)
+    depths = {name: results[name].shape[-1] if name in results else 0 for name in kernel.profiles}
+    buffers = {name: np.empty(min(width, row_length) * size) for name, size in depths.items()}
+    for name, array in (tables | buffers).items():
+        tile[name] = array.ctypes.data, array.size
+    tile["steady_varies"] = steady_varies
     address = tile.ctypes.data
     fields: Any = kernel.layout.fields
 
     sources = [
         [
             *(array.ctypes.data, address + fields[name][1]),
+            LANES if name in kernel.steady and not steady_varies else width,
             *(varies[name], name in kernel.angles, name in kernel.steady),
             *(array.strides[axis] if array.shape[axis] > 1 else 0 for axis in order),
         ]
         for name, array in rows.items()
     ]
+    row_step = math.prod(shape[row.stop :])
+    staging = np.empty((len(results), row_step, tiles.WIDTH))
     targets = [
-        [x.ctypes.data, address + fields[name][1], x.itemsize] for name, x in results.items()
+        [x.ctypes.data, buffers[name].ctypes.data, x.itemsize * depths[name], 0]
+        if name in buffers
+        else [x.ctypes.data, address + fields[name][1], x.itemsize, room.ctypes.data]
+        for (name, x), room in zip(results.items(), staging, strict=True)
     ]
     addresses = [compiled_loop(kernel).address, address, address + fields["steady_changed"][1]]
     leading = [[shape[axis] for axis in order], [math.prod(shape[axis + 1 :]) for axis in order]]
-    finished = entry_point(tiles.drive, tiles.DRIVE_SIGNATURE)(
+    finished = _compiled_driver()(
         np.array(addresses, np.int64),
         np.array(leading, np.int64),
         row_length,
+        row_step,
         width,
         np.array(sources, np.int64),
         np.array(targets, np.int64),
+        np.zeros(2 * len(sources) + len(order), np.int64),
     )
     if not finished:
         raise RuntimeError(f"The kernel {kernel.loop.__name__} raised an exception.")
 
 
 def call_distinct(kernel: Kernel, values: Mapping[str, Any], wanted: Collection[str]) -> Arrays:
-    """As `call`, but points with equal inputs are computed once."""
+    """As `call`, but points with equal inputs are computed once, where finding them is cheaper."""
     inputs = {name: np.asarray(values[name]) for name in kernel.angles + kernel.numbers}
     groups = _sharing_axes(inputs)
+    points = math.prod(np.broadcast_shapes(*(array.shape for array in inputs.values())))
+    most_compared = max(_ALWAYS_COMPARED, points // _COMPARISON_COST)
+    if any(
+        np.broadcast(*(inputs[name] for name in names)).size > most_compared for names in groups
+    ):
+        return call(kernel, values, wanted)
     distinct, positions = {}, []
     for axis, names in enumerate(groups):
         columns = np.broadcast_arrays(*(inputs[name] for name in names))
@@ -157,12 +210,17 @@ def _target(offered: NDArray[Any] | None, shape: tuple[int, ...], dtype: Any) ->
     return offered if offered.flags.c_contiguous else np.empty(shape, dtype)
 
 
-def _along_rows(array: NDArray[Any], shape: tuple[int, ...], split: int) -> NDArray[Any]:
-    """The input expanded along a row if it varies there, and never over the leading axes."""
-    array = array.reshape((1,) * (len(shape) - array.ndim) + array.shape)
-    if math.prod(array.shape[split:]) == 1:
+def _along_row(array: NDArray[Any], shape: tuple[int, ...], row: slice) -> NDArray[Any]:
+    """The input expanded and contiguous along a row if it varies there, and nowhere else."""
+    if math.prod(array.shape[row]) == 1:
         return array
-    return np.ascontiguousarray(np.broadcast_to(array, array.shape[:split] + shape[split:]))
+    expanded = np.broadcast_to(
+        array, array.shape[: row.start] + shape[row] + array.shape[row.stop :]
+    )
+    if row.stop == len(shape):
+        return np.ascontiguousarray(expanded)
+    own, last = range(row.start, row.stop), range(row.start - row.stop, 0)
+    return np.moveaxis(np.ascontiguousarray(np.moveaxis(expanded, own, last)), last, own)
 
 
 def _sharing_axes(inputs: Arrays) -> list[list[str]]:

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from earthsweep.kernels.wall import WALL_ANGLES, Wall
+from earthsweep.kernels.wall import WALL_ANGLES, Degrees, Wall
 from earthsweep.kernels.wedges.mononobe_okabe import mononobe_okabe
 
 from .calling import call
@@ -49,8 +49,10 @@ def sign(case: Case) -> float:
 
 
 def wall_of(case: Case) -> Wall:
-    phi, delta, batter, slope = (rotor(case, name) for name in WALL_ANGLES.split())
-    return Wall(phi, delta, batter, slope, complex(1.0 - case["kv"], case["kh"]))
+    """In NumPy's numbers, on which a kernel's formulas run as they are."""
+    phi, delta, batter, slope = (np.complex128(rotor(case, name)) for name in WALL_ANGLES.split())
+    given = Degrees(*(np.float64(case[name]) for name in WALL_ANGLES.split()))
+    return Wall(phi, delta, batter, slope, np.complex128(1.0 - case["kv"], case["kh"]), given)
 
 
 def heel(case: Case) -> complex:

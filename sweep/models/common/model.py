@@ -44,6 +44,8 @@ class Model:
     caveat: str = ""
     # Outputs that a study computes only if it names them.
     on_request: tuple[str, ...] = ()
+    # What its drawing needs besides the outputs.
+    drawn: tuple[str, ...] = ()
     # Outputs that exist only when these parameters are given.
     needs: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     # Parameters that mean nothing unless this other one is given.
@@ -79,8 +81,9 @@ class Model:
             if name not in values:
                 continue
             if parameter.words:
-                codes = (index * (values[name] == w) for index, w in enumerate(parameter.words))
-                numbers[name] = np.asarray(sum(codes))
+                numbers[name] = np.zeros(values[name].shape)
+                for index, word in enumerate(parameter.words[1:], 1):
+                    numbers[name] += index * (values[name] == word)
             elif parameter.ratio_to:
                 numbers[parameter.instead_of] = values[name] * values[parameter.ratio_to]
         return numbers

@@ -6,6 +6,7 @@ from typing import Any
 
 from earthsweep.kernels.layers import micro_layer
 from earthsweep.kernels.layers.layer_march import MOST_LAYERS
+from earthsweep.kernels.layers.movement import SHAPES
 from earthsweep.kernels.spirals import zhang_song as zhang_song_kernels
 from earthsweep.kernels.stress_fields import unified_rankine
 from earthsweep.kernels.upper_bound import nonlinear_upper_bound
@@ -147,7 +148,7 @@ _PARAMETERS = (
     Parameter("surcharge_inertia", "whether kh and kv act on the surcharge", default=True),
     Parameter("displacement_ratio", "peak movement over that of the active state", "1", "d/d_a",
               low=0, default=1.0),
-    Parameter("shape", "movement profile", words=micro_layer.SHAPES, default="uniform"),
+    Parameter("shape", "movement profile", words=SHAPES, default="uniform"),
     Parameter("tension", "tension treatment", words=micro_layer.TENSIONS, default="keep"),
     Parameter("failure_ratio", "failure ratio", "1", "R_f", **_RATIO, below_high=True,
               default=0.85),

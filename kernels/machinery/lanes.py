@@ -1,0 +1,149 @@
+"""Several points in one value, so that mechanics are written once and always vectorise.
+
+`Lanes` are floats, `Rotors` complex numbers and a `Mask` truths, one for each of `LANES` points.
+They take Python's operators, mix with plain numbers, and go in tuples. Combine masks with & | ~,
+and choose with `where`. Both of its sides are computed, so select a NaN away: times zero it stays.
+
+No point's bits may depend on its neighbours. So a finished lane must never change again, and
+``if some(mask)`` may only skip work whose result a `where` on that mask would discard.
+"""
+
+import functools
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import numpy as np
+from llvmlite import ir
+
+from .compiler import Function
+from .formulas import formula
+from .stand_ins import (
+    BITS,
+    BUILDER,
+    FLOATS,
+    INT64,
+    LANES,
+    Floats,
+    Pairs,
+    Scalar,
+    StandIn,
+    intrinsic,
+    widened,
+)
+
+Lanes = Annotated[Any, "floats"]
+Rotors = Annotated[Any, "complex numbers"]
+Mask = Annotated[Any, "truths"]
+
+# Added to a whole number, this leaves it in the low bits as an exponent's field has it.
+_EXPONENT_SHIFT = 2.0**52 + 1023
+
+
+def _primitive(on_numbers: Callable[..., Any]) -> Callable[[Function], Function]:
+    """A formula that emits its own instructions, and is ``on_numbers`` outside a kernel."""
+
+    def decorate(emit: Any) -> Any:
+        @functools.wraps(emit)
+        def either(*arguments: Any) -> Any:
+            if any(isinstance(argument, StandIn) for argument in arguments):
+                return emit(*map(widened, arguments))
+            return on_numbers(*arguments)
+
+        return formula(either)
+
+    return decorate
+
+
+@formula
+def where(test: Mask, yes: Any, no: Any) -> Any:
+    """``yes if test else no``, lane by lane, for lanes, rotors, masks and tuples of them."""
+    if isinstance(yes, tuple):
+        parts = [where(test, a, b) for a, b in zip(yes, no, strict=True)]
+        named = [type(side) for side in (yes, no) if hasattr(side, "_fields")]
+        return named[0](*parts) if named else tuple(parts)
+    if not isinstance(test, StandIn):
+        return np.where(test, yes, no)[()]
+    yes, no = widened(yes), widened(no)
+    if isinstance(yes, Pairs):
+        return Pairs(where(test, yes.real, no.real), where(test, yes.imag, no.imag))
+    chosen = BUILDER.get().select(widened(test).code, yes.code, no.code)
+    return Floats(chosen) if isinstance(yes, Floats) else type(yes)(chosen)
+
+
+@formula
+def spread(value: Any) -> Any:
+    """A plain number in every lane, which is how a loop's variable must start."""
+    return value
+
+
+@formula
+def minimum(x: Lanes, y: Lanes) -> Lanes:
+    """As in Python, x if either is NaN."""
+    return where(y < x, y, x)
+
+
+@formula
+def maximum(x: Lanes, y: Lanes) -> Lanes:
+    """As in Python, x if either is NaN."""
+    return where(y > x, y, x)
+
+
+@formula
+def clip(x: Lanes, low: Lanes, high: Lanes) -> Lanes:
+    return minimum(maximum(x, low), high)
+
+
+@_primitive(lambda real, imag: np.add(real, np.multiply(1j, imag)))
+def pair(real: Lanes, imag: Lanes) -> Rotors:
+    return Pairs(real, imag)
+
+
+@_primitive(np.sqrt)
+def sqrt(x: Lanes) -> Lanes:
+    return Floats(intrinsic("sqrt", x.code))
+
+
+@_primitive(np.floor)
+def floor(x: Lanes) -> Lanes:
+    return Floats(intrinsic("floor", x.code))
+
+
+@_primitive(np.rint)
+def nearest_whole(x: Lanes) -> Lanes:
+    return Floats(intrinsic("rint", x.code))
+
+
+@_primitive(np.copysign)
+def copysign(size: Lanes, sign: Lanes) -> Lanes:
+    return Floats(intrinsic("copysign", size.code, sign.code))
+
+
+@_primitive(np.exp2)
+def two_to(whole: Lanes) -> Lanes:
+    """2 to the power of a whole number from -1022 to 1023."""
+    emit = BUILDER.get()
+    field = emit.bitcast((whole + _EXPONENT_SHIFT).code, BITS)
+    return Floats(emit.bitcast(emit.shl(field, BITS([52] * LANES)), FLOATS))
+
+
+@_primitive(lambda x: np.frexp(x)[1] - 1.0)
+def exponent_of(x: Lanes) -> Lanes:
+    """floor(log2(x)), for a positive, normal x."""
+    emit = BUILDER.get()
+    field = emit.lshr(emit.bitcast(x.code, BITS), BITS([52] * LANES))
+    shifted = emit.or_(field, emit.bitcast(widened(2.0**52).code, BITS))
+    return Floats(emit.bitcast(shifted, FLOATS)) - _EXPONENT_SHIFT
+
+
+@_primitive(np.any)
+def some(truths: Mask) -> Any:
+    """Whether any lane is true: the one test that a kernel can branch on."""
+    emit, word = BUILDER.get(), ir.IntType(LANES)
+    return Scalar(emit.icmp_unsigned("!=", emit.bitcast(truths.code, word), word(0)))
+
+
+@_primitive(lambda counts: int(np.max(counts)))
+def most(counts: Lanes) -> Any:
+    """The greatest lane, as an integer that can bound a loop."""
+    greatest = intrinsic("vector.reduce.fmax", counts.code, gives=ir.DoubleType())
+    return Scalar(BUILDER.get().fptosi(greatest, INT64))

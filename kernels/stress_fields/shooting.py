@@ -1,0 +1,205 @@
+"""One mesh of `slip_line`: integrating a trial wall stress p, and aiming the next trial.
+
+A shot runs from the wall until it should meet the Rankine field: on the slip ray if a fan joins
+them, or else across a stress discontinuity, where the shear stresses cross. Its miss is the gap in
+hoop stress there, and a bracketed secant method closes it.
+"""
+
+import math
+from typing import NamedTuple
+
+from ..machinery.compiler import inline
+from ..machinery.elementary import from_radians
+from ..machinery.formulas import formula
+from ..machinery.lanes import (
+    Lanes,
+    Mask,
+    Rotors,
+    copysign,
+    maximum,
+    minimum,
+    some,
+    spread,
+    sqrt,
+    where,
+)
+from ..machinery.packs import load, store, whole_row
+from ..machinery.tiles import Tile
+from .polar_field import RankineField, Strength, Stresses, body_force, rankine_stresses, rates
+
+_MAX_SHOTS = 80
+_SHOT_TOLERANCE = 1e-5
+# Tolerances are relative to p, but no tighter than for this share of the Rankine stress.
+_SMALLEST_SHARE = 1e-3
+
+
+class Zone(NamedTuple):
+    """The wall's zone. Angles are in radians, down from the ground."""
+
+    field: RankineField
+    strength: Strength
+    sense: Lanes  # +1 if p is below the Rankine value, and -1 if above
+    rankine_p: Lanes
+    obliquity: Lanes  # s/n on the wall
+    wall_angle: Lanes
+    span: Lanes  # from the wall to where a shot ends at the latest
+
+
+class Trial(NamedTuple):
+    p: Lanes
+    slope: Lanes  # of the miss in p, or zero if that is not yet known
+    joined: Lanes  # 0 if the last shot never met the Rankine field
+
+
+class Step(NamedTuple):
+    """Whatever does not depend on p: a step's length, its body forces, and the field at its end."""
+
+    length: Lanes
+    middle: Rotors
+    end: Rotors
+    rankine: Stresses
+
+
+class Crossing(NamedTuple):
+    """The gaps to the Rankine stresses, and the miss so far."""
+
+    gap: Stresses
+    miss: Lanes
+    crossed: Mask
+
+
+class Bracket(NamedTuple):
+    near: Lanes  # on the Rankine value's side of the answer
+    far: Lanes
+    last_p: Lanes
+    last_miss: Lanes
+
+
+@formula
+def scale_of(zone: Zone, p: Lanes) -> Lanes:
+    return maximum(p, _SMALLEST_SHARE * maximum(zone.rankine_p, 0.01))
+
+
+def _mesh(x: Lanes, is_fan: Mask) -> Lanes:
+    """Steps crowd where the yield root is singular: on a rough wall, and on the slip ray."""
+    return x * x * where(is_fan, 3.0 - 2.0 * x, 2.0 - x)
+
+
+@formula
+def _tabulate(tile: Tile, index: int, share: Lanes, zone: Zone, is_fan: Mask) -> None:
+    """The step that ends at node ``index``. Of step 0 only the end counts, which is the wall."""
+    before, after = _mesh((index - 1) * share, is_fan), _mesh(index * share, is_fan)
+    middle = from_radians(zone.wall_angle + 0.5 * (before + after) * zone.span)
+    end = from_radians(zone.wall_angle + after * zone.span)
+    forces = body_force(zone.field, middle), body_force(zone.field, end)
+    step = Step((after - before) * zone.span, *forces, rankine_stresses(zone.field, end))
+    store(tile.steps[index], whole_row(), step)
+
+
+@formula
+def _step_at(tile: Tile, index: int) -> Step:
+    return load(Step, tile.steps[index], whole_row())
+
+
+def _moved(stresses: Stresses, length: Lanes, rate: Stresses) -> Stresses:
+    return Stresses(stresses.n + length * rate.n, stresses.s + length * rate.s)
+
+
+@formula
+def _runge_kutta(start: Stresses, force: Rotors, step: Step, strength: Strength) -> Stresses:
+    h = step.length
+    first = rates(start, force, strength)
+    second = rates(_moved(start, 0.5 * h, first), step.middle, strength)
+    third = rates(_moved(start, 0.5 * h, second), step.middle, strength)
+    fourth = rates(_moved(start, h, third), step.end, strength)
+    for weight, rate in ((1 / 6, first), (1 / 3, second), (1 / 3, third), (1 / 6, fourth)):
+        start = _moved(start, weight * h, rate)
+    return start
+
+
+@formula
+def _gap(zone: Zone, stresses: Stresses, step: Step) -> Stresses:
+    return Stresses(*(zone.sense * (x - y) for x, y in zip(stresses, step.rankine, strict=True)))
+
+
+@formula
+def _watch(so_far: Crossing, gap: Stresses, length: Lanes) -> Crossing:
+    """Record the gap in n where the gap in s first changes sign."""
+    # The gap in n has the slope -3 gap_s, so a cubic through the step peaks at the crossing.
+    before = so_far.gap
+    x = where(gap.s < 0.0, before.s / (before.s - gap.s), 1.0)
+    rise = (gap.n - before.n) * x * (3.0 - 2.0 * x)
+    peak = before.n + x * (rise - 3.0 * length * (1.0 - x) * (before.s * (1.0 - x) - gap.s * x))
+    return Crossing(gap, where(so_far.crossed, so_far.miss, peak), so_far.crossed | (gap.s < 0.0))
+
+
+@inline
+def _shoot(
+    tile: Tile, zone: Zone, p: Lanes, steps: int, is_fan: bool, shooting: Mask
+) -> tuple[Lanes, Mask]:
+    """The miss, which is positive where p is too close to the Rankine value, and if it joined."""
+    step, stresses = _step_at(tile, 0), Stresses(p, p * zone.obliquity)
+    gap = _gap(zone, stresses, step)
+    watch = Crossing(gap, gap.n, (gap.s <= 0.0) | ~shooting)
+    for index in range(1, steps + 1):
+        force, step = step.end, _step_at(tile, index)
+        stresses = _runge_kutta(stresses, force, step, zone.strength)
+        if not is_fan:
+            watch = _watch(watch, _gap(zone, stresses, step), step.length)
+            if not some(~watch.crossed):
+                break
+    return where(spread(is_fan), _gap(zone, stresses, step).n, watch.miss), watch.crossed | is_fan
+
+
+@formula
+def _aim(
+    zone: Zone, trial: Trial, bracket: Bracket, miss: Lanes, joined: Mask, is_first: Mask
+) -> tuple[tuple[Trial, Bracket], Mask]:
+    """The next trial after a shot, and whether that needs a shot too."""
+    p, sense = trial.p, zone.sense
+    near, far = where(miss > 0.0, (p, bracket.far), (bracket.near, p))
+    low, high = minimum(near, far), maximum(near, far)
+    moved, tolerance = p - bracket.last_p, _SHOT_TOLERANCE * scale_of(zone, p)
+    slope = where(is_first, trial.slope, (miss - bracket.last_miss) / moved)
+
+    nudged = p * (1.0 - copysign(0.01, miss) * sense)
+    widening = where(sense > 0.0, 0.25 * near, 2.0 * near)
+    blind = where((far > 0.0) & (far < math.inf), sqrt(near * far), widening)
+    blind = where(is_first & (low < nudged) & (nudged < high), nudged, blind)
+    closed = high - low < tolerance
+    blind = where(closed, where(far > 0.0, 0.5 * (near + far), 0.0), blind)
+
+    aim = p - miss / slope
+    usable = (
+        (sense * slope > 0.0) & (low <= aim) & (aim <= high) & (0.1 * p < aim) & (aim < 10.0 * p)
+    )
+    # A slope from a distant shot is not trusted to end the search.
+    trusted = is_first | (abs(moved) < 3e3 * tolerance)
+    hit = ((abs(aim - p) < tolerance) & trusted) | (aim == p)
+    p_next, done = where(usable, (aim, hit), (blind, closed))
+    return (Trial(p_next, slope, where(joined, 1.0, 0.0)), Bracket(near, far, p, miss)), ~done
+
+
+@formula
+def _first_aim(zone: Zone, trial: Trial) -> tuple[Trial, Bracket]:
+    p = maximum(trial.p, _SHOT_TOLERANCE * scale_of(zone, trial.p))
+    return trial._replace(p=p), Bracket(
+        zone.rankine_p, where(zone.sense > 0.0, 0.0, math.inf), p, 0.0
+    )
+
+
+@inline
+def solve_mesh(
+    tile: Tile, zone: Zone, trial: Trial, steps: int, is_fan: bool
+) -> tuple[Trial, Mask]:
+    """p on a mesh of this many steps, and where it was found. The tile has room for the steps."""
+    for index in range(steps + 1):
+        _tabulate(tile, index, 1.0 / steps, zone, is_fan)
+    (trial, bracket), shooting = _first_aim(zone, trial), spread(True)
+    for shot in range(_MAX_SHOTS):
+        miss, joined = _shoot(tile, zone, trial.p, steps, is_fan, shooting)
+        aimed, again = _aim(zone, trial, bracket, miss, joined, shot == 0)
+        (trial, bracket), shooting = where(shooting, aimed, (trial, bracket)), shooting & again
+        if not some(shooting):
+            break
+    return trial, ~shooting
