@@ -66,8 +66,8 @@ EXPLANATIONS = {
     "value is very sensitive, and a larger one, or none, may exist.",
     LONG_SPIRAL: "The spiral turns so far that it overestimates passive resistance widely, which "
     "is unsafe. Use slip_line.",
-    PLANE_ABOVE_FAN: "The plane wedge gives about a fifth more resistance than the safe stress fan, "
-    "or more, and may be far too high, which is unsafe. Use slip_line.",
+    PLANE_ABOVE_FAN: "The plane wedge gives about a fifth more resistance than the safe stress "
+    "fan, or more, and may be far too high, which is unsafe. Use slip_line.",
     OVERHANGING_PLANE: "Under a wall that overhangs this far the slip surface curves, and a plane "
     "wedge can be over a quarter too low, which is unsafe. Compare slip_line.",
     HIGH_SURCHARGE: "Kq is over 5% above that of the limit stress field, so the resistance from "
