@@ -68,7 +68,8 @@ def _folder() -> str | None:
     Numba's own check misses a change to a callee in another file. It also numbers the entries of
     all processors in one index, so two machines that compile at once can take the same number.
     """
-    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
+    kernels = Path(__file__).parents[1]
+    sources = b"".join(path.read_bytes() for path in sorted(kernels.rglob("*.py")))
     target = (numba.__version__, cpu_target.target_context.codegen().magic_tuple())
     name = hashlib.sha256(sources + repr(target).encode()).hexdigest()[:16]
     config: Any = numba.config

@@ -162,6 +162,14 @@ class TestCompilerCache:
         code.write_bytes(content)
         assert (sorted(self.calc()), self.calc()) == (["drive", "stress_fan"], [])
 
+    def test_a_change_to_any_kernel_source_compiles_again(self):
+        package = Path(shutil.copytree(Path(es.__file__).parent, "copy/earthsweep"))
+        copy = {"PYTHONPATH": str(package.parent.absolute())}
+        self.calc(copy)
+        with (package / "kernels" / "wall.py").open("a") as callee:
+            callee.write("# changed\n")
+        assert "stress_fan" in self.calc(copy)
+
     def test_a_full_cache_is_no_error_and_processors_keep_apart(self):
         self.calc(preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100)))
         self.calc({"NUMBA_CPU_NAME": "generic"})
