@@ -124,6 +124,42 @@ def search_rows():
         yield pointwise_row(model, peer, function, typical_walls(model, count), sample, target)
 
 
+def trial_wedge_row():
+    from slipsurface.wall.earth import trial_wedge  # pyright: ignore
+
+    def peer(phi, delta, slope, H, gamma, q):
+        return 2 * trial_wedge(phi, delta, slope, H, gamma, q)["P"] / (gamma * H**2)
+
+    lows, highs = [28, 0, 0, 3, 16, 0], [42, 18, 15, 12, 22, 30]
+    columns = np.random.default_rng(0).uniform(lows, highs, (2 * 10**6, 6)).T.copy()
+    walls = dict(zip(("phi", "delta", "slope", "H", "gamma", "q"), columns, strict=True))
+    return pointwise_row("trial_wedge", "slipsurface-wall", peer, walls, 300, 1000)
+
+
+def show_real_walls():
+    count = 10**6
+    contenders = {
+        "log_spiral": ("log_spiral", ["K"]),
+        "layered, three layers with water": ("layered", ["K"]),
+        "trial_wedge, every feature": ("trial_wedge", ["K"]),
+        "trial_wedge, every feature, with heights": ("trial_wedge", ["K", "total_height"]),
+    }
+    walls = {model: typical_walls(model, count) for model, _ in contenders.values()}
+    seconds = race(
+        *(
+            lambda m=model, o=outputs: es.evaluate(m, **walls[m], outputs=o, progress=False)
+            for model, outputs in contenders.values()
+        ),
+        rounds=3,
+    )
+    rows = [
+        [name, f"{1e9 * time / count:,.0f}", f"{time / seconds[0]:.1f}", ""]
+        for name, time in zip(contenders, seconds, strict=True)
+    ]
+    rows[1][3] = f"under 10: {verdict(seconds[1] < 10 * seconds[0])}"
+    show("Real walls", ["model and inputs", "ns", "over log_spiral", "target"], rows)
+
+
 def show_floors():
     points = math.prod(map(len, GRID.values()))
     ours, fill = race(sweeping(GRID), lambda: (np.ones(points), np.ones(points, np.uint8)))
@@ -151,5 +187,6 @@ def show_floors():
 if __name__ == "__main__":
     warnings.simplefilter("ignore", RuntimeWarning)
     show_machine()
-    show("Time a point, K only", HEADER, [*closed_form_rows(), *search_rows()])
+    show("Time a point, K only", HEADER, [*closed_form_rows(), *search_rows(), trial_wedge_row()])
+    show_real_walls()
     show_floors()

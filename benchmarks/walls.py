@@ -18,7 +18,8 @@ SHORT_AXES |= {"kh": [0, 0.1, 0.15, 0.2], "kv": [-0.1, 0, 0.1]}
 # Where a range is open, it is drawn evenly in the logarithm between these.
 OPEN = {"gamma": (5, 30), "H": (0.2, 50), "c": (0.05, 500), "q": (0.1, 500), "sigma_t": (0.2, 500)}
 OPEN |= {"spacing": (0.2, 10), "pile_width": (0.2, 3), "displacement_ratio": (0.01, 10)}
-OPEN |= {"layers": (10, 2000)}
+OPEN |= {"layers": (10, 2000), "gamma_sat": (9, 30), "gamma_water": (9, 11)}
+OPEN |= dict.fromkeys(("strip_load", "line_load", "point_load"), (0.1, 500))
 
 
 def typical_walls(model, count, seed=0):
@@ -51,6 +52,32 @@ def typical_walls(model, count, seed=0):
             "shape": random.choice([*SHAPES], count),
         }
         return {"phi": phi, "c": c} | size | wall
+    if model == "layered":
+        wall = {"side": random.choice(["active", "passive", "at_rest"], count), "H": size["H"]}
+        wall |= {"delta_ratio": between(0, 0.7, 0.3), "q": between(0, 30, 0.3)}
+        wall |= {"water_depth": between(0, 12), "kh": between(0, 0.15, 0.4)}
+        wall |= {"thickness_1": between(0.5, 3), "thickness_2": between(0.5, 3)}
+        for i in (1, 2, 3):
+            wall |= {f"phi_{i}": between(20, 40), f"c_{i}": between(0, 15, 0.5)}
+            wall[f"gamma_{i}"] = between(16, 22)
+        return wall
+    if model == "trial_wedge":
+        phi, c = between(20, 40), between(0, 15, 0.4)
+        wall = {"phi": phi, "c": c, "delta": phi * between(0, 0.7, 0.3)}
+        wall |= {"adhesion": c * between(0, 0.6, 0.3), "batter": between(-15, 15, 0.4)}
+        wall |= {"bench": between(0, 4, 0.4), "slope": between(-25, 25, 0.2)}
+        wall |= {"slope_height": between(0.5, 5), "strip_width": between(0.5, 4)}
+        for load in ("q", "strip_load", "line_load"):
+            wall[load] = between(0, 50, 0.4)
+            wall[load.replace("_load", "") + "_setback"] = between(0.1, 6, 0.5 * (load == "q"))
+        wall |= {"water_depth": between(0, 12), "gamma_sat": between(19, 23)}
+        for name, words in (
+            ("side", ["active", "active", "passive"]),
+            ("crack", ["none", "dry", "water"]),
+            ("pore_water", ["restrained", "free"]),
+        ):
+            wall[name] = random.choice(words, count)
+        return wall | size | shaking | {"kh": between(0, 0.15, 0.4), "ru": between(0, 0.3, 0.6)}
     phi = between(28, 48)
     wall = {"phi": phi, "delta": phi * between(0, 1, 0.25), "batter": between(-20, 20, 0.4)}
     wall |= {"slope": between(-20, 20, 0.4) * (phi - 20) / 28} | shaking
@@ -59,20 +86,23 @@ def typical_walls(model, count, seed=0):
 
 
 def wide_walls(model, count, seed=0):
-    """Inputs over all the ranges that a model declares, ends included."""
+    """Inputs over all the ranges that a model declares, ends included. A wall has three layers."""
     random, cases = np.random.default_rng(seed), {}
-    skipped = {"displacement", "kv_ratio", *model.only_with}
+    skipped = {"displacement", "kv_ratio", "slope_length", "thickness_3", *model.only_with}
+    if "thickness_1" in model.parameters:
+        skipped |= {"delta", "adhesion", "delta_1", "delta_2", "delta_3"}
     skipped |= {
         p.instead_of for p in model.parameters.values() if p.ratio_to and p.name != "kv_ratio"
     }
     for name, parameter in model.parameters.items():
-        if name in skipped:
+        if name in skipped or parameter.layer > 3:
             continue
         if not parameter.is_number:
             cases[name] = random.choice(parameter.words or [True, False], count)
             continue
-        if name in OPEN or parameter.high == math.inf:
-            values = np.exp(random.uniform(*np.log(OPEN.get(name, (0.1, 10))), count))
+        bare = name.rpartition("_")[0] if parameter.layer else name
+        if bare in OPEN or parameter.high == math.inf:
+            values = np.exp(random.uniform(*np.log(OPEN.get(bare, (0.1, 10))), count))
         else:
             # Strong shaking mostly slides the ground, which would leave few cases to search.
             share = random.random(count) ** (4 if name == "kh" else 1)
@@ -86,8 +116,9 @@ def wide_walls(model, count, seed=0):
                 values[random.random(count) < (0.002 if special == 2000 else 0.1)] = special
         cases[name] = values.round() if parameter.whole else values
     if "slope" in cases:
-        on_limit = random.choice([-1, 1], count) * cases["phi"]
-        gentle = cases["slope"] * cases["phi"] / 60
+        weakest = np.min([x for name, x in cases.items() if name.startswith("phi")], axis=0)
+        on_limit = random.choice([-1, 1], count) * weakest
+        gentle = cases["slope"] * weakest / 60
         cases["slope"] = np.choose(
             random.choice(3, count, p=[0.3, 0.1, 0.6]), [cases["slope"], on_limit, gentle]
         )

@@ -96,10 +96,21 @@ def bank_stands(wall: Wall) -> Mask:
 
 
 @formula
+def _without_reason(code: Lanes) -> Lanes:
+    reasons = status.STATUS_BITS + 1
+    return code - reasons * floor(code * (1.0 / reasons))
+
+
+@formula
 def has_value(code: Lanes) -> Mask:
     """Whether a point with this status has a K."""
-    reasons = status.STATUS_BITS + 1
-    return code - reasons * floor(code * (1.0 / reasons)) < status.NO_SOLUTION
+    return _without_reason(code) < status.NO_SOLUTION
+
+
+@formula
+def worse(code: Lanes, other: Lanes) -> Lanes:
+    """The graver of two statuses, or the first."""
+    return where(_without_reason(other) > _without_reason(code), other, code)
 
 
 @formula

@@ -42,7 +42,7 @@ class Calculation:
 
     @property
     def _to_scale(self) -> bool:
-        return "gamma" in self.inputs and "H" in self.inputs
+        return self.model.site is not None or {"gamma", "H"} <= self.inputs.keys()
 
     def as_json(self) -> dict[str, Any]:
         """Outputs by name, with None for NaN."""
@@ -60,8 +60,8 @@ class Calculation:
             given.append(
                 ["deflection", str(len(depths)), "", f"readings, down to {depths[-1]:g} m"]
             )
-        for name in self.model.left_out(self.inputs):
-            defaults.append([name, "-", "", f"not given: {self.model.parameters[name].if_absent}"])
+        for parameter in self.model.left_out(self.inputs):
+            defaults.append([parameter.name, "-", "", f"not given: {parameter.if_absent}"])
         results = [_row(OUTPUTS[n], x, 5) for n, x in self.outputs.items() if n != "pressure"]
         if "pressure" in self.outputs:
             for depth, value in zip(
@@ -82,6 +82,7 @@ class Calculation:
     def as_drawing(self) -> "Figure":
         """The wall and its mechanism, with the inputs and the status under it."""
         from .drawings.section import draw_wall
+        from .drawings.site import draw_site
 
         settings = [
             "{} = {} {}".format(*_row(PARAMETERS[name], value, 10)).rstrip()
@@ -94,7 +95,10 @@ class Calculation:
             f"Status: {self.status}. {self.reason}",
         ]
         title = self.model.name + ("" if self.code == status.OK else f": {self.status}")
-        return draw_wall(self.model, self.as_case(), self._to_scale, title, notes)
+        case = self.as_case()
+        if self.model.site is not None:
+            return draw_site(case, self.model.site(case), title, notes)
+        return draw_wall(self.model, case, self._to_scale, title, notes)
 
     def as_case(self) -> Case:
         """Everything about the case, as kernels see it."""
@@ -117,7 +121,8 @@ def calculate(model: str, parameters: Mapping[str, Any], outputs: Any = None) ->
             "To sweep it, use a study."
         )
     values = {name: sweep.values[name].data for name in study.values}
-    names = sweep.outputs + (sweep.model.on_request if outputs is None else ())
+    extra = sweep.model.on_request if outputs is None else ()
+    names = sweep.outputs + tuple(name for name in extra if not sweep.model.lacking(name, values))
     results = sweep.model.evaluate(values, names, {})
     return Calculation(
         sweep.model,

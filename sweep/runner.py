@@ -21,6 +21,7 @@ from .messages import InputError, RunError, duration_text, say
 from .report import summary
 from .report.ledger import Ledger
 from .study.files import StudyFile, load_study
+from .study.shipped import supersedes
 from .tables import writing as tables
 from .tables.layout import plan_table
 
@@ -121,6 +122,7 @@ class Job:
     ) -> Ledger:
         """Finish the result, and clear away what showed another study's."""
         stored, ledger = self.stored, Ledger(self.out)
+        overwrite = overwrite or supersedes(self.file.inputs[0], stamp_of(stored.path)[0])
         replaces = overwrite and stored.holds_another_study()
         old_study, old_time = (
             stamp_of(stored.path)[0],

@@ -35,7 +35,7 @@ from ..wall import (
 )
 
 # asin loses half its digits near 1, so a turn of zero can come out this far below it.
-_TURN_ROUNDING = 1e-7
+TURN_ROUNDING = 1e-7
 
 
 class WallZone(NamedTuple):
@@ -84,7 +84,7 @@ def _solve(tile: Tile, at: At) -> None:
     (K, turn), code = fan(wall, side), field_status(wall, side)
     K = where(code == status.OK, K, math.nan)
     tile.K[at], tile.K_horizontal[at] = K, K * cos_tilt(wall, side)
-    tile.status[at] = flagged(code, turn < -_TURN_ROUNDING, status.NO_FAN)
+    tile.status[at] = flagged(code, turn < -TURN_ROUNDING, status.NO_FAN)
 
 
 @tile_kernel(angles=WALL_ANGLES, numbers="side kh kv", outputs="K K_horizontal")

@@ -81,7 +81,7 @@ def _shape(wall: Wall, side: Lanes) -> Shape:
         wall.delta * signed(wall.batter, side) * wedge.real,
         pair(reserve.imag, reserve.real),
         where(side > 0.0, wall.phi.conjugate() * wall.batter, friction * wedge.conjugate()),
-        friction.imag,
+        maximum(friction.imag, 0.0),
         wedge.real / (wall.batter.real * wall.batter.real),
     )
 

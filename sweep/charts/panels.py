@@ -151,8 +151,10 @@ def draw_lines(axes: Axes, layout: Layout, cut: Cut) -> Legend:
             line = {"linestyle": "-" if joined else "", "label": "_caution"}
             plot(np.where(shaded, values, np.nan), **_CAUTION_LINE, **dots, **line)
             legend.append((Line2D([], [], **_CAUTION_LINE), "caution"))
-        if (flags == status.SELF_SUPPORTING).any():
-            legend.append((Patch(visible=False), "zero: the soil is self-supporting"))
+        if (stands := flags == status.SELF_SUPPORTING).any():
+            watered = (abs(values[stands]) > 0).any()
+            lead = "in part of this chart" if watered else "zero:"
+            legend.append((Patch(visible=False), f"{lead} the soil is self-supporting"))
         alone = solved & ~_beside(solved) if joined else solved
         stride = max(1, len(x) // 6)
         marked = alone | ((np.arange(len(x)) + number * max(1, stride // 3)) % stride == 0)

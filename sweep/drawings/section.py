@@ -3,7 +3,6 @@
 import cmath
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,11 +12,9 @@ from ..models.common.mechanisms import Case, Mechanism, heel, rotor, sign
 from ..models.common.model import Model
 from ..report import sheet_style
 from ..report.sheet_style import math_symbol
+from .pen import BACKING, GROUND, SLIP, SOIL, THIN, THRUST, WALL, WEDGE, Pen
 
-_SOIL, _WEDGE, _WALL, _THRUST, _SLIP = "#f3ead8", "#e2cfa4", "#b9bcc0", "#b0173a", "#0b4f8a"
-_ZONES = {"Rankine zone": "#cfe0ee", "fan": "#a9c6a0", "wall zone": _WEDGE}
-_THIN: dict[str, Any] = {"color": "0.3", "linewidth": 0.7}
-_BACKING = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1}
+_ZONES = {"Rankine zone": "#cfe0ee", "fan": "#a9c6a0", "wall zone": WEDGE}
 # A slip surface longer than this many wall heights runs off the drawing.
 _WIDEST = 7.0
 
@@ -28,7 +25,8 @@ def draw_wall(model: Model, case: Case, to_scale: bool, title: str, notes: Seque
     Unless it is ``to_scale``, lengths are over H.
     """
     solved = case["K"] > 0
-    mechanism = model.mechanism(case) if solved else Mechanism(np.empty(0, complex), 0.0)
+    empty = Mechanism(np.empty(0, complex), 0.0)
+    mechanism = model.mechanism(case) if solved and model.mechanism else empty
     passive = model.side == "passive" or sign(case) < 0 or case.get("R", 0) > 1
     aside = _plan if "spacing" in case else _pressure if "pressure" in model.outputs else None
     with sheet_style.style():
@@ -57,10 +55,8 @@ def draw_wall(model: Model, case: Case, to_scale: bool, title: str, notes: Seque
     return figure
 
 
-class _Section:
+class _Section(Pen):
     """Takes points over H, and draws them in the case's own lengths."""
-
-    axes: Axes
 
     def __init__(self, case: Case, mechanism: Mechanism) -> None:
         self.case, self.mechanism, self.scale = case, mechanism, case["H"]
@@ -80,22 +76,22 @@ class _Section:
     def draw(self, axes: Axes, passive: bool, to_scale: bool) -> None:
         self.axes, case, surface = axes, self.case, self.mechanism.surface
         floor = 1j * self.bottom
-        self._fill([0, self.far, self.right + floor, self.heel.real + floor, self.heel], _SOIL)
+        self.fill([0, self.far, self.right + floor, self.heel.real + floor, self.heel], SOIL)
         if len(surface):
-            self._fill([0, *surface], _WEDGE)
-            self._line(surface, color=_SLIP, linewidth=1.8, label="slip surface", zorder=3)
+            self.fill([0, *surface], WEDGE)
+            self.line(surface, color=SLIP, linewidth=1.8, label="slip surface", zorder=3)
         for start, end, name in self.mechanism.boundaries:
-            self._line([start, end], color=_SLIP, linewidth=1, linestyle="--", label=name)
+            self.line([start, end], color=SLIP, linewidth=1, linestyle="--", label=name)
         for name, outline in self.mechanism.zones.items():
-            self._fill(outline, _ZONES[name], label=name)
-        self._line([0, self.far], color="#5c4a26", linewidth=1.4, label="ground")
+            self.fill(outline, _ZONES[name], label=name)
+        self.line([0, self.far], color=GROUND, linewidth=1.4, label="ground")
         front = min(0.0, self.heel.real) - 0.1
-        self._fill([0, self.heel, front - 1j, -0.1], _WALL, edgecolor="0.2", zorder=2.5)
+        self.fill([0, self.heel, front - 1j, -0.1], WALL, edgecolor="0.2", zorder=2.5)
 
         edge = self.left + 0.14 * self.unit
-        self._arrow(edge, edge - 1j, arrowstyle="<->", **_THIN)
+        self.arrow(edge, edge - 1j, arrowstyle="<->", **THIN)
         height = f"$H$ = {case['H']:g} m" if to_scale else "$H$"
-        self._text(edge - 0.5j, height, rotation=90, bbox=_BACKING | {"alpha": 1})
+        self.text(edge - 0.5j, height, rotation=90, bbox=BACKING | {"alpha": 1})
         self._draw_angles()
         self._draw_loads(passive, to_scale)
         units = " (m)" if to_scale else " / $H$"
@@ -108,71 +104,49 @@ class _Section:
         point, normal = self.heel * (1 - height), rotor(self.case, "batter")
         obliquity, reach = self.mechanism.obliquity, 0.33 * self.unit
         tail = point + reach * normal * cmath.exp(1j * math.radians(obliquity))
-        self._arrow(tail, point, arrowstyle="-|>", color=_THRUST, linewidth=2, mutation_scale=14)
+        self.arrow(tail, point, arrowstyle="-|>", color=THRUST, linewidth=2, mutation_scale=14)
         if abs(obliquity) > 0.05:
-            self._line([point, point + reach * normal], linestyle=":", **_THIN)
-            self._arc(point, 0.7 * reach, normal, obliquity)
+            self.line([point, point + reach * normal], linestyle=":", **THIN)
+            self.arc(point, 0.7 * reach, normal, obliquity)
             label += f", at {abs(obliquity):.3g}° to the wall's normal"
-        self._text(tail + 0.045 * self.unit * (tail - point) / reach, "$P$", color=_THRUST)
-        self.axes.plot([], [], color=_THRUST, linewidth=2, label=label)
+        self.text(tail + 0.045 * self.unit * (tail - point) / reach, "$P$", color=THRUST)
+        self.axes.plot([], [], color=THRUST, linewidth=2, label=label)
 
     def _draw_angles(self) -> None:
         slope, batter = self.case.get("slope", 0), self.case.get("batter", 0)
         if slope:
             reach = 0.62 * self.right
-            self._line([0, reach], linestyle=":", **_THIN)
-            self._arc(0j, 0.85 * reach, 1, slope)
+            self.line([0, reach], linestyle=":", **THIN)
+            self.arc(0j, 0.85 * reach, 1, slope)
             place = 0.87 * reach + 0.06j * self.unit * (-1 if slope > 0 else 1)
-            self._text(place, f"slope {slope:+g}°", bbox=_BACKING)
+            self.text(place, f"slope {slope:+g}°", bbox=BACKING)
         if batter:
-            self._line([0, -1j], linestyle=":", zorder=3, **_THIN)
-            self._arc(0j, 0.92, -1j, batter)
+            self.line([0, -1j], linestyle=":", zorder=3, **THIN)
+            self.arc(0j, 0.92, -1j, batter)
             place = min(0.0, self.heel.real) - 1j * (1 + 0.08 * self.unit)
-            self._text(place, f"batter {batter:+g}°", bbox=_BACKING)
+            self.text(place, f"batter {batter:+g}°", bbox=BACKING)
 
     def _draw_loads(self, passive: bool, to_scale: bool) -> None:
         case, unit = self.case, self.unit
         if to_scale and case.get("q"):
             for share in np.linspace(0.04, 0.97, 14):
                 foot = share * self.far
-                self._arrow(foot + 0.1j * unit, foot, arrowstyle="->", **_THIN)
+                self.arrow(foot + 0.1j * unit, foot, arrowstyle="->", **THIN)
             place = 0.8 * self.far + 1j * (0.17 * unit + 0.12 * abs(self.far.imag))
-            self._text(place, f"$q$ = {case['q']:g} kPa")
+            self.text(place, f"$q$ = {case['q']:g} kPa")
         origin = complex(self.left + 0.42 * unit, self.top - 0.24 * unit)
         adverse = 1 if passive else -1
         if case.get("kh"):
             half = 0.13 * unit * adverse
-            self._arrow(origin - half, origin + half, arrowstyle="-|>", color="k")
-            self._text(origin + 0.08j * unit, f"{math_symbol('k_h')} = {case['kh']:g}")
+            self.arrow(origin - half, origin + half, arrowstyle="-|>", color="k")
+            self.text(origin + 0.08j * unit, f"{math_symbol('k_h')} = {case['kh']:g}")
         if case.get("kv"):
             centre, half = (
                 origin + 0.3 * unit + 0.04j * unit,
                 math.copysign(0.11 * unit, case["kv"]),
             )
-            self._arrow(centre - 1j * half, centre + 1j * half, arrowstyle="-|>", color="k")
-            self._text(centre + 0.04 * unit, f"{math_symbol('k_v')} = {case['kv']:+.3g}", ha="left")
-
-    def _xy(self, points: Any) -> tuple[Any, Any]:
-        scaled = np.asarray(points, complex) * self.scale
-        return scaled.real, scaled.imag
-
-    def _line(self, points: Any, **look: Any) -> None:
-        self.axes.plot(*self._xy(points), **look)
-
-    def _fill(self, points: Any, colour: str, **look: Any) -> None:
-        self.axes.fill(*self._xy(points), facecolor=colour, **look)
-
-    def _text(self, point: complex, text: str, ha: str = "center", **look: Any) -> None:
-        x, y = self._xy(point)
-        self.axes.text(x, y, text, ha=ha, va="center", zorder=5, **look)
-
-    def _arrow(self, start: complex, end: complex, **look: Any) -> None:
-        look |= {"shrinkA": 0, "shrinkB": 0}
-        self.axes.annotate("", self._xy(end), self._xy(start), arrowprops=look, zorder=4)
-
-    def _arc(self, centre: complex, radius: float, start: complex, degrees: float) -> None:
-        turn = np.exp(1j * np.radians(np.linspace(0, degrees, 20)))
-        self._line(centre + radius * start * turn, zorder=3, **_THIN)
+            self.arrow(centre - 1j * half, centre + 1j * half, arrowstyle="-|>", color="k")
+            self.text(centre + 0.04 * unit, f"{math_symbol('k_v')} = {case['kv']:+.3g}", ha="left")
 
 
 def _thrust_label(case: Case, to_scale: bool) -> str:
@@ -186,8 +160,8 @@ def _thrust_label(case: Case, to_scale: bool) -> str:
 
 def _pressure(axes: Axes, case: Case, to_scale: bool) -> None:
     depths = case["depth_ratio"] * case["H"]
-    axes.fill_betweenx(depths, case["pressure"], color=_THRUST, alpha=0.15, linewidth=0)
-    axes.plot(case["pressure"], depths, color=_THRUST, label="pressure")
+    axes.fill_betweenx(depths, case["pressure"], color=THRUST, alpha=0.15, linewidth=0)
+    axes.plot(case["pressure"], depths, color=THRUST, label="pressure")
     axes.set(
         ylim=(depths[-1], 0), xlim=(0, None), ylabel="Depth (m)" if to_scale else "Depth / $H$"
     )
@@ -199,9 +173,9 @@ def _plan(axes: Axes, case: Case, to_scale: bool) -> None:
     half = case["spacing"] / 2
     along = np.linspace(-half, half, 80)
     reach = case["H"] / math.tan(math.radians(case["slip_angle"])) * (1 - (along / half) ** 2)
-    axes.fill(reach, along, facecolor=_WEDGE, edgecolor=_SLIP, linewidth=1.5)
+    axes.fill(reach, along, facecolor=WEDGE, edgecolor=SLIP, linewidth=1.5)
     pile = case.get("pile_width", half)
-    axes.bar([-pile / 2] * 2, pile, pile, [half, -half - pile], color=_WALL, edgecolor="0.2")
+    axes.bar([-pile / 2] * 2, pile, pile, [half, -half - pile], color=WALL, edgecolor="0.2")
     axes.plot([0, 0], [-half, half], color="0.2", linewidth=2.5)
     axes.set(title="Plan", xlabel="Distance (m)", ylabel="Along the wall (m)", aspect="equal")
     axes.use_sticky_edges = False

@@ -12,7 +12,7 @@ _HOME = Path(__file__).parents[1]
 # A block's inputs are part of the study's identity, but for the samples, which are drawn here.
 _BLOCK_FILES = ("engine/task.py", "study/sampling.py")
 _RESULT_FILES = ("engine/labels.py", "engine/result_file.py", "engine/sensitivity.py")
-_DRAWING_FILES = ("mechanisms.py", "stress_zones.py")
+_DRAWING_FILES = ("mechanisms.py", "site.py", "stress_zones.py")
 
 
 @functools.cache
@@ -46,6 +46,6 @@ def _computing_source(path: Path) -> bytes:
     lines = path.read_bytes().splitlines()
     if path.parent.name == "models":
         for node in ast.parse(b"\n".join(lines)).body:
-            if isinstance(node, ast.FunctionDef) and node.name == "mechanism":
+            if isinstance(node, ast.FunctionDef) and node.name in ("mechanism", "site"):
                 del lines[node.lineno - 1 : node.end_lineno]
     return b"\n".join(lines)

@@ -113,8 +113,8 @@ def _global_attributes(study: Study) -> dict[str, Any]:
         "study": _study_text(study),
     }
     absent = [
-        f"{name}: {sweep.model.parameters[name].if_absent}"
+        f"{parameter.name}: {parameter.if_absent}"
         for sweep in study.sweeps
-        for name in sweep.model.left_out(sweep.values)
+        for parameter in sweep.model.left_out(sweep.values)
     ]
     return attributes | ({"not_given": "\n".join(absent)} if absent else {})

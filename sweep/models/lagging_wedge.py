@@ -11,7 +11,8 @@ from .common.calling import Arrays, call
 from .common.computations import ZERO
 from .common.mechanisms import Case, Mechanism, plane_wedge
 from .common.model import Model, parameters
-from .common.phrases import COUNTS_TENSION, FRICTIONLESS, WANG
+from .common.phrases import COUNTS_TENSION, WANG
+from .common.vocabulary import FRICTIONLESS
 
 
 def compute(values: Arrays, wanted: Collection[str], out: Arrays) -> Arrays:

@@ -1,22 +1,56 @@
 """Plane wedges in cohesionless soil."""
 
-from earthsweep.kernels.wedges.mononobe_okabe import mononobe_okabe
+from collections.abc import Collection
 
-from .common.computations import THRUSTS, cohesionless, direct
+from earthsweep.kernels.wedges.mononobe_okabe import mononobe_okabe
+from earthsweep.kernels.wedges.seismic_increment import place_increment
+
+from ..messages import InputError
+from .common.calling import Arrays, call
+from .common.computations import THRUSTS, ZERO, cohesionless, direct
 from .common.mechanisms import plane_wedge
 from .common.model import Model, parameters
-from .common.phrases import OPTIONAL_SIZE, THRUSTS_NEED_SIZE, WALL
+from .common.phrases import OPTIONAL_SIZE, SIZE, THRUSTS_NEED_SIZE, WALL
+
+_wedge = cohesionless(direct(mononobe_okabe))
+
+
+def compute(values: Arrays, wanted: Collection[str], out: Arrays) -> Arrays:
+    is_placed = "increment_height_ratio" in values
+    is_split = is_placed or "seismic_thrust" in wanted
+    needed = {*wanted, *["K"] * ("K_code" in wanted), *["thrust"] * is_split}
+    results = _wedge(values, needed, out)
+    if "K_code" in wanted:
+        # Where kv reaches 1, K is NaN already.
+        results["K_code"] = results["K"] / (1 - values["kv"])
+    if is_split:
+        static = _wedge(values | {"kh": ZERO, "kv": ZERO}, ["thrust", "thrust_height"], {})
+        results["seismic_thrust"] = results["thrust"] - static["thrust"]
+    if is_placed:
+        parts = {"static_thrust": static["thrust"], "static_height": static["thrust_height"]}
+        parts |= {"thrust": results["thrust"], "wedge_status": results["status"]}
+        results |= call(place_increment, values | parts, wanted, out)
+    return results
+
+
+def _check_size(values: Arrays) -> None:
+    if "increment_height_ratio" in values and "gamma" not in values:
+        raise InputError("increment_height_ratio has no effect without gamma.")
+
 
 MODEL = Model(
     "mononobe_okabe",
     "Plane wedge in cohesionless soil, active or passive; Coulomb when static",
     "Mononobe-Okabe and Coulomb wedges; equations 13 and 14 of Zhang and Song (2013), mended",
-    parameters(f"side {WALL} past_limit gamma H q", **OPTIONAL_SIZE),
-    ("K", "Kq", "K_horizontal", "slip_angle", *THRUSTS),
-    cohesionless(direct(mononobe_okabe)),
+    parameters(f"side {WALL} past_limit gamma H q increment_height_ratio", **OPTIONAL_SIZE),
+    ("K", "Kq", "K_horizontal", "K_code", "slip_angle", *THRUSTS, "seismic_thrust"),
+    compute,
     plane_wedge,
     lambda values: 4e-9,
     aliases=("coulomb",),
-    needs=THRUSTS_NEED_SIZE,
+    on_request=("K_code", "seismic_thrust"),
+    needs=THRUSTS_NEED_SIZE | {"seismic_thrust": SIZE},
+    only_with={"increment_height_ratio": "H"},
+    check=_check_size,
     order=10,
 )

@@ -5,7 +5,8 @@ from earthsweep.kernels.wedges.planar_wedge import planar_wedge
 from .common.computations import direct
 from .common.mechanisms import plane_wedge
 from .common.model import Model, parameters
-from .common.phrases import COUNTS_TENSION, FRICTIONLESS, WALL, WANG
+from .common.phrases import COUNTS_TENSION, WALL, WANG
+from .common.vocabulary import FRICTIONLESS
 
 MODEL = Model(
     "planar_wedge",

@@ -12,7 +12,7 @@ from .common.calling import Arrays
 from .common.computations import with_profile
 from .common.mechanisms import Case, Mechanism, heel, sign
 from .common.model import Model, parameters
-from .common.phrases import FRICTIONLESS
+from .common.vocabulary import FRICTIONLESS
 
 
 def compute(values: Arrays, wanted: Collection[str], out: Arrays) -> Arrays:

@@ -4,7 +4,7 @@ from tabulate import tabulate
 
 from ..models.catalogue import MODELS
 from ..models.common.model import Model
-from ..models.common.vocabulary import OUTPUTS, Parameter
+from ..models.common.vocabulary import OUTPUTS, Parameter, for_listing
 
 
 def _table(rows: list[list[str]], header: list[str], style: str) -> str:
@@ -21,7 +21,7 @@ def describe_model(model: Model, style: str = "simple") -> str:
     """A model's source, parameters and outputs."""
     inputs = [
         [p.name, p.long_name, _units(p.units), p.allowed, _default(model, p)]
-        for p in model.parameters.values()
+        for p in for_listing(model.parameters.values())
     ]
     if model.deflection_replaces:
         instead = f"instead of {' and '.join(model.deflection_replaces)}"

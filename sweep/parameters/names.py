@@ -3,13 +3,14 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
 from rapidfuzz.distance import OSA
 
 from ..messages import InputError
 from ..models.catalogue import MODELS
 from ..models.common.model import Model
-from ..models.common.vocabulary import PARAMETERS
+from ..models.common.vocabulary import MOST_STRATA, PARAMETERS, Parameter, for_listing
 
 
 def plain(name: str) -> str:
@@ -118,6 +119,25 @@ def names_taken(models: Iterable[Model]) -> list[str]:
     return list(dict.fromkeys(names))
 
 
+def as_taken(name: str, models: Iterable[Model]) -> Parameter:
+    """The vocabulary's parameter, with every word that one of these models has for it."""
+    parameter = PARAMETERS[name]
+    if not parameter.words:
+        return parameter
+    words = [*parameter.words]
+    for model in models:
+        words += model.parameters.get(name, parameter).words
+        words += [model.side] if name == "side" and model.side else []
+    return replace(parameter, words=tuple(dict.fromkeys(words)))
+
+
+def _choices(taken: Sequence[str]) -> str:
+    known = [PARAMETERS[name] for name in taken if name in PARAMETERS]
+    names = [p.name for p in for_listing(known)] + [n for n in taken if n not in PARAMETERS]
+    layers = f", with i from 1 to {MOST_STRATA}" * any(p.layer for p in known)
+    return f"Choose from: {', '.join(names)}{layers}."
+
+
 def canonical(given: Mapping[str, object], models: Sequence[Model]) -> dict[str, object]:
     """The same values under the vocabulary's names, each of which a model must take."""
     taken, renamed = names_taken(models), {}
@@ -128,10 +148,11 @@ def canonical(given: Mapping[str, object], models: Sequence[Model]) -> dict[str,
         if name not in taken and not (name == "side" and all(model.side for model in models)):
             users = [model.name for model in MODELS.values() if name in names_taken([model])]
             if not users:
-                raise unknown("parameter", spelling, taken)
+                hint = suggestion(str(spelling), taken)
+                raise InputError(f"Unknown parameter '{spelling}'.{hint} {_choices(taken)}")
             raise InputError(
                 f"'{spelling}' is not a parameter of {' or '.join(m.name for m in models)}, only "
-                f"of {', '.join(users)}. Choose from: {', '.join(taken)}."
+                f"of {', '.join(users)}. {_choices(taken)}"
             )
         if name in renamed:
             raise InputError(f"{name} is given twice, as '{typed[name]}' and as '{spelling}'.")

@@ -18,7 +18,8 @@ from .names import choose, plain, suggestion
 
 LONGEST_AXIS = 10_000_000
 # Products and ratios of these must not overflow.
-_SIZES = ("gamma", "H", "q", "c", "adhesion", "sigma_t", "spacing")
+_SIZE_UNITS = ("m", "kPa", "kN/m3", "kN/m", "kN")
+_ANY_SIZE = ("displacement", "displacement_active", "displacement_passive", "pile_width")
 _TINY, _HUGE = 1e-30, 1e30
 _FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
@@ -70,7 +71,12 @@ def has_masked(given: Any) -> bool:
 
 
 def check_range(parameter: Parameter, array: NDArray[Any], model: str) -> None:
-    """Refuse a number that is wrong by itself."""
+    """Refuse a value that is wrong by itself."""
+    if parameter.words and not (known := np.isin(array, parameter.words)).all():
+        raise InputError(
+            f"{parameter.name} = '{array[~known].flat[0]}' does not suit {model}. "
+            f"Choose {parameter.allowed}."
+        )
     if not parameter.is_number:
         return
     least, greatest = float(array.min()), float(array.max())
@@ -83,7 +89,8 @@ def check_range(parameter: Parameter, array: NDArray[Any], model: str) -> None:
             f"{parameter.name} = {wrong[0]:.12g} is out of range for {model}: "
             f"{parameter.allowed}{units}."
         )
-    if parameter.name in _SIZES and (greatest > _HUGE or least < _TINY * parameter.above_low):
+    is_size = parameter.units in _SIZE_UNITS and parameter.name not in _ANY_SIZE
+    if is_size and (greatest > _HUGE or least < _TINY * parameter.above_low):
         size = f"{greatest:g} is too large" if greatest > _HUGE else f"{least:g} is too small"
         raise InputError(f"{parameter.name} = {size} to compute with, in {parameter.units}.")
 
@@ -99,7 +106,7 @@ def warn_of_radians(parameter: Parameter, array: NDArray[Any]) -> None:
     largest = float(np.abs(array).max())
     converted = math.degrees(largest)
     whole = converted > 4 and abs(converted - round(converted)) < 0.003
-    if 0 < largest <= math.pi / 2 and (parameter.name == "phi" or whole):
+    if 0 < largest <= math.pi / 2 and (parameter.name.partition("_")[0] == "phi" or whole):
         warnings.warn(
             f"{parameter.name} = {largest:g} looks like radians, but angles are in degrees: "
             f"{largest:g} rad is {converted:.3g} degrees.",

@@ -10,36 +10,54 @@ import numpy as np
 from rapidfuzz.distance import OSA
 
 from ..messages import InputError, say
+from ..models.catalogue import MODELS
 from ..models.common.calling import Arrays
 from ..models.common.model import Model
-from ..models.common.vocabulary import OUTPUTS, PARAMETERS, TABLES
-from ..parameters.names import HINTS, canonical, names_taken, nearest, parameter_named, plain
+from ..models.common.vocabulary import NEVER_LABELS, OUTPUTS, PARAMETERS, TABLES
+from ..parameters.names import (
+    HINTS,
+    as_taken,
+    canonical,
+    names_taken,
+    nearest,
+    parameter_named,
+    plain,
+)
 from ..parameters.values import as_array, check_range
 from . import units
 from .sheets import Sheet, is_number, load_sheet
 
 # Short titles that are a slip away from a parameter, but that nobody means as one.
 _PLAIN_LABELS = ("no", "no.", "nr", "id", "n", "#", "x", "y", "z", "case", "site", "state")
-_RESERVED = {*PARAMETERS, *OUTPUTS, "status", "case", "sample", "parameter", "quantile", "model"}
+_RESERVED = {*NEVER_LABELS, "status", "case", "sample", "parameter", "quantile", "model"}
 _RESERVED |= {"reading", "deflection", "notes"}
 
 
 def read_cases(
-    source: Any, models: Sequence[Model], in_study: Collection[str], folder: Path
+    source: Any,
+    models: Sequence[Model],
+    in_study: Collection[str],
+    folder: Path,
+    outputs: Collection[str],
 ) -> tuple[Arrays, dict[str, Any]]:
     """The parameters' columns, and the other columns as coordinates, with ``case`` itself."""
-    sheet = load_sheet(source, folder, lambda title: _parameter_in(title) is not None, "cases")
+    usable = NEVER_LABELS.union(names_taken(models))
+    sheet = load_sheet(source, folder, lambda title: _parameter_in(title) in usable, "cases")
+    asked = {plain(name) for name in outputs}
+    computed = [o for m in models for o in m.outputs if o not in m.on_request or plain(o) in asked]
     positions: dict[str, int] = {}
     powers: dict[int, int] = {}
     labels: dict[str, Any] = {}
     for column, title in enumerate(sheet.header):
         name = _parameter_in(title)
-        if name is None:
+        if name is None or name not in usable:
             if title or any(sheet.text(column)):
                 _check_label(sheet, column, models)
                 text = np.array(sheet.text(column), object)
-                key = _label_name(title or "index", labels, models)
+                key = _label_name(title or "index", {*labels, *usable, *computed}, models)
                 labels[key] = (("case",), text, {"long_name": title or "index"})
+            if name is not None and PARAMETERS[name].is_number:
+                _warn_unused(sheet, title, name)
             continue
         _check_parameter(sheet, column, name, models, in_study, positions)
         positions[name] = column
@@ -62,6 +80,11 @@ def read_cases(
 
 def _parameter_in(title: str) -> str | None:
     return parameter_named(title) or parameter_named(units.split_title(title)[0])
+
+
+def _warn_unused(sheet: Sheet, title: str, name: str) -> None:
+    users = " and ".join(model.name for model in MODELS.values() if name in model.parameters)
+    say(f"Note: '{title}' in {sheet.name} has no effect here. It is a parameter of {users} only.")
 
 
 def _check_parameter(
@@ -100,7 +123,7 @@ def _checked(sheet: Sheet, column: int, name: str, numbers: Any, models: Sequenc
     cells = np.array(sheet.filled(column)) if numbers is None else numbers
 
     def check(count: int) -> Any:
-        array = as_array(PARAMETERS[name], cells[:count])
+        array = as_array(as_taken(name, models), cells[:count])
         for model in models:
             if name in model.parameters:
                 check_range(model.parameters[name], array, model.name)
@@ -170,7 +193,8 @@ def _label_name(title: str, used: Collection[str], models: Sequence[Model]) -> s
     """A name that netCDF allows and that no variable has. The title itself is the long name."""
     name = re.sub(r"\W+", "_", unicodedata.normalize("NFC", title)).strip("_")[:60] or "label"
     prefixes = (*(f"{model.name}_" for model in models), "failed_", "analysis_", "governing_")
-    if name.startswith((*prefixes, *(f"{output}_" for output in OUTPUTS))):
+    outputs = OUTPUTS.keys() & {*NEVER_LABELS, *used}
+    if name.startswith((*prefixes, *(f"{output}_" for output in outputs))):
         name = f"label_{name}"
     # A result stores text along dimensions such as string7.
     while name in _RESERVED or name in used or re.fullmatch(r"string\d+", name):

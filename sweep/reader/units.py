@@ -14,6 +14,8 @@ _POWERS = {
     | {"cm": -2, "mm": -3, "毫米": -3},
     "kPa": dict.fromkeys(("kpa", "kn/m2", "knm2", "knm-2"), 0),
     "kN/m3": dict.fromkeys(("kn/m3", "knm3", "knm-3"), 0),
+    "kN/m": dict.fromkeys(("kn/m", "knm-1"), 0),
+    "kN": {"kn": 0},
 }
 _OTHERS = (
     "rad",

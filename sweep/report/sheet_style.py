@@ -72,7 +72,7 @@ def literal(text: str) -> str:
 
 def math_symbol(symbol: str) -> str:
     """'k_h' as mathematics, with an upright subscript."""
-    return "$" + re.sub(r"_([a-zA-Z0-9]+)", r"_\\mathrm{\1}", symbol) + "$"
+    return "$" + re.sub(r"_([a-zA-Z0-9,]+)", r"_\\mathrm{\1}", symbol) + "$"
 
 
 def unit_sign(units: str) -> str:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from earthsweep.kernels import status
 
 from ..messages import InputError
-from ..models.common.vocabulary import PARAMETERS
+from ..models.common.vocabulary import is_parameter
 from ..parameters.names import choose, parameter_named
 from ..study.specs import Product
 from .variables import (
@@ -90,7 +90,7 @@ class View:
         return dim in self._shown_by and any(
             coordinate.dims == (dim,)
             and name != self._shown_by[dim]
-            and name in PARAMETERS
+            and name in self._parameters()
             and self.takes(str(name))
             and (coordinate != coordinate[0]).any()
             for name, coordinate in self.result.coords.items()
@@ -199,7 +199,7 @@ class View:
 
     def takes(self, name: str) -> bool:
         """Whether any of the variables depends on this coordinate."""
-        return name not in PARAMETERS or any(name in self._taken(key) for key in self.names)
+        return name not in self._parameters() or any(name in self._taken(key) for key in self.names)
 
     def fixed(self, placed: Sequence[str] = ()) -> dict[str, xr.DataArray]:
         """The coordinates with one value, other than those on the placed dimensions."""
@@ -261,7 +261,11 @@ class View:
         return self.result[name].attrs.get("parameters", " ".join(self._parameters())).split()
 
     def _parameters(self) -> list[str]:
-        return [str(name) for name in self.result.coords if name in PARAMETERS]
+        return [
+            str(name)
+            for name, c in self.result.coords.variables.items()
+            if is_parameter(name, c.attrs)
+        ]
 
 
 def default_variables(result: xr.Dataset) -> list[str]:

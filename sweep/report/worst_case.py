@@ -14,7 +14,22 @@ from .reshaped import restored
 from .variables import is_status, output_of, status_name, status_of
 
 # Each of these takes its own worst value. Other outputs describe the case that governs the first.
-LOADS = ("thrust", "force", "K", "thrust_horizontal", "K_horizontal", "Kq", "pressure")
+LOADS: tuple[str, ...] = (
+    "thrust",
+    "force",
+    "K",
+    "thrust_horizontal",
+    "K_horizontal",
+    "Kq",
+    "K_code",
+)
+LOADS += ("total_horizontal", "water_thrust", "seismic_thrust", "load_thrust", "pressure")
+# But each of these goes with its own force.
+_FORCE_OF = {
+    "water_height": "water_thrust",
+    "total_height": "total_horizontal",
+    "seismic_height": "seismic_thrust",
+}
 
 
 def envelope(result: xr.Dataset, over: str | Sequence[str]) -> xr.Dataset:
@@ -22,7 +37,8 @@ def envelope(result: xr.Dataset, over: str | Sequence[str]) -> xr.Dataset:
 
     The worst is the largest on the active side and the smallest on the passive side. In
     ``zhang_song``, R above 1 is passive. Each coefficient, thrust and pressure takes its own worst
-    value. Other outputs come from the case that governs the thrust, or else K.
+    value, and a height goes with its force. Other outputs come from the case that governs the
+    thrust, or else K. A wall at rest counts as active.
 
     If any case has no solution, the envelope there is NaN with that case's status. A ``caution`` in
     any case is kept too. A lazy result stays lazy.
@@ -87,18 +103,19 @@ def _siblings(result: xr.Dataset, variable: xr.DataArray) -> dict[str, xr.DataAr
 
 def _governing_load(result: xr.Dataset, variable: xr.DataArray) -> xr.DataArray:
     siblings = _siblings(result, variable)
-    for load in LOADS[:-1]:
+    own = _FORCE_OF.get(output_of(variable))
+    for load in [own] if own else LOADS[: LOADS.index("total_horizontal")]:
         if load in siblings:
             return siblings[load]
     raise InputError(
-        f"The envelope of {variable.name} needs K or the thrust, to find the worst case."
+        f"The envelope of {variable.name} needs {own or 'K or the thrust'}, to find the worst case."
     )
 
 
 def _sign(result: xr.Dataset, variable: xr.DataArray, dim: str) -> Any:
     """+1 where the worst is the largest, and -1 where it is the smallest."""
     if "side" in variable.attrs:
-        return 1 if variable.attrs["side"] == "active" else -1
+        return -1 if variable.attrs["side"] == "passive" else 1
     taken = variable.attrs.get("parameters", "side R").split()
     if "side" in taken and "side" in result.coords:
         passive = result["side"] == "passive"

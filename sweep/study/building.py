@@ -9,7 +9,15 @@ import numpy as np
 from ..messages import InputError
 from ..models.common.model import Model
 from ..models.common.vocabulary import PARAMETERS, TABLES
-from ..parameters.names import canonical, find_models, listed, names_taken, parameter_named, plain
+from ..parameters.names import (
+    as_taken,
+    canonical,
+    find_models,
+    listed,
+    names_taken,
+    parameter_named,
+    plain,
+)
 from ..parameters.values import Values, as_array, check_range
 from ..reader.cases import read_cases
 from ..reader.deflection import read_deflection
@@ -37,7 +45,7 @@ def crossed_study(
     sizes: dict[str, int] = {}
     labels: dict[str, Any] = {}
     if cases is not None:
-        columns, labels = read_cases(cases, models, given, folder)
+        columns, labels = read_cases(cases, models, given, folder, record.get("outputs", ()))
         values |= {name: Values(("case",), column) for name, column in columns.items()}
         sizes["case"] = len(labels["case"][1])
         named = {label[2]["long_name"]: label[1] for key, label in labels.items() if key != "case"}
@@ -48,7 +56,7 @@ def crossed_study(
     for name, entry in given.items():
         if name in TABLES or name in uncertain:
             continue
-        array = as_array(PARAMETERS[name], entry)
+        array = as_array(as_taken(name, models), entry)
         if array.ndim > 1:
             raise InputError(f"{name} has {array.ndim} dimensions, but an axis is a flat list.")
         values[name] = Values((name,) * array.ndim, array)
@@ -79,7 +87,7 @@ def pointwise_study(model: Any, parameters: Mapping[str, Any], outputs: Any = No
         if _is_distribution(entry):
             raise InputError(f"{name} is a distribution, which only a sweep or a study can take.")
     arrays = {
-        name: as_array(PARAMETERS[name], x) for name, x in given.items() if name not in TABLES
+        name: as_array(as_taken(name, models), x) for name, x in given.items() if name not in TABLES
     }
     labelled = {
         name: x for name, x in given.items() if isinstance(x, xr.DataArray) and name in arrays

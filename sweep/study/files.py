@@ -8,7 +8,7 @@ from typing import Any
 
 from ..atomic import as_path
 from ..messages import InputError
-from ..models.common.vocabulary import PARAMETERS
+from ..models.common.vocabulary import PARAMETERS, is_parameter
 from ..parameters.names import canonical, choose, find_models, parameter_named, suggestion
 from ..reader.text import decode, read_bytes
 from .building import IN_COORDINATES, crossed_study
@@ -125,7 +125,9 @@ def _stored_study(path: Path) -> dict[str, Any]:
                     document["parameters"][name] = result[name].to_numpy()
             if document.get("cases") == IN_COORDINATES:
                 document["cases"] = {
-                    name if name in PARAMETERS else column.attrs["long_name"]: column.to_numpy()
+                    name
+                    if is_parameter(name, column.attrs)
+                    else column.attrs["long_name"]: column.to_numpy()
                     for name, column in result.coords.items()
                     if column.dims == ("case",) and name != "case"
                 }

@@ -5,6 +5,14 @@ from pathlib import Path
 
 import earthsweep.configs
 
+# The hashes of shipped studies as earlier releases had them.
+_EARLIER_EDITIONS = {"b38b9dbb2aa76eaa0c12f6a4": "walls"}
+
+
+def supersedes(path: Path, study_hash: str) -> bool:
+    """Whether this file is a shipped study, and the hash that of its own earlier edition."""
+    return shipped_studies().get(_EARLIER_EDITIONS.get(study_hash, "")) == path
+
 
 def shipped_studies() -> dict[str, Path]:
     """Each study's file, by name."""

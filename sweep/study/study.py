@@ -149,15 +149,12 @@ def _complete(model: Model, given: Mapping[str, Values]) -> dict[str, Values]:
 def _choose_outputs(
     models: Sequence[Model], given: Mapping[str, Values], outputs: Any
 ) -> list[tuple[str, ...]]:
-    def lacking(model: Model, output: str) -> list[str]:
-        return [name for name in model.needs.get(output, ()) if name not in given]
-
     if outputs is None:
         return [
             tuple(
                 name
                 for name in model.outputs
-                if name not in ("pressure", *model.on_request) and not lacking(model, name)
+                if name not in ("pressure", *model.on_request) and not model.lacking(name, given)
             )
             for model in models
         ]
@@ -176,7 +173,7 @@ def _choose_outputs(
     for model in models:
         names = tuple(name for name in model.outputs if chosen & {name, f"{model.name}_{name}"})
         for name in names:
-            if missing := lacking(model, name):
+            if missing := model.lacking(name, given):
                 raise InputError(
                     f"The output {name} of {model.name} needs {' and '.join(missing)}."
                 )

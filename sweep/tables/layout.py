@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from earthsweep.kernels import status
 
 from ..messages import InputError
-from ..models.common.vocabulary import PARAMETERS
+from ..models.common.vocabulary import is_parameter
 from ..report.reshaped import restored
 from ..report.variables import FLAG_NAMES, is_status, status_name, units_of
 from ..report.view import SERIES, View, default_variables
@@ -197,7 +197,7 @@ class TidyTable:
 
 
 def _label_title(name: str, coordinate: xr.DataArray) -> str:
-    return name if name in PARAMETERS else coordinate.attrs.get("long_name", name)
+    return name if is_parameter(name, coordinate.attrs) else coordinate.attrs.get("long_name", name)
 
 
 Table = DesignTable | TidyTable

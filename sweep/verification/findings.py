@@ -6,10 +6,11 @@ from typing import NamedTuple
 from tabulate import tabulate
 
 from . import published
+from .figures import PublishedFigure
 
 
 class Finding(NamedTuple):
-    figure: published.PublishedFigure
+    figure: PublishedFigure
     ours: float
     verdict: str
 
@@ -18,7 +19,7 @@ class Finding(NamedTuple):
         return self.verdict != "DIFFERS"
 
 
-def check(figure: published.PublishedFigure) -> Finding:
+def check(figure: PublishedFigure) -> Finding:
     """An erratum excuses only the very difference that it explains."""
     ours, erratum = figure.compute(), figure.erratum
     if erratum is None:

@@ -1,40 +1,11 @@
 """Figures that were not made by this package: the papers' own, and the classical limits."""
 
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
 from typing import Any
 
-from ..api import evaluate
-
-
-@dataclass(frozen=True)
-class Erratum:
-    """Why a published figure is wrong, in a form that can be checked.
-
-    ``slip`` turns our value into the one that the stated cause would give. ``correct`` is the right
-    value, from a separate implementation, if the cause gives no formula.
-    """
-
-    cause: str
-    slip: Callable[[float], float] | None = None
-    correct: float = math.nan
-
-
-@dataclass(frozen=True)
-class PublishedFigure:
-    """A figure, the most that ours may differ from it, and the call that recomputes it."""
-
-    source: str
-    quantity: str
-    published: float
-    tolerance: float
-    compute: Callable[[], float]
-    erratum: Erratum | None = None
-
-
-def _ours(model: str, output: str, times: float = 1.0, **inputs: Any) -> Callable[[], float]:
-    return lambda: times * evaluate(model, outputs=[output], **inputs)[output].item()
+from .figures import Erratum, PublishedFigure, ours_for
+from .real_walls import worked_examples
 
 
 def _classical() -> Iterator[PublishedFigure]:
@@ -51,7 +22,7 @@ def _classical() -> Iterator[PublishedFigure]:
         "planar_wedge": wall,
         "micro_layer": wall,
     }.items():
-        ours = _ours(model, "K", phi=32, **inputs)
+        ours = ours_for(model, "K", phi=32, **inputs)
         yield PublishedFigure("Rankine", f"{model}, active K, phi 32", active, 1e-6, ours)
     for model, inputs in {
         "mononobe_okabe": {"side": "passive"},
@@ -59,34 +30,34 @@ def _classical() -> Iterator[PublishedFigure]:
         "zhang_song": {"R": 3},
         "slip_line": {"side": "passive"},
     }.items():
-        ours = _ours(model, "K", phi=32, **inputs)
+        ours = ours_for(model, "K", phi=32, **inputs)
         yield PublishedFigure("Rankine", f"{model}, passive K, phi 32", passive, 1e-6, ours)
-    ours = _ours("lagging_wedge", "K", phi=32, spacing=2, **wall)
+    ours = ours_for("lagging_wedge", "K", phi=32, spacing=2, **wall)
     yield PublishedFigure("Rankine", "lagging_wedge, 8/15 of K, c 0", 8 / 15 * active, 1e-6, ours)
-    ours = _ours("unified_rankine", "crack_depth", phi=0, c=25, gamma=18, H=4)
+    ours = ours_for("unified_rankine", "crack_depth", phi=0, c=25, gamma=18, H=4)
     yield PublishedFigure("Rankine", "undrained crack 2c/gamma, m", 50 / 18, 1e-6, ours)
 
     coulomb = cos(30) ** 2 / cos(20) / (1 + math.sqrt(sin(50) * sin(30) / cos(20))) ** 2
     for model, inputs in {"mononobe_okabe": {}, "planar_wedge": wall}.items():
-        ours = _ours(model, "K", phi=30, delta=20, **inputs)
+        ours = ours_for(model, "K", phi=30, delta=20, **inputs)
         yield PublishedFigure("Coulomb", f"{model}, K, phi 30, delta 20", coulomb, 1e-6, ours)
     for model, inputs in {
         "zhang_song": {"R": 0},
         "micro_layer": wall | {"displacement_ratio": 0},
     }.items():
-        ours = _ours(model, "K", phi=32, **inputs)
+        ours = ours_for(model, "K", phi=32, **inputs)
         yield PublishedFigure("Jaky", f"{model}, K at rest, phi 32", 1 - sin(32), 1e-6, ours)
 
 
 def _wang() -> Iterator[PublishedFigure]:
     source, soil = "Wang 2015", {"phi": 24, "c": 1.1, "gamma": 16, "H": 4}
-    printed = _ours("lagging_wedge", "force", spacing=1.8, formula="printed", **soil)
+    printed = ours_for("lagging_wedge", "force", spacing=1.8, formula="printed", **soil)
     yield PublishedFigure(source, "panel force as printed, kN", 16.1, 0.05, printed)
     cause = "Equations 16 and 19 drop a factor H/2, which is unsafe for H above 2 m."
-    default = _ours("lagging_wedge", "force", spacing=1.8, **soil)
+    default = ours_for("lagging_wedge", "force", spacing=1.8, **soil)
     erratum = Erratum(cause, lambda ours: ours * 2 / soil["H"])
     yield PublishedFigure(source, "panel force, kN", 16.1, 0.05, default, erratum)
-    plane = _ours("planar_wedge", "thrust", 1.8, kh=0.15, kv=0.1, **soil)
+    plane = ours_for("planar_wedge", "thrust", 1.8, kh=0.15, kv=0.1, **soil)
     yield PublishedFigure(source, "plane wedge over 1.8 m, kN", 103.6, 0.05, plane)
 
 
@@ -102,16 +73,16 @@ def _guo_liu() -> Iterator[PublishedFigure]:
         (2.4, 314.1159, 315.6561, 315.7627),
         (2.8, 327.2575, 326.8610, 328.9251),
     ):
-        ours = _ours(model, "thrust", m=m, mechanism="translation", **wall)
+        ours = ours_for(model, "thrust", m=m, mechanism="translation", **wall)
         yield PublishedFigure(source, f"Table 1, translation, m {m}, kN/m", translation, 5e-5, ours)
-        ours, erratum = _ours(model, "thrust", m=m, **wall), Erratum(short, correct=converged)
+        ours, erratum = ours_for(model, "thrust", m=m, **wall), Erratum(short, correct=converged)
         yield PublishedFigure(
             source, f"Table 1, rotation, m {m}, kN/m", rotation, 5e-5, ours, erratum
         )
     road = {"H": 6, "batter": 20, "delta": 10, "gamma": 19, "q": 10, "kh": 0.1, "c": 12}
     cut = "The printed K is the converged one cut short, not rounded, or is short of the maximum."
     for eta, printed in ((0.8, 0.22), (1, 0.15)):
-        ours = _ours(model, "K", eta=eta, sigma_t=5, m=1.2, surcharge_inertia=False, **road)
+        ours = ours_for(model, "K", eta=eta, sigma_t=5, m=1.2, surcharge_inertia=False, **road)
         erratum = Erratum(cut, lambda ours: 100 * ours // 1 / 100)
         yield PublishedFigure(source, f"road wall, K, eta {eta}", printed, 0.005, ours, erratum)
 
@@ -121,7 +92,7 @@ def _zhang_2010() -> Iterator[PublishedFigure]:
     soil: dict[str, Any] = {"phi": 30, "c": 10, "gamma": 18, "H": 5, "nu": 1 / 3, "branch": "paper"}
     # The paper rounds twice: 1.9245 is printed as 1.93.
     for b, depth in ((0, 1.93), (0.25, 2.22), (0.5, 2.48), (0.75, 2.70), (1, 2.89)):
-        ours = _ours(model, "crack_depth", b=b, **soil)
+        ours = ours_for(model, "crack_depth", b=b, **soil)
         yield PublishedFigure(source, f"Table 1, crack depth, b {b}, m", depth, 0.01, ours)
 
     # At b = 0 the thrusts are Rankine's, so each slip can be applied to our value.
@@ -131,29 +102,29 @@ def _zhang_2010() -> Iterator[PublishedFigure]:
         "Table 2 was computed with ka for sqrt(ka) in the middle term of equation 17.",
         lambda ours: ours + cohesion * (root - ka),
     )
-    ours = _ours(model, "thrust", **soil)
+    ours = ours_for(model, "thrust", **soil)
     yield PublishedFigure(source, "Table 2, active thrust, b 0, kN/m", 52.76, 0.05, ours, erratum)
     erratum = Erratum(
         "Table 3 was computed with ka for kp in equation 23.",
         lambda ours: ours + load * (ka - 1 / ka) + cohesion * (root - 1 / root),
     )
-    ours = _ours(model, "thrust", side="passive", **soil)
+    ours = ours_for(model, "thrust", side="passive", **soil)
     yield PublishedFigure(source, "Table 3, passive thrust, b 0, kN/m", 132.7, 0.05, ours, erratum)
 
 
 def _li() -> Iterator[PublishedFigure]:
     source, clay = "Li 2018", {"phi": 15, "c": 25, "gamma": 22, "H": 11}
-    ours = _ours("unified_rankine", "thrust", **clay)
+    ours = ours_for("unified_rankine", "thrust", **clay)
     yield PublishedFigure(source, "Rankine thrust, kN/m", 418, 0.5, ours)
-    ours = _ours("micro_layer", "thrust", **clay)
+    ours = ours_for("micro_layer", "thrust", **clay)
     yield PublishedFigure(source, "the same by layers, kN/m", 418, 0.5, ours)
-    ours = _ours("micro_layer", "thrust_height", **clay)
+    ours = ours_for("micro_layer", "thrust_height", **clay)
     yield PublishedFigure(source, "its height, m", 2.68, 0.005, ours)
     erratum = Erratum(
         "The paper takes H tan(45 + phi/2) for the width; the active wedge's is H cot(45 + phi/2).",
         lambda ours: clay["H"] ** 2 / ours,
     )
-    ours = _ours("micro_layer", "slip_width", **clay)
+    ours = ours_for("micro_layer", "slip_width", **clay)
     yield PublishedFigure(source, "Rankine wedge's width, m", 14.3, 0.05, ours, erratum)
 
 
@@ -161,13 +132,14 @@ def _zhang_2007() -> Iterator[PublishedFigure]:
     """Known from an excerpt without soil data, which are inferred, so the last digit is loose."""
     source, sand = "Zhang 2007", {"phi": 34, "delta": 17, "gamma": 15.4, "H": 1}
     yield PublishedFigure(
-        source, "wedge width/H", 0.463, 0.0015, _ours("micro_layer", "slip_width", **sand)
+        source, "wedge width/H", 0.463, 0.0015, ours_for("micro_layer", "slip_width", **sand)
     )
     for depth, pressure in ((0.15, 0.666), (0.3, 1.285), (0.45, 1.853), (0.6, 2.356)):
-        ours = _ours("micro_layer", "pressure", depth_ratio=depth, **sand)
+        ours = ours_for("micro_layer", "pressure", depth_ratio=depth, **sand)
         yield PublishedFigure(source, f"pressure at {depth} H, kPa", pressure, 0.0025, ours)
 
 
 def published_figures() -> list[PublishedFigure]:
     """Every figure that `earthsweep verify` recomputes."""
-    return [*_classical(), *_wang(), *_guo_liu(), *_zhang_2010(), *_li(), *_zhang_2007()]
+    papers = [*_wang(), *_guo_liu(), *_zhang_2010(), *_li(), *_zhang_2007()]
+    return [*_classical(), *papers, *worked_examples()]

@@ -16,6 +16,17 @@ WALL = {"phi": np.linspace(20, 45, 7), "delta": [0, 12, 25], "batter": [-10, 0, 
 WALL |= {"slope": [-25, 0, 10], "kh": np.linspace(0, 0.5, 11), "kv": np.linspace(-0.1, 0.1, 7)}
 SIDES, SIZE = {"side": ["active", "passive"]}, {"gamma": 18, "H": [3, 6]}
 GRIDS = {
+    "trial_wedge": SIDES
+    | SIZE
+    | {"phi": WALL["phi"], "kh": WALL["kh"], "c": [0, 12], "slope": [-10, 0, 15]}
+    | {"slope_height": 2, "water_depth": [1, 9], "line_load": [0, 30], "line_setback": 2},
+    "layered": {"side": ["active", "passive", "at_rest"], "method": ["coulomb", "slip_line"]}
+    | SIZE
+    | {"phi_1": WALL["phi"], "thickness_1": [0, 2], "phi_2": [0, 30], "c_2": [0, 20]}
+    | {"kh": [0, 0.1], "water_depth": [1, 9], "delta_ratio": 0.5},
+    "rigid_wall": {"phi": WALL["phi"], "kh": WALL["kh"], "increment": ["elastic", "wood"]}
+    | SIZE
+    | {"backfill_length": [1, 5, 99]},
     "mononobe_okabe": SIDES | SIZE | WALL | {"q": 5},
     "log_spiral": WALL,
     "zhang_song": {"R": [-1, 0.5, 2, 3], "rule": ["interpolated", "mobilised"]}
@@ -49,7 +60,11 @@ def test_the_same_bits_however_it_is_computed(model, monkeypatch):
     first = {name: points[name].values.flat[0] for name in grid}
     assert_same_bits(es.evaluate(model, **first), points.isel(point=0))
 
-    cost = expected.K.size / 23 * MODELS[model].seconds_per_point({"layers": np.array(100)})
+    cost = (
+        expected.K.size
+        / 23
+        * MODELS[model].seconds_per_point({"layers": np.array(100), "method": np.array("")})
+    )
     monkeypatch.setattr(blocks, "BLOCK_SECONDS", cost)
     assert_same_bits(es.sweep(model, workers=3, **grid), expected)
     assert_same_bits(es.sweep(model, outputs=["K"], **grid), expected[["K", "status"]])

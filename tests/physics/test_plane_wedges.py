@@ -174,3 +174,32 @@ def test_a_thrust_that_just_cannot_hold_is_not_called_zero():
     result = es.sweep(["planar_wedge", "coulomb"], delta=15, batter=30, kh=1, **axes)
     assert (result.mononobe_okabe_status == NO_SOLUTION).all()
     assert (result.planar_wedge_status == NO_SOLUTION).all()
+
+
+SEED_WHITMAN = {"phi": 35, "delta": 17.5, "kh": 0.2, "gamma": 18, "H": 6}
+
+
+def test_the_increment_acts_where_it_is_put():
+    outputs = ["seismic_thrust", "thrust_height"]
+    wall = one("mononobe_okabe", outputs=outputs, increment_height_ratio=0.6, **SEED_WHITMAN)
+    assert wall.seismic_thrust == pytest.approx(43.29, abs=0.005)
+    assert wall.thrust_height == pytest.approx(2.563, abs=0.0005)
+    low = one("mononobe_okabe", increment_height_ratio=1 / 3, **SEED_WHITMAN)
+    assert low.thrust_height == pytest.approx(2) == one("coulomb", **SEED_WHITMAN).thrust_height
+
+
+def test_a_resultant_that_the_increment_moves_off_the_wall_is_a_caution():
+    wall = SEED_WHITMAN | {"side": "passive", "delta": 0, "kh": 0.6}
+    result = es.sweep("mononobe_okabe", increment_height_ratio=[1 / 3, 1], outputs="K", **wall)
+    assert result.status.values.tolist() == [0, 2]
+
+
+def test_the_codes_coefficient_leaves_out_the_change_of_weight():
+    shaken = one("mononobe_okabe", outputs=["K_code"], phi=30, kh=0.18, kv=0.1)
+    assert shaken.K_code == pytest.approx(one("mononobe_okabe", phi=30, kh=0.2).K)
+
+
+@pytest.mark.parametrize("size", ["gamma", "H"])
+def test_the_increments_height_needs_the_walls_size(size):
+    with pytest.raises(es.InputError, match="increment_height_ratio has no effect"):
+        one("mononobe_okabe", phi=30, increment_height_ratio=0.6, **{size: 6})

@@ -1,15 +1,19 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import NO_SOLUTION, ROOT
+from helpers import NO_SOLUTION, ROOT, one
 
 import earthsweep as es
 from earthsweep.models.catalogue import MODELS
 
 TOLERANCES = {"nonlinear_upper_bound": 2e-4, "slip_line": 2e-4, "micro_layer": 2e-3}
+REAL_WALLS = [name for name, model in MODELS.items() if model.site]
+DEPTHS = [0.35, 0.85]
 
 
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", [name for name in MODELS if name not in REAL_WALLS])
 def test_every_row(model):
     table = pd.read_csv(ROOT / "tests" / "reference" / f"{model}.csv")
     expected = table.filter(like="expected_")
@@ -22,3 +26,35 @@ def test_every_row(model):
             model, 1e-6
         )
     np.testing.assert_array_equal(result.status == NO_SOLUTION, table.expected_K.isna())
+
+
+def allowed_error(model, wall, output, expected):
+    weight = np.mean([x for name, x in wall.items() if re.fullmatch(r"gamma(_\d)?", name)])
+    exact = 5e-4 if wall.get("method") == "slip_line" else 1e-6
+    if output.startswith("pressure"):
+        share = {"trial_wedge": 1e-3, "rigid_wall": 1e-4}.get(model, exact)
+        return share * max(abs(expected), 0.05 * weight * wall["H"])
+    if output.endswith("height"):
+        return wall["H"] * (0.005 if model == "trial_wedge" else exact)
+    if output.startswith("slip"):
+        # The reference scanned for these, and the thrust is flat at its peak.
+        return 1e-4 * max(abs(expected), 1)
+    floor = 0.01 if output in ("K", "crack_depth") else 0.005 * weight * wall["H"] ** 2
+    return exact * max(abs(expected), floor)
+
+
+@pytest.mark.parametrize("model", REAL_WALLS)
+def test_every_row_of_a_real_wall(model):
+    table = pd.read_csv(ROOT / "tests" / "reference" / f"{model}.csv")
+    expected = table.filter(like="expected_").rename(columns=lambda name: name[9:])
+    assert len(table) >= 40
+    faults = []
+    for index, row in table.filter(regex="^(?!expected_)").iterrows():
+        wall = row.dropna().to_dict()
+        ours = vars(one(model, outputs=MODELS[model].outputs, depth_ratio=DEPTHS, **wall))
+        ours |= {f"pressure_{depth}": x for depth, x in zip(DEPTHS, ours["pressure"], strict=True)}
+        for output, value in expected.loc[index].items():
+            error = 0 if output == "status" else allowed_error(model, wall, output, value)
+            if not (abs(ours[output] - value) <= error or np.isnan([ours[output], value]).all()):
+                faults.append(f"line {index + 2}: {output} is {ours[output]}, not {value}")
+    assert not faults, "\n".join(faults)

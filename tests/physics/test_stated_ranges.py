@@ -9,10 +9,12 @@ import earthsweep as es
 from earthsweep.models.catalogue import MODELS
 
 COUNT = 100_000
+FORCE_OF = {"water_height": "water_thrust", "seismic_height": "seismic_thrust"}
 
 
 @pytest.mark.parametrize(
-    ("name", "left_out"), [*((name, None) for name in MODELS), ("micro_layer", "K0")]
+    ("name", "left_out"),
+    [*((name, None) for name in MODELS), ("micro_layer", "K0"), ("trial_wedge", "slope_height")],
 )
 @pytest.mark.slow
 def test_every_case_has_a_value_or_a_flag(name, left_out):
@@ -29,5 +31,9 @@ def test_every_case_has_a_value_or_a_flag(name, left_out):
         assert not np.isinf(variable).any(), output
         if output != "status":
             assert variable[status >= NO_SOLUTION].isnull().all(), output
-        if output != "slip_angle":
-            assert variable[K > 0].notnull().all(), output
+        # A force of zero has no height.
+        force = result.get(FORCE_OF.get(output, "K")).values
+        lacking = variable[(K > 0) & (force != 0)].isnull().mean()
+        # Nor has a trial wedge whose thrust has no bound part of the way down the wall.
+        is_integral = name == "trial_wedge" and output in ("thrust_height", "total_height")
+        assert output == "slip_angle" or lacking <= 0.01 * is_integral, output

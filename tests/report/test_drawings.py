@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
-from walls import one_by_one, typical_walls
+from helpers import one
+from walls import one_by_one, typical_walls, wide_walls
 
 from earthsweep.calculation import calculate
 from earthsweep.models.catalogue import MODELS
@@ -25,7 +26,7 @@ def some_walls(model):
 
 
 @pytest.mark.filterwarnings("ignore:.*radians")
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", [name for name in MODELS if MODELS[name].mechanism])
 def test_the_slip_surface_runs_from_the_heel_to_the_ground(model):
     drawn = 0
     for wall in some_walls(model):
@@ -61,3 +62,49 @@ def test_the_pressure_diagram_is_the_models():
     figure = calculate("rankine", {"phi": 0, "c": 25, "gamma": 18, "H": 4}).as_drawing()
     pressure, depth = figure.axes[1].lines[0].get_xydata().T
     np.testing.assert_allclose(pressure, np.maximum(18 * depth - 50, 0), atol=1e-12)
+
+
+def table_of(figure):
+    """The values beside a pressure diagram, as rows of text."""
+    cells = [text.get_text() for text in figure.axes[2].texts]
+    width = cells.index("m")
+    return [cells[i : i + width] for i in range(0, len(cells), width)]
+
+
+def test_a_layered_drawing_gives_soil_and_water_on_both_sides_of_each_break():
+    layers = {"thickness_1": 3, "phi_1": 30, "gamma_1": 16, "phi_2": 35, "gamma_2": 18}
+    figure = calculate("layered", layers | {"H": 6, "water_depth": 4}).as_drawing()
+    titles, _, *rows = table_of(figure)
+    assert titles == ["depth", "soil", "water", "total"]
+    Ka = np.tan(np.radians(45 - 35 / 2)) ** 2
+    foot = Ka * (66 + 2 * (18 - 9.81))
+    by_hand = [(0, 0, 0), (3, 16, 0), (3, 48 * Ka, 0), (4, 66 * Ka, 0), (6, foot, 19.62)]
+    expected = [(z, soil, water, soil + water) for z, soil, water in by_hand]
+    np.testing.assert_allclose(np.array(rows, float), expected, atol=0.0051)
+
+
+def test_the_critical_plane_ends_in_the_crack():
+    calculation = calculate("trial_wedge", {"phi": 0, "c": 18, "gamma": 18, "H": 6})
+    figure = calculation.as_drawing()
+    (plane,) = (line for line in figure.axes[0].lines if "critical" in line.get_label())
+    np.testing.assert_allclose(plane.get_xydata(), [(0, -6), (4, -2), (4, 0)], atol=1e-6)
+    rows = np.array(table_of(figure)[2:], float)
+    np.testing.assert_allclose(rows, [(0, 0), (2, 0), (6, 72)], atol=0.01)
+
+
+def test_a_jump_under_a_line_load_has_the_models_values_on_both_sides():
+    wall = {"phi": 32, "gamma": 18, "H": 5, "line_load": 80, "line_setback": 2}
+    _, above, below, _ = np.array(table_of(calculate("trial_wedge", wall).as_drawing())[2:], float)
+    depths = (above[0] + np.array([-1e-3, 1e-3])) / 5
+    expected = one("trial_wedge", outputs=["pressure"], depth_ratio=depths, **wall).pressure
+    assert expected[1] > 3 * expected[0]
+    np.testing.assert_allclose([above[1], below[1]], expected, rtol=2e-3)
+
+
+@pytest.mark.filterwarnings("ignore:.*radians")
+@pytest.mark.parametrize("model", [name for name in MODELS if MODELS[name].site])
+@pytest.mark.slow
+def test_any_real_wall_is_drawn_and_has_a_diagram_if_it_has_a_value(model):
+    for wall in one_by_one(wide_walls(MODELS[model], 12)):
+        calculation = calculate(model, wall)
+        assert len(calculation.as_drawing().axes) == (3 if calculation.outputs["K"] >= 0 else 1)

@@ -15,6 +15,8 @@ THRUSTS = ("thrust", "thrust_horizontal", "thrust_height")
 LOADS = {*THRUSTS, "pressure"}
 COEFFICIENTS = ("K", "Kq", "K_horizontal")
 ZERO = np.zeros(())
+# How the kernels at rest are told that these are not given.
+AT_REST_ABSENT = {"K0": ZERO, "ocr_exponent": ZERO - 1}
 
 
 def direct(kernel: Kernel) -> Compute:

@@ -8,7 +8,8 @@ import numpy as np
 
 from .calling import Arrays
 from .mechanisms import Case, Mechanism
-from .vocabulary import PARAMETERS, Parameter
+from .site import Site
+from .vocabulary import PARAMETERS, Parameter, for_listing
 
 # Inputs that broadcast, the outputs wanted, and arrays that may be written to directly.
 Compute = Callable[[Arrays, Collection[str], Arrays], Arrays]
@@ -29,8 +30,8 @@ class Model:
     parameters: Mapping[str, Parameter]
     outputs: tuple[str, ...]
     compute: Compute
-    # The mechanism of one solved case, for its drawing.
-    mechanism: Callable[[Case], Mechanism]
+    # The mechanism of one solved case, for its drawing. None where `site` describes it.
+    mechanism: Callable[[Case], Mechanism] | None
     # Rough cost on one core, which sizes the blocks.
     seconds_per_point: Callable[[Arrays], float]
     # Its place in lists of the models.
@@ -44,6 +45,8 @@ class Model:
     caveat: str = ""
     # Outputs that a study computes only if it names them.
     on_request: tuple[str, ...] = ()
+    # One case as a real wall, with its layers, water and loads.
+    site: Callable[[Case], Site] | None = None
     # What its drawing needs besides the outputs.
     drawn: tuple[str, ...] = ()
     # Outputs that exist only when these parameters are given.
@@ -64,14 +67,20 @@ class Model:
         """
         return self.compute(self.as_numbers(values), wanted, out)
 
-    def left_out(self, given: Collection[str]) -> list[str]:
+    def lacking(self, output: str, given: Collection[str]) -> list[str]:
+        """The parameters that this output needs, and that are not given."""
+        return [name for name in self.needs.get(output, ()) if name not in given]
+
+    def left_out(self, given: Collection[str]) -> list[Parameter]:
         """The optional parameters whose absence bears on the result."""
         ignored = (
             *given,
             *self.only_with,
             *(name for names in self.needs.values() for name in names),
         )
-        return [name for name, p in self.parameters.items() if p.if_absent and name not in ignored]
+        optional = [p for p in self.parameters.values() if p.if_absent]
+        used = for_listing(p for p in optional if p.name in ignored)
+        return [p for p in for_listing(optional) if p not in used]
 
     def as_numbers(self, values: Arrays) -> Arrays:
         """The values as kernels take them: words as indices, and ratios multiplied out."""

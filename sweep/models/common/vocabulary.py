@@ -1,9 +1,12 @@
 """One name, unit and range for each quantity, shared by all models."""
 
 import math
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
+from earthsweep.kernels import water
+from earthsweep.kernels.diagrams import layer, rigid_wall
 from earthsweep.kernels.layers import micro_layer
 from earthsweep.kernels.layers.layer_march import MOST_LAYERS
 from earthsweep.kernels.layers.movement import SHAPES
@@ -53,6 +56,8 @@ class Parameter(Quantity):
     aliases: tuple[str, ...] = ()
     # Names that people use for it but that mean other things elsewhere: suggested, never assumed.
     hints: tuple[str, ...] = ()
+    # The number of the layer that it belongs to, if it is one layer's.
+    layer: int = 0
 
     @property
     def is_flag(self) -> bool:
@@ -82,9 +87,10 @@ class Parameter(Quantity):
 _ANGLE: dict[str, Any] = {"low": -60, "high": 60, "default": 0.0}
 _POSITIVE: dict[str, Any] = {"low": 0, "above_low": True}
 _RATIO: dict[str, Any] = {"low": 0, "high": 1}
+_FROM_ZERO: dict[str, Any] = {"low": 0, "default": 0.0}
 
 # fmt: off
-_PARAMETERS = (
+_FIRST_PARAMETERS = (
     Parameter("side", "limit state", words=("active", "passive"), default="active"),
     Parameter("phi", "friction angle", "degree", "φ", low=0.1, high=60, aliases=("φ", "φ'", "phi'"),
               hints=("friction", "internal friction angle", "fi", "内摩擦角")),
@@ -159,10 +165,75 @@ _PARAMETERS = (
     Parameter("layers", "number of layers", low=10, high=MOST_LAYERS, whole=True, default=100),
     Parameter("depth_ratio", "depth over wall height", "1", "z/H", **_RATIO),
 )
+_LATER_PARAMETERS = (
+    Parameter("increment_height_ratio", "height of the seismic increment over H", **_RATIO,
+              if_absent="the whole thrust acts as its pressure gives"),
+    Parameter("bench", "level ground before the slope", "m", **_FROM_ZERO, hints=("berm",)),
+    Parameter("slope_height", "rise or fall of the slope", "m", "h_s", low=0,
+              if_absent="the slope is endless"),
+    Parameter("slope_length", "run of the slope", "m", "l_s", low=0, instead_of="slope_height"),
+    Parameter("q_setback", "distance to the surcharge", "m", **_FROM_ZERO),
+    Parameter("strip_load", "pressure of the strip load", "kPa", **_FROM_ZERO),
+    Parameter("strip_setback", "distance to the strip's near edge", "m", **_FROM_ZERO),
+    Parameter("strip_width", "width of the strip", "m", **_POSITIVE, default=1.0),
+    Parameter("line_load", "load along the wall", "kN/m", **_FROM_ZERO),
+    Parameter("line_setback", "distance to the line load", "m", **_FROM_ZERO),
+    Parameter("point_load", "load at a point", "kN", **_FROM_ZERO),
+    Parameter("point_setback", "distance to the point load", "m", **_FROM_ZERO),
+    Parameter("wall_factor", "factor on elastic stresses", low=1, high=2, default=2.0),
+    Parameter("crack", "tension crack", words=water.CRACKS, default="dry"),
+    Parameter("water_depth", "depth of the water table", "m", "z_w", low=0,
+              if_absent="the soil is dry", hints=("water table", "water level", "groundwater")),
+    Parameter("gamma_sat", "saturated unit weight", "kN/m3", "γ_sat", **_POSITIVE,
+              if_absent="gamma", aliases=("γ_sat",)),
+    Parameter("gamma_water", "unit weight of water", "kN/m3", "γ_w", **_POSITIVE, default=9.81,
+              aliases=("γ_w", "gamma_w")),
+    Parameter("pore_water", "pore water under shaking", words=water.PORE_WATERS,
+              default="restrained"),
+    Parameter("ru", "excess pore pressure ratio", "1", "r_u", **_RATIO, below_high=True,
+              default=0.0),
+    Parameter("method", "source of the coefficients", words=layer.METHODS, default="coulomb"),
+    Parameter("OCR", "overconsolidation ratio", low=1, high=100, default=1.0),
+    Parameter("ocr_exponent", "exponent of OCR in K0", **_RATIO, if_absent="sin(phi)"),
+    Parameter("increment", "seismic increment", words=rigid_wall.INCREMENTS, default="elastic"),
+    Parameter("backfill_length", "distance to a second rigid wall", "m", "L", **_POSITIVE,
+              if_absent="the backfill is endless"),
+)
 # fmt: on
-PARAMETERS = {parameter.name: parameter for parameter in _PARAMETERS}
+PARAMETERS = {parameter.name: parameter for parameter in (*_FIRST_PARAMETERS, *_LATER_PARAMETERS)}
 
-_OUTPUTS = (
+MOST_STRATA = 20
+LAYER_PROPERTIES = ("phi", "c", "delta", "gamma", "gamma_sat", "OCR", "K0", "ru")
+FRICTIONLESS = {"low": 0}
+ANY_K0 = {"high": 6, "below_high": False, "if_absent": "(1 - sin(phi)) OCR^ocr_exponent"}
+
+
+def _of_layer(bare: Parameter, number: int | str) -> Parameter:
+    """With the number "i", the one that stands for them all in lists."""
+    return replace(
+        bare,
+        name=f"{bare.name}_{number}",
+        long_name=f"{bare.long_name} of layer {number}",
+        symbol=bare.symbol and f"{bare.symbol}{',' if '_' in bare.symbol else '_'}{number}",
+        default=None,
+        if_absent=bare.name if bare.name in PARAMETERS else "the layer runs to the heel",
+        aliases=tuple(f"{alias}_{number}" for alias in bare.aliases),
+        hints=(),
+        layer=number if isinstance(number, int) else 0,
+    )
+
+
+_CHANGES: dict[str, Any] = {"phi": FRICTIONLESS, "K0": ANY_K0}
+_BARE = [Parameter("thickness", "thickness", "m", "t", low=0)]
+_BARE += [replace(PARAMETERS[name], **_CHANGES.get(name, {})) for name in LAYER_PROPERTIES]
+_ANY_LAYER = {bare.name: _of_layer(bare, "i") for bare in _BARE}
+PARAMETERS |= {
+    f"{bare.name}_{number}": _of_layer(bare, number)
+    for number in range(1, MOST_STRATA + 1)
+    for bare in _BARE[number == MOST_STRATA :]
+}
+
+_FIRST_OUTPUTS = (
     Quantity("K", "earth pressure coefficient", "1", "K"),
     Quantity("Kq", "surcharge coefficient", "1", "K_q"),
     Quantity("K_horizontal", "horizontal earth pressure coefficient", "1", "K_h"),
@@ -180,7 +251,35 @@ _OUTPUTS = (
     Quantity("delta_mob", "mobilised wall friction angle", "degree", "δ_mob"),
     Quantity("phi_t", "friction angle of the governing tangent", "degree", "φ_t"),
     Quantity("c_t", "cohesion of the governing tangent", "kPa", "c_t"),
-    Quantity("exact", "whether K is exact (1) or a safe bound (0)"),
     PARAMETERS["R"],
 )
-OUTPUTS = {output.name: output for output in _OUTPUTS}
+_LATER_OUTPUTS = (
+    Quantity("exact", "whether K is exact (1) or a safe bound (0)"),
+    Quantity("K_code", "coefficient as the codes print it, K/(1 - kv)", "1", "K_E"),
+    Quantity("seismic_thrust", "seismic increment of the thrust", "kN/m", "ΔP"),
+    Quantity("seismic_height", "height of the increment above the heel", "m"),
+    Quantity("load_thrust", "horizontal thrust of the local loads", "kN/m"),
+    Quantity("water_thrust", "horizontal thrust of the water", "kN/m", "U"),
+    Quantity("water_height", "height of the water's thrust above the heel", "m"),
+    Quantity("total_horizontal", "horizontal thrust of soil and water", "kN/m"),
+    Quantity("total_height", "height of the total above the heel", "m"),
+)
+OUTPUTS = {output.name: output for output in (*_FIRST_OUTPUTS, *_LATER_OUTPUTS)}
+
+# Users' tables may have labels of any other name, and keep them for a model that has no use for it.
+NEVER_LABELS = frozenset(quantity.name for quantity in (*_FIRST_PARAMETERS, *_FIRST_OUTPUTS))
+
+
+def is_parameter(name: object, attributes: Mapping[Any, Any]) -> bool:
+    """Whether a result's coordinate is a parameter, and not a label of the same name."""
+    if name not in PARAMETERS or name in NEVER_LABELS:
+        return name in PARAMETERS
+    parameter = PARAMETERS[str(name)]
+    described = attributes.get("long_name") == parameter.long_name
+    return described and (bool(parameter.words) or "units" in attributes)
+
+
+def for_listing(parameters: Iterable[Parameter]) -> list[Parameter]:
+    """With one phi_i in place of phi_1, phi_2 and so on."""
+    listed = (_ANY_LAYER[p.name.rpartition("_")[0]] if p.layer else p for p in parameters)
+    return list({parameter.name: parameter for parameter in listed}.values())

@@ -1,0 +1,1 @@
+"""The codes' pressure diagrams: layered soil, and walls that cannot move."""

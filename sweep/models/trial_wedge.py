@@ -1,0 +1,91 @@
+"""The trial wedge: one soil under broken ground, with local loads, a crack and water."""
+
+import math
+from collections.abc import Collection
+
+import numpy as np
+
+from earthsweep.kernels.wedges.trial_wedge import trial_wedge
+
+from .common.calling import Arrays, call
+from .common.computations import THRUSTS, ZERO
+from .common.mechanisms import Case, heel, sign
+from .common.model import Model, parameters
+from .common.phrases import LOCAL_LOADS, WALL, WATER, WATER_APART, WATER_OUTPUTS
+from .common.site import ENDLESS, Site, Stratum, diagram_of, with_depths
+from .common.vocabulary import FRICTIONLESS
+
+
+def compute(values: Arrays, wanted: Collection[str], out: Arrays) -> Arrays:
+    """Also gives ``critical_crack`` and ``water_pressure``, which only a drawing wants."""
+    absent = dict.fromkeys(("slope_height", "slope_length", "water_depth"), ZERO + np.inf)
+    absent |= {"gamma_sat": values["gamma"], "depth_ratio": np.empty(0)}
+    return call(trial_wedge, absent | values, wanted, out)
+
+
+def site(case: Case) -> Site:
+    H, gradient = case["H"], math.tan(math.radians(case["slope"]))
+    run = case.get("slope_height", math.inf) / abs(gradient) if gradient else 0.0
+    run = min(case.get("slope_length", run), ENDLESS * H)
+    top = case["bench"] + run * complex(1, gradient)
+    ground = [0j, complex(case["bench"]), top, top + ENDLESS * H]
+    surface, remarks = [], []
+    if case["thrust"] > 0:
+        x = case["slip_width"]
+        above = complex(x, gradient * np.clip(x - case["bench"], 0, run))
+        surface = [H * heel(case), above - 1j * case["critical_crack"], above]
+        remarks.append("The soil's pressure is the rate at which its thrust grows down the wall.")
+        if case["crack_depth"] > 0:
+            remarks.append(
+                "Planes were searched with no crack, half of Rankine's and all of it, and the one "
+                f"with {case['critical_crack']:.3g} m governs."
+            )
+
+    # The pressure also jumps where the critical plane starts to carry a load.
+    steps = abs(np.diff(case["pressure"]))
+    beside = np.maximum(np.append(steps[2:], [0, 0]), np.append([0, 0], steps[:-2]))
+    abrupt = np.flatnonzero((steps > 5 * beside) & (steps > 0.02 * abs(case["pressure"]).max()))
+    known = [case["crack_depth"], case.get("water_depth", H)]
+    for first in abrupt:
+        ends = case["depth_ratio"][first : first + 2]
+        for _ in range(2):
+            values = with_depths(case, ())[0] | {"depth_ratio": np.linspace(ends[0], ends[1], 200)}
+            largest = abs(np.diff(compute(values, ["pressure"], {})["pressure"])).argmax()
+            ends = values["depth_ratio"][largest : largest + 2]
+        known += [H * ends[0]] if min(abs(H * ends[0] - z) for z in known) > 1e-3 * H else []
+    values, breaks = with_depths(case, known)
+    found = compute(values, ["pressure", "water_pressure"], {})
+    water = found["water_pressure"]
+
+    soil = [("φ", case["phi"], "degree"), ("c", case["c"], "kPa"), ("γ", case["gamma"], "kN/m3")]
+    soil += [("γ_sat", case["gamma_sat"], "kN/m3")] if "gamma_sat" in case else []
+    return Site(
+        ground,
+        [Stratum(0, H, soil)],
+        diagram_of(values, breaks, {"soil": found["pressure"] - water, "water": water}),
+        surface,
+        sign(case) * case["delta"],
+        remarks,
+    )
+
+
+MODEL = Model(
+    "trial_wedge",
+    "Plane wedge in one c-phi soil under broken ground, with local loads, a crack and water",
+    "Trial wedge, as in FHWA GEC-11 7.1.1; submerged shaking as in EN 1998-5 E.6 and E.7",
+    parameters(
+        f"side {WALL} c adhesion adhesion_ratio gamma H bench slope_height slope_length q "
+        f"q_setback {LOCAL_LOADS} crack {WATER}",
+        phi=FRICTIONLESS,
+        delta={"low": -60},
+        delta_ratio={"low": -1},
+    ),
+    ("K", *THRUSTS, *WATER_OUTPUTS, "slip_angle", "slip_width", "crack_depth", "pressure"),
+    compute,
+    None,
+    lambda values: 3e-6,
+    order=1,
+    site=site,
+    drawn=("critical_crack",),
+    caveat=WATER_APART,
+)
