@@ -19,6 +19,13 @@ DOCS = Path(__file__).parent
 NOTICE = "<!-- Written by `make docs`. -->"
 CLAY = {"gamma": 18, "H": 6, "phi": 20, "c": 12}
 DRAWINGS = {
+    "trial_wedge": {"phi": 28, "c": 8, "gamma": 19, "gamma_sat": 20.5, "H": 6, "delta": 14}
+    | {"bench": 2, "slope": 18, "slope_height": 1.5, "q": 10, "q_setback": 7, "kh": 0.1}
+    | {"strip_load": 40, "strip_setback": 0.5, "water_depth": 3.5},
+    "layered": {"H": 8, "gamma": 18, "gamma_sat": 20, "q": 10, "water_depth": 4, "delta_ratio": 0.5}
+    | {"thickness_1": 3, "phi_1": 32, "thickness_2": 2.5, "phi_2": 0, "c_2": 20, "phi_3": 36}
+    | {"line_load": 50, "line_setback": 3.5},
+    "rigid_wall": {"phi": 32, "gamma": 19, "H": 6, "q": 10, "kh": 0.2},
     "mononobe_okabe": {"phi": 32, "delta": 16, "batter": 10, "slope": 8, "kh": 0.15, "kv": 0.05}
     | {"gamma": 19, "H": 6, "q": 10},
     "log_spiral": {"phi": 35, "delta": 25, "kh": 0.1},
@@ -36,7 +43,9 @@ DRAWINGS = {
 
 def reference_page():
     aliases = "; ".join(
-        f"{', '.join(p.aliases)} for `{p.name}`" for p in PARAMETERS.values() if p.aliases
+        f"{', '.join(p.aliases)} for `{p.name}`"
+        for p in PARAMETERS.values()
+        if p.aliases and not p.layer
     )
     sections = [f"## {name}\n\n{describe_model(model, 'github')}" for name, model in MODELS.items()]
     introduction = (
