@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +21,7 @@ RELEASE = "8746c1b"
 ROOT = Path(__file__).parent.parent
 SIZE = {"gamma": 18.0, "H": 5.0}
 COUNTS = {"slip_line": 100_000, "nonlinear_upper_bound": 200_000, "micro_layer": 20_000}
+COUNTS |= {"characteristics": 20_000}
 MODELS = (
     *("log_spiral", "nonlinear_upper_bound", "micro_layer", "slip_line", "zhang_song"),
     *("mononobe_okabe", "stress_fan", "unified_rankine", "planar_wedge", "lagging_wedge"),
@@ -34,6 +36,16 @@ GRIDS = {
 }
 
 
+def as_released(model):
+    """The model with the ranges that both versions take, so that both get the same walls."""
+    parameters = dict(model.parameters)
+    if "delta_ratio" in parameters:
+        parameters["delta_ratio"] = replace(parameters["delta_ratio"], low=0)
+    if model.name in ("slip_line", "stress_fan"):
+        parameters.pop("q", None)
+    return replace(model, parameters=parameters)
+
+
 def call_for(model, inputs):
     """The call that is timed."""
     import earthsweep as es
@@ -43,7 +55,8 @@ def call_for(model, inputs):
     if inputs in GRIDS:
         return lambda: es.sweep(model, **GRIDS[inputs], **options)
     count = COUNTS.get(model, 1_000_000)
-    walls = wide_walls(MODELS[model], count) if inputs == "wide" else typical_walls(model, count)
+    wide = inputs == "wide"
+    walls = wide_walls(as_released(MODELS[model]), count) if wide else typical_walls(model, count)
     if inputs == "typical" and model == "zhang_song":
         walls["R"] = np.linspace(-1, 3, count)
     if inputs == "typical" and model in ("planar_wedge", "unified_rankine"):
@@ -96,12 +109,20 @@ def speed_rows(environments):
         subprocess.Popen(line, env=environments[0], text=True, **pipes) as released,
         subprocess.Popen(line, env=environments[1], text=True, **pipes) as today,
     ):
-        for model, inputs in cases:
+
+        def least_times(old_model, model, inputs):
             times = {released: [], today: []}
-            for process in [*times] * 9:
-                print(json.dumps([model, inputs]), file=process.stdin, flush=True)
+            for process, name in [(released, old_model), (today, model)] * 9:
+                print(json.dumps([name, inputs]), file=process.stdin, flush=True)
                 times[process].append(float(process.stdout.readline()))
-            before, now = (min(each) for each in times.values())
+            return (min(each) for each in times.values())
+
+        before, now = least_times("slip_line", "characteristics", "typical")
+        goal = f"1/12: {verdict(now <= 12 * before)}"
+        figures = [f"{before:,.1f}", f"{now:,.1f}", f"1/{now / before:.1f}"]
+        yield ["characteristics", "typical, beside slip_line", *figures, goal]
+        for model, inputs in cases:
+            before, now = least_times(model, model, inputs)
             target = TARGETS.get(model, 1) if inputs == "typical" else 1
             target = 1.5 if inputs == "ending in axes of 4 and 3" else target
             goal = f"{target}: {verdict(before / now >= target)}"

@@ -7,6 +7,7 @@ import numba
 import numpy as np
 import plain
 import plain_layers
+import plain_net
 from measure import race, show, show_machine, verdict
 from walls import GRID, SHORT_AXES, one_by_one, typical_walls
 
@@ -124,6 +125,17 @@ def search_rows():
         yield pointwise_row(model, peer, function, typical_walls(model, count), sample, target)
 
 
+def net_row():
+    """On the ordinary walls that the plain net can solve, which have no discontinuity."""
+    walls = typical_walls("characteristics", 150_000)
+    found = es.evaluate("characteristics", progress=False, **walls)
+    smooth = ((found.back_turn < 1e-6) & (found.delta_mob > 3)).values
+    walls = {name: column[smooth] for name, column in walls.items()}
+    return pointwise_row(
+        "characteristics", "plain Python", plain_net.characteristics, walls, 200, 100
+    )
+
+
 def trial_wedge_row():
     from slipsurface.wall.earth import trial_wedge  # pyright: ignore
 
@@ -187,6 +199,10 @@ def show_floors():
 if __name__ == "__main__":
     warnings.simplefilter("ignore", RuntimeWarning)
     show_machine()
-    show("Time a point, K only", HEADER, [*closed_form_rows(), *search_rows(), trial_wedge_row()])
+    show(
+        "Time a point, K only",
+        HEADER,
+        [*closed_form_rows(), *search_rows(), net_row(), trial_wedge_row()],
+    )
     show_real_walls()
     show_floors()

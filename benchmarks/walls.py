@@ -52,6 +52,17 @@ def typical_walls(model, count, seed=0):
             "shape": random.choice([*SHAPES], count),
         }
         return {"phi": phi, "c": c} | size | wall
+    if model == "characteristics":
+        phi, unit = between(15, 50, 0.15), size["gamma"] * size["H"]
+        c, kh = unit * np.where(phi > 0, between(0, 0.4), between(0.05, 1)), between(0, 0.5, 0.3)
+        wall = {"side": random.choice(["active", "passive"], count), "phi": phi, "c": c}
+        wall |= {"delta": phi * between(0, 1, 0.2), "adhesion": c * between(0, 1, 0.3)}
+        wall |= {"q": unit * between(0, 0.5, 0.4), "batter": between(-20, 20, 0.4)}
+        return (
+            wall
+            | size
+            | {"slope": between(-25, 25, 0.4), "kh": kh, "kv": kh * between(-0.5, 0.5, 0.4)}
+        )
     if model == "layered":
         wall = {"side": random.choice(["active", "passive", "at_rest"], count), "H": size["H"]}
         wall |= {"delta_ratio": between(0, 0.7, 0.3), "q": between(0, 30, 0.3)}
@@ -95,12 +106,14 @@ def wide_walls(model, count, seed=0):
         p.instead_of for p in model.parameters.values() if p.ratio_to and p.name != "kv_ratio"
     }
     for name, parameter in model.parameters.items():
-        if name in skipped or parameter.layer > 3:
+        # The first release, which a benchmark runs, has no layers.
+        layer = getattr(parameter, "layer", 0)
+        if name in skipped or layer > 3:
             continue
         if not parameter.is_number:
             cases[name] = random.choice(parameter.words or [True, False], count)
             continue
-        bare = name.rpartition("_")[0] if parameter.layer else name
+        bare = name.rpartition("_")[0] if layer else name
         if bare in OPEN or parameter.high == math.inf:
             values = np.exp(random.uniform(*np.log(OPEN.get(bare, (0.1, 10))), count))
         else:
@@ -115,6 +128,8 @@ def wide_walls(model, count, seed=0):
             ):
                 values[random.random(count) < (0.002 if special == 2000 else 0.1)] = special
         cases[name] = values.round() if parameter.whole else values
+    if model.name == "characteristics":
+        cases["adhesion_ratio"] *= (cases["delta_ratio"] >= 0) | (random.random(count) < 0.1)
     if "slope" in cases:
         weakest = np.min([x for name, x in cases.items() if name.startswith("phi")], axis=0)
         on_limit = random.choice([-1, 1], count) * weakest

@@ -13,6 +13,7 @@ from earthsweep.models.common.vocabulary import PARAMETERS
 from earthsweep.parameters.descriptions import describe_model, list_models
 from earthsweep.report.sheet_style import save
 from earthsweep.study.shipped import shipped_studies, title_of
+from earthsweep.verification import bounds
 from earthsweep.verification import findings as verification
 
 DOCS = Path(__file__).parent
@@ -31,6 +32,8 @@ DRAWINGS = {
     "log_spiral": {"phi": 35, "delta": 25, "kh": 0.1},
     "zhang_song": {"phi": 35, "delta": 20, "R": 2, "gamma": 18, "H": 4, "q": 10},
     "slip_line": {"side": "passive", "phi": 35, "delta": 30},
+    "characteristics": CLAY
+    | {"side": "passive", "phi": 30, "delta": 22, "adhesion": 6, "q": 10, "kh": 0.15},
     "stress_fan": {"side": "passive", "phi": 30, "delta": 20, "slope": 5},
     "unified_rankine": CLAY | {"b": 0.5},
     "planar_wedge": CLAY | {"delta": 10, "batter": -8, "kh": 0.2},
@@ -59,6 +62,7 @@ def reference_page():
 def validation_page():
     """The page as written, with a fresh table between its two markers."""
     table = verification.report(verification.check_all(), "github")
+    table += "\n\n" + bounds.report(bounds.check_brackets(), "github")
     page = (DOCS / "validation.md").read_text("utf-8")
     return re.sub(r"(?s)(<!-- verify -->).*(<!-- end -->)", rf"\1\n{table}\n\2", page)
 

@@ -35,6 +35,9 @@ OFF_THE_WALL = CAUTION + 17 * _REASON
 K0_ABOVE_PASSIVE = CAUTION + 18 * _REASON
 SHAKEN_SLOPE_AT_REST = CAUTION + 19 * _REASON
 NO_FAN_IN_LAYER = CAUTION + 20 * _REASON
+ONLY_SURCHARGE = CAUTION + 21 * _REASON
+DEEP_SLIDE = CAUTION + 22 * _REASON
+SUPERPOSED = CAUTION + 23 * _REASON
 
 GROUND_SLIDES = NO_SOLUTION + 1 * _REASON
 PAST_POLE = NO_SOLUTION + 2 * _REASON
@@ -51,6 +54,8 @@ ADHESION_ABOVE_C = INVALID_INPUT + 4 * _REASON
 K0_BELOW_KA = INVALID_INPUT + 5 * _REASON
 DELTA_ABOVE_PHI_MOB = INVALID_INPUT + 6 * _REASON
 SOIL_FLOATS = INVALID_INPUT + 7 * _REASON
+ADHESION_OPPOSED = INVALID_INPUT + 8 * _REASON
+NO_STRENGTH = INVALID_INPUT + 9 * _REASON
 
 EXPLANATIONS = {
     OK: "The value is within the method's range.",
@@ -99,6 +104,12 @@ EXPLANATIONS = {
     "that rises behind the wall, which is unsafe.",
     NO_FAN_IN_LAYER: "In some layer no stress fan fits between the wall and the ground, so the "
     "share of the load above it, or of its cohesion, is not a proven bound.",
+    ONLY_SURCHARGE: "The bank stands alone, so K is zero, but the surcharge at its edge still "
+    "presses on the wall.",
+    DEEP_SLIDE: "The ground slides by itself at some depth below the wall's own mechanism. The "
+    "value holds only if the slope or the shaking ends, or the soil is stronger, above that depth.",
+    SUPERPOSED: "The net of characteristics has no reliable solution here, so the stresses of the "
+    "weight and of the other terms were added. That is safe, but may be wasteful.",
     GROUND_SLIDES: "The ground itself slides: its slope and the seismic angle atan(kh/(1 - kv)) "
     "together exceed what the soil's strength can hold, so no wall force gives equilibrium.",
     PAST_POLE: "phi + delta + slope - batter reaches 90 degrees, the pole of the plane passive "
@@ -113,7 +124,7 @@ EXPLANATIONS = {
     "a wedge of this many layers to close at the toe.",
     UNDRAINED_SLIDES: "A layer without friction has no linear pressure diagram under a slope or "
     "shaking. For one soil, use trial_wedge.",
-    DELTA_ABOVE_PHI: "The wall friction delta exceeds the soil's friction angle phi.",
+    DELTA_ABOVE_PHI: "The size of the wall friction delta exceeds the soil's friction angle phi.",
     WEIGHTLESS: "kv is 1 or more, which leaves the soil without weight.",
     NO_WEDGE: "batter and slope differ by 90 degrees or more, so wall and ground form no wedge.",
     ADHESION_ABOVE_C: "The wall adhesion exceeds the soil's cohesion c.",
@@ -121,5 +132,7 @@ EXPLANATIONS = {
     DELTA_ABOVE_PHI_MOB: "The mobilised wall friction exceeds the mobilised soil friction.",
     SOIL_FLOATS: "Soil under the water table is no heavier than water. gamma_sat, which is gamma "
     "unless it is given, is the total unit weight and not the buoyant one.",
+    ADHESION_OPPOSED: "Adhesion acts as a positive delta does, so cannot go with a negative one.",
+    NO_STRENGTH: "phi and c are both zero, which leaves the soil without strength.",
     NOT_CONVERGED: "The search failed. This is a fault in earthsweep: please report the inputs.",
 }

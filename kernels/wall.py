@@ -66,7 +66,7 @@ def input_status(wall: Wall) -> Lanes:
     """OK, or why these values cannot go together."""
     code = where(cos_wedge(wall) > ROUNDING, status.OK, status.NO_WEDGE)
     code = where(wall.gravity.real > 0.0, code, status.WEIGHTLESS)
-    return where(exceeds(wall.degrees.delta, wall.degrees.phi), status.DELTA_ABOVE_PHI, code)
+    return where(exceeds(abs(wall.degrees.delta), wall.degrees.phi), status.DELTA_ABOVE_PHI, code)
 
 
 @formula

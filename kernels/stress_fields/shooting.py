@@ -3,6 +3,10 @@
 A shot runs from the wall until it should meet the Rankine field: on the slip ray if a fan joins
 them, or else across a stress discontinuity, where the shear stresses cross. Its miss is the gap in
 hoop stress there, and a bracketed secant method closes it.
+
+Negative wall friction has false roots, which two rules shut out. The shear stresses' crossing
+counts only near the slip ray or above it. A shot that passes yield in the wall's own sense is on
+the unsafe side, and its miss is infinite.
 """
 
 import math
@@ -43,6 +47,7 @@ class Zone(NamedTuple):
     obliquity: Lanes  # s/n on the wall
     wall_angle: Lanes
     span: Lanes  # from the wall to where a shot ends at the latest
+    deepest_join: Lanes  # infinite unless the wall friction is negative
 
 
 class Trial(NamedTuple):
@@ -58,6 +63,7 @@ class Step(NamedTuple):
     middle: Rotors
     end: Rotors
     rankine: Stresses
+    room: Lanes  # not negative if the zones may join at its end
 
 
 class Crossing(NamedTuple):
@@ -66,6 +72,7 @@ class Crossing(NamedTuple):
     gap: Stresses
     miss: Lanes
     crossed: Mask
+    room: Lanes
 
 
 class Bracket(NamedTuple):
@@ -90,9 +97,10 @@ def _tabulate(tile: Tile, index: int, share: Lanes, zone: Zone, is_fan: Mask) ->
     """The step that ends at node ``index``. Of step 0 only the end counts, which is the wall."""
     before, after = _mesh((index - 1) * share, is_fan), _mesh(index * share, is_fan)
     middle = from_radians(zone.wall_angle + 0.5 * (before + after) * zone.span)
-    end = from_radians(zone.wall_angle + after * zone.span)
+    angle = zone.wall_angle + after * zone.span
+    end, room = from_radians(angle), zone.deepest_join - angle
     forces = body_force(zone.field, middle), body_force(zone.field, end)
-    step = Step((after - before) * zone.span, *forces, rankine_stresses(zone.field, end))
+    step = Step((after - before) * zone.span, *forces, rankine_stresses(zone.field, end), room)
     store(tile.steps[index], whole_row(), step)
 
 
@@ -123,14 +131,24 @@ def _gap(zone: Zone, stresses: Stresses, step: Step) -> Stresses:
 
 
 @formula
-def _watch(so_far: Crossing, gap: Stresses, length: Lanes) -> Crossing:
+def _watch(so_far: Crossing, gap: Stresses, step: Step) -> Crossing:
     """Record the gap in n where the gap in s first changes sign."""
     # The gap in n has the slope -3 gap_s, so a cubic through the step peaks at the crossing.
-    before = so_far.gap
+    before, length = so_far.gap, step.length
     x = where(gap.s < 0.0, before.s / (before.s - gap.s), 1.0)
     rise = (gap.n - before.n) * x * (3.0 - 2.0 * x)
     peak = before.n + x * (rise - 3.0 * length * (1.0 - x) * (before.s * (1.0 - x) - gap.s * x))
-    return Crossing(gap, where(so_far.crossed, so_far.miss, peak), so_far.crossed | (gap.s < 0.0))
+    miss = where(so_far.crossed, so_far.miss, where(so_far.room >= 0.0, peak, gap.n))
+    return Crossing(gap, miss, so_far.crossed | ((gap.s < 0.0) & (step.room >= 0.0)), step.room)
+
+
+@formula
+def _watch_yield(so_far: Crossing, zone: Zone, stresses: Stresses) -> Crossing:
+    (n, s), side = stresses, copysign(1.0, zone.strength.root_factor)
+    yields = (n > 0.0) & (side * s < 0.0) & (s * s > zone.strength.tan2_phi * n * n)
+    lost = yields & ~so_far.crossed & (zone.deepest_join < math.inf)
+    miss = where(lost, -side * zone.sense * math.inf, so_far.miss)
+    return so_far._replace(miss=miss, crossed=so_far.crossed | lost)
 
 
 @inline
@@ -140,15 +158,20 @@ def _shoot(
     """The miss, which is positive where p is too close to the Rankine value, and if it joined."""
     step, stresses = _step_at(tile, 0), Stresses(p, p * zone.obliquity)
     gap = _gap(zone, stresses, step)
-    watch = Crossing(gap, gap.n, (gap.s <= 0.0) | ~shooting)
+    at_wall = (gap.s <= 0.0) & (step.room >= 0.0) & (not is_fan)
+    watch = Crossing(gap, gap.n, at_wall | ~shooting, step.room)
+    is_negative = some(zone.deepest_join < math.inf)
     for index in range(1, steps + 1):
         force, step = step.end, _step_at(tile, index)
         stresses = _runge_kutta(stresses, force, step, zone.strength)
         if not is_fan:
-            watch = _watch(watch, _gap(zone, stresses, step), step.length)
-            if not some(~watch.crossed):
-                break
-    return where(spread(is_fan), _gap(zone, stresses, step).n, watch.miss), watch.crossed | is_fan
+            watch = _watch(watch, _gap(zone, stresses, step), step)
+        if is_negative:
+            watch = _watch_yield(watch, zone, stresses)
+        if not some(~watch.crossed):
+            break
+    miss = where(~watch.crossed & is_fan, _gap(zone, stresses, step).n, watch.miss)
+    return miss, watch.crossed | is_fan
 
 
 @formula
@@ -173,6 +196,7 @@ def _aim(
     usable = (
         (sense * slope > 0.0) & (low <= aim) & (aim <= high) & (0.1 * p < aim) & (aim < 10.0 * p)
     )
+    usable &= abs(slope) < math.inf
     # A slope from a distant shot is not trusted to end the search.
     trusted = is_first | (abs(moved) < 3e3 * tolerance)
     hit = ((abs(aim - p) < tolerance) & trusted) | (aim == p)

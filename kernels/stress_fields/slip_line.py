@@ -12,6 +12,7 @@ from ..wall import WALL_ANGLES, Wall, bank_stands, flagged, side_at, wall_at
 from .polar_field import Stresses, rankine_field, rankine_stresses, strength_of
 from .shooting import Step, Trial, Zone, scale_of, solve_mesh
 from .stress_fan import fan, field_status
+from .surcharge import weightless_field
 
 # How the wall's zone meets the Rankine field. With NO_ZONE the wall lies in that field.
 NO_ZONE, FAN, DISCONTINUITY = 0.0, 1.0, 2.0
@@ -20,8 +21,12 @@ _MOST_STEPS = 1024
 # A weak discontinuity converges unevenly, so it starts finer, and two meshes must agree better.
 _FEWEST_FAN_STEPS, _FEWEST_DISCONTINUITY_STEPS = 16, 32
 _FAN_TOLERANCE, _DISCONTINUITY_TOLERANCE = 5e-5, 2e-5
+# At delta = -phi the wall is a slip line, where the equations are singular and converge slowly.
+_LAST_NEGATIVE_TOLERANCE = 5e-4
 # Over n, a smaller difference between two shear stresses is rounding.
 _SAME_SHEAR = 1e-10
+# In radians: how far below the slip ray the zones may join, under negative wall friction.
+_PAST_THE_RAY = 0.1
 
 
 @formula
@@ -39,11 +44,9 @@ def classify(wall: Wall, side: Lanes) -> tuple[Lanes, Zone, Stresses]:
     second_ray = ray + DEGREE * (90.0 - side * wall.degrees.phi)
     join, sense = where(wall_angle > second_ray, (FAN, side), (join, sense))
     span = where(join == FAN, ray, 0.0) - wall_angle
-    return (
-        join,
-        Zone(field, strength_of(wall, side), sense, n, obliquity, wall_angle, span),
-        rankine,
-    )
+    deepest_join = where(wall.delta.imag < 0.0, ray + _PAST_THE_RAY, math.inf)
+    zone = Zone(field, strength_of(wall, side), sense, n, obliquity, wall_angle, span, deepest_join)
+    return join, zone, rankine
 
 
 @formula
@@ -52,8 +55,11 @@ def _start(tile: Tile, at: At) -> None:
     wall, side = wall_at(tile, at), side_at(tile, at)
     (join, zone, (n, s)), delta = classify(wall, side), wall.delta
     code = flagged(field_status(wall, side), (side > 0.0) & bank_stands(wall), status.BANK_STANDS)
-    lacking = abs(s) * delta.real - n * delta.imag > _SAME_SHEAR * n
+    lacking = abs(s) * delta.real - n * abs(delta.imag) > _SAME_SHEAR * n
     code = flagged(code, (join == NO_ZONE) & lacking, status.FRICTION_LACKING)
+    code = flagged(
+        code, (delta.imag < 0.0) & weightless_field(wall, side).is_lacking, status.NO_FIELD
+    )
     unused = abs(side * s * delta.real - n * delta.imag) > _SAME_SHEAR * n
     second_plane = (code == status.OK) & (join == NO_ZONE) & unused
     tile.delta_mob[at] = where(
@@ -71,8 +77,9 @@ def _start(tile: Tile, at: At) -> None:
 
 
 @formula
-def _agrees(zone: Zone, coarser: Trial, finer: Trial, is_fan: Mask) -> Mask:
+def _agrees(zone: Zone, coarser: Trial, finer: Trial, is_fan: Mask, is_last: Mask) -> Mask:
     tolerance = where(is_fan, _FAN_TOLERANCE, _DISCONTINUITY_TOLERANCE)
+    tolerance = where(is_last & (zone.deepest_join < math.inf), _LAST_NEGATIVE_TOLERANCE, tolerance)
     return abs(finer.p - coarser.p) <= tolerance * scale_of(zone, finer.p)
 
 
@@ -120,7 +127,11 @@ def slip_line(tile: Tile, count: int) -> int:
                 zone, coarser = load(Zone, tile.zones, picked), load(Trial, tile.trials, picked)
                 finer, found = solve_mesh(tile, zone, coarser, steps, is_fan)
                 store(tile.trials, picked, finer)
-                done = found & _agrees(zone, coarser, finer, is_fan) & (steps > fewest)
+                done = (
+                    found
+                    & _agrees(zone, coarser, finer, is_fan, steps == _MOST_STEPS)
+                    & (steps > fewest)
+                )
                 kept = enqueue(tile.queue, kept, picked, ~done)
             queued, steps = kept, 2 * steps
         for index in range(queued):

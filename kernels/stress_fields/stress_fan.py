@@ -30,6 +30,7 @@ from ..wall import (
     ground_stands,
     input_status,
     side_at,
+    surcharge_factor,
     tilted_ground,
     wall_at,
 )
@@ -84,10 +85,11 @@ def _solve(tile: Tile, at: At) -> None:
     (K, turn), code = fan(wall, side), field_status(wall, side)
     K = where(code == status.OK, K, math.nan)
     tile.K[at], tile.K_horizontal[at] = K, K * cos_tilt(wall, side)
+    tile.Kq[at] = K * surcharge_factor(wall)
     tile.status[at] = flagged(code, turn < -TURN_ROUNDING, status.NO_FAN)
 
 
-@tile_kernel(angles=WALL_ANGLES, numbers="side kh kv", outputs="K K_horizontal")
+@tile_kernel(angles=WALL_ANGLES, numbers="side kh kv", outputs="K Kq K_horizontal")
 def stress_fan(tile: Tile, count: int) -> int:
     """``side`` is 0 for active and 1 for passive."""
     for start in range(0, count, LANES):

@@ -4,31 +4,78 @@ Two uniform zones meet in the fan of `stress_fan`, or, where its turn is negativ
 discontinuity, for which exp(-turn tan P) becomes exp(-2 asinh(tan P sin(turn/2))).
 """
 
+import math
+from typing import NamedTuple
+
 from .. import status
-from ..machinery.elementary import exp, from_radians
+from ..machinery.elementary import DEGREE, RIGHT_ANGLE, exp, from_radians, from_sine, radians_of
 from ..machinery.formulas import formula
-from ..machinery.lanes import LANES, Lanes, sqrt, where
+from ..machinery.lanes import LANES, Lanes, Mask, sqrt, where
 from ..machinery.packs import At, pack
 from ..machinery.tiles import Tile, tile_kernel
-from ..wall import WALL_ANGLES, Wall, flagged, surcharge_factor, wall_at
-from .stress_fan import fan_from, wall_zone
+from ..wall import (
+    WALL_ANGLES,
+    Wall,
+    cos_tilt,
+    flagged,
+    has_value,
+    side_at,
+    surcharge_factor,
+    wall_at,
+)
+from .stress_fan import TURN_ROUNDING, fan_from, wall_zone
 
 _MOST_EXCESS = 1.05
 
 
+class Weightless(NamedTuple):
+    Kq: Lanes
+    has_zone: Mask  # if not, the wall lies in the Rankine zone
+    is_lacking: Mask
+
+
 @formula
-def weightless_field(wall: Wall, side: Lanes) -> Lanes:
-    """Kq, for ground that stands."""
+def weightless_field(wall: Wall, side: Lanes) -> Weightless:
+    """For ground that stands."""
     zone = wall_zone(wall, side)
     K, turn = fan_from(zone, wall, side)
-    sinh = zone.tan_P * from_radians(0.5 * turn).imag
+    half = from_radians(0.5 * turn)
+    sinh = zone.tan_P * half.imag
     jump = sqrt(1.0 + sinh * sinh) - sinh
-    return K * where(turn < 0.0, exp(turn * zone.tan_P) * jump * jump, 1.0) * surcharge_factor(wall)
+    Kq = K * where(turn < 0.0, exp(turn * zone.tan_P) * jump * jump, 1.0) * surcharge_factor(wall)
+    # The discontinuity's angle under the ground.
+    lean = radians_of(from_sine(side * wall.phi.imag * half.real))
+    join = 0.5 * (zone.turn - 0.5 * turn + RIGHT_ANGLE + lean)
+    wall_angle = DEGREE * (90.0 + wall.degrees.slope - wall.degrees.batter)
+    has_jump = (turn <= TURN_ROUNDING) & (join < wall_angle - TURN_ROUNDING)
+    is_lacking = has_jump & ((turn < -math.pi) | (join <= 0.0))
+    return Weightless(Kq, has_jump | (turn > TURN_ROUNDING), is_lacking)
+
+
+@formula
+def _load(tile: Tile, at: At) -> None:
+    wall, side, code = wall_at(tile, at), side_at(tile, at), tile.unloaded_status[at]
+    field, loaded = weightless_field(wall, side), tile.q[at] > 0.0
+    Kq = where(field.has_zone, field.Kq, tile.K[at] * surcharge_factor(wall))
+    Kq = where(has_value(code) & ~field.is_lacking, Kq, math.nan)
+    code = where(loaded & (code == status.BANK_STANDS) & (Kq > 0.0), status.ONLY_SURCHARGE, code)
+    tile.Kq[at], tile.standing_share[at] = Kq, cos_tilt(wall, side)
+    tile.status[at] = where(loaded & has_value(code) & field.is_lacking, status.NO_FIELD, code)
+
+
+@tile_kernel(
+    angles=WALL_ANGLES, numbers="side kh kv q K unloaded_status", outputs="Kq standing_share"
+)
+def load_field(tile: Tile, count: int) -> int:
+    """Kq beside `slip_line`'s K, and the status once the surcharge counts."""
+    for start in range(0, count, LANES):
+        _load(tile, pack(start, count))
+    return count
 
 
 @formula
 def _check(tile: Tile, at: At) -> None:
-    high = tile.Kq[at] > _MOST_EXCESS * weightless_field(wall_at(tile, at), -1.0)
+    high = tile.Kq[at] > _MOST_EXCESS * weightless_field(wall_at(tile, at), -1.0).Kq
     loaded = tile.q[at] > 0.0
     tile.status[at] = flagged(tile.unloaded_status[at], high & loaded, status.HIGH_SURCHARGE)
 

@@ -147,8 +147,7 @@ def site_at(tile: Tile, at: At) -> tuple[Site, Lanes, Pores]:
 
 @formula
 def refusal_at(tile: Tile, at: At) -> Lanes:
-    wall = wall_at(tile, at)
-    code = input_status(wall._replace(degrees=wall.degrees._replace(delta=abs(wall.degrees.delta))))
+    code = input_status(wall_at(tile, at))
     code = flagged(code, exceeds(tile.adhesion[at], tile.c[at]), status.ADHESION_ABOVE_C)
     floats = (tile.water_depth[at] < math.inf) & (tile.gamma_sat[at] <= tile.gamma_water[at])
     return flagged(code, floats, status.SOIL_FLOATS)

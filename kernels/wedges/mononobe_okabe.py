@@ -147,13 +147,15 @@ def _slip_angle(wall: Wall, side: Lanes) -> Lanes:
     # The wedge's length along the ground, over the heel's depth below it, is run/rise.
     run, rise = where(side > 0.0, (cosine, roots), (roots, cosine))
     plane = pair(shape.friction * run - wedge.imag * root_b * rise, wedge.real * root_b * rise)
-    return RADIAN * radians_of(plane) + wall.degrees.slope
+    # At delta = -phi the plane is the wall itself.
+    angle = RADIAN * radians_of(plane) + wall.degrees.slope
+    return where(shape.friction > ROUNDING, angle, 90.0 + wall.degrees.batter)
 
 
 @formula
 def _is_unusual(wall: Wall, side: Lanes) -> Mask:
     """Whether the angles alone could bring a refusal, steep ground or an active plane's caution."""
-    odd = exceeds(wall.degrees.delta, wall.degrees.phi) | (cos_wedge(wall) <= ROUNDING)
+    odd = exceeds(abs(wall.degrees.delta), wall.degrees.phi) | (cos_wedge(wall) <= ROUNDING)
     overhangs = (side > 0.0) & (excess_overhang(wall.degrees) > 0.0)
     return odd | overhangs | (abs(wall.slope.imag) > wall.phi.imag)
 

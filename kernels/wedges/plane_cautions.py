@@ -5,7 +5,7 @@ from typing import NamedTuple
 from .. import status
 from ..machinery.elementary import exp, from_degrees, size_squared
 from ..machinery.formulas import formula
-from ..machinery.lanes import Lanes, Mask, Rotors, pair
+from ..machinery.lanes import Lanes, Mask, Rotors, maximum, pair
 from ..stress_fields.stress_fan import wall_zone
 from ..wall import Degrees, Wall, exceeds, flagged, ground_reserve, tilted_ground
 
@@ -57,7 +57,7 @@ def flag_passive_plane(code: Lanes, K: Lanes, wall: Wall, ceiling: Ceiling) -> L
 @formula
 def excess_overhang(angles: Degrees) -> Lanes:
     """The seismic angle, in degrees, below which an active plane is flagged."""
-    return 0.5 * angles.phi + 0.25 * angles.delta - angles.batter - _MOST_OVERHANG
+    return 0.5 * angles.phi + 0.25 * maximum(angles.delta, 0.0) - angles.batter - _MOST_OVERHANG
 
 
 @formula

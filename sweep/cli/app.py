@@ -7,7 +7,7 @@ import signal
 import sys
 import warnings
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -235,11 +235,13 @@ def examples(name: Annotated[str | None, typer.Argument(help="A study to copy.")
 
 @app.command()
 def verify() -> None:
-    """Recompute the published figures and the classical limits."""
+    """Recompute the published figures and the classical limits, and check the strict bounds."""
+    from ..verification import bounds
     from ..verification.findings import check_all, report
 
-    findings = check_all()
-    print(report(findings))
+    figures, brackets = check_all(), bounds.check_brackets()
+    print(f"{report(figures)}\n\n{bounds.report(brackets)}")
+    findings: list[Any] = [*figures, *brackets]
     if unexplained := sum(not finding.passed for finding in findings):
         raise RunError(f"{unexplained} of {len(findings)} figures differ without an explanation.")
 

@@ -80,6 +80,8 @@ class _Section(Pen):
         if len(surface):
             self.fill([0, *surface], WEDGE)
             self.line(surface, color=SLIP, linewidth=1.8, label="slip surface", zorder=3)
+        for path in self.mechanism.net:
+            self.line(path, color=SLIP, linewidth=0.4, alpha=0.7, label="characteristics")
         for start, end, name in self.mechanism.boundaries:
             self.line([start, end], color=SLIP, linewidth=1, linestyle="--", label=name)
         for name, outline in self.mechanism.zones.items():

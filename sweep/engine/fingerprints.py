@@ -12,7 +12,7 @@ _HOME = Path(__file__).parents[1]
 # A block's inputs are part of the study's identity, but for the samples, which are drawn here.
 _BLOCK_FILES = ("engine/task.py", "study/sampling.py")
 _RESULT_FILES = ("engine/labels.py", "engine/result_file.py", "engine/sensitivity.py")
-_DRAWING_FILES = ("mechanisms.py", "site.py", "stress_zones.py")
+_DRAWING_FILES = ("mechanisms.py", "nets.py", "site.py", "stress_zones.py")
 
 
 @functools.cache

@@ -10,7 +10,7 @@ from .common.calling import Arrays, call
 from .common.computations import THRUSTS, ZERO, cohesionless, direct
 from .common.mechanisms import plane_wedge
 from .common.model import Model, parameters
-from .common.phrases import OPTIONAL_SIZE, SIZE, THRUSTS_NEED_SIZE, WALL
+from .common.phrases import EITHER_FRICTION, OPTIONAL_SIZE, SIZE, THRUSTS_NEED_SIZE, WALL
 
 _wedge = cohesionless(direct(mononobe_okabe))
 
@@ -42,7 +42,11 @@ MODEL = Model(
     "mononobe_okabe",
     "Plane wedge in cohesionless soil, active or passive; Coulomb when static",
     "Mononobe-Okabe and Coulomb wedges; equations 13 and 14 of Zhang and Song (2013), mended",
-    parameters(f"side {WALL} past_limit gamma H q increment_height_ratio", **OPTIONAL_SIZE),
+    parameters(
+        f"side {WALL} past_limit gamma H q increment_height_ratio",
+        **OPTIONAL_SIZE,
+        **EITHER_FRICTION,
+    ),
     ("K", "Kq", "K_horizontal", "K_code", "slip_angle", *THRUSTS, "seismic_thrust"),
     compute,
     plane_wedge,

@@ -2,18 +2,32 @@
 
 import cmath
 import math
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 
+from earthsweep.kernels.status import NO_FIELD
 from earthsweep.kernels.stress_fields import polar_field
 from earthsweep.kernels.stress_fields.slip_line import FAN, NO_ZONE, classify, slip_line
+from earthsweep.kernels.stress_fields.surcharge import load_field
 
-from .common.computations import THRUSTS, cohesionless, direct
+from .common.calling import Arrays, call
+from .common.computations import THRUSTS, cohesionless
 from .common.mechanisms import Case, Mechanism, heel, sign, to_ground, wall_of
 from .common.model import Model, parameters
-from .common.phrases import OPTIONAL_SIZE, THRUSTS_NEED_SIZE, WALL
+from .common.phrases import EITHER_FRICTION, OPTIONAL_SIZE, THRUSTS_NEED_SIZE, WALL
 from .common.stress_zones import ray_under_ground, through_rankine_zone
+
+
+def coefficients(values: Arrays, wanted: Collection[str], out: Arrays) -> Arrays:
+    if "Kq" not in wanted and not values["q"].any():
+        return call(slip_line, values, wanted, out)
+    field = call(slip_line, values, {*wanted, "K"})
+    unloaded = {"K": field["K"], "unloaded_status": field.pop("status")}
+    loaded = call(load_field, values | unloaded, load_field.outputs)
+    lost = loaded["status"] == NO_FIELD
+    return {name: np.where(lost, np.nan, x) for name, x in field.items()} | loaded
 
 
 def mechanism(case: Case) -> Mechanism:
@@ -31,6 +45,9 @@ def mechanism(case: Case) -> Mechanism:
             drawn.zones["Rankine zone"] = [start, top, drawn.surface[-1]]
         return drawn
 
+    if case["delta"] < -0.999 * case["phi"]:
+        return Mechanism(np.array([start, 0j]), obliquity, remark="The wall itself is a slip line.")
+
     spread = side * math.radians(45 - case["phi"] / 2)
 
     def rates(angle: float, state: Any) -> tuple[float, ...]:
@@ -41,6 +58,8 @@ def mechanism(case: Case) -> Mechanism:
         return *polar_field.rates(stresses, force, zone.strength), 1 / math.tan(major + spread)
 
     def shear_gap(angle: float, state: Any) -> float:
+        if angle > zone.deepest_join:
+            return 1.0
         return zone.sense * (
             state[1] - polar_field.rankine_stresses(field, cmath.exp(1j * angle))[1]
         )
@@ -61,13 +80,13 @@ MODEL = Model(
     "slip_line",
     "Limit stress field of cohesionless soil, active or passive: exact, or a safe bound",
     "Self-similar slip-line field: the problem of the Caquot-Kerisel-Absi tables",
-    parameters(f"side {WALL} gamma H", **OPTIONAL_SIZE),
-    ("K", "K_horizontal", "delta_mob", *THRUSTS, "exact"),
-    cohesionless(direct(slip_line)),
+    parameters(f"side {WALL} gamma H q", **OPTIONAL_SIZE, **EITHER_FRICTION),
+    ("K", "Kq", "K_horizontal", "delta_mob", *THRUSTS, "exact"),
+    cohesionless(coefficients),
     mechanism,
     lambda values: 2e-6,
     caveat="Across a stress discontinuity the value is a safe bound, not exact.",
-    on_request=("exact",),
+    on_request=("Kq", "exact"),
     needs=THRUSTS_NEED_SIZE,
     order=40,
 )

@@ -11,7 +11,7 @@ from .common.calling import Arrays, call
 from .common.computations import THRUSTS, ZERO
 from .common.mechanisms import Case, heel, sign
 from .common.model import Model, parameters
-from .common.phrases import LOCAL_LOADS, WALL, WATER, WATER_APART, WATER_OUTPUTS
+from .common.phrases import EITHER_FRICTION, LOCAL_LOADS, WALL, WATER, WATER_APART, WATER_OUTPUTS
 from .common.site import ENDLESS, Site, Stratum, diagram_of, with_depths
 from .common.vocabulary import FRICTIONLESS
 
@@ -77,8 +77,7 @@ MODEL = Model(
         f"side {WALL} c adhesion adhesion_ratio gamma H bench slope_height slope_length q "
         f"q_setback {LOCAL_LOADS} crack {WATER}",
         phi=FRICTIONLESS,
-        delta={"low": -60},
-        delta_ratio={"low": -1},
+        **EITHER_FRICTION,
     ),
     ("K", *THRUSTS, *WATER_OUTPUTS, "slip_angle", "slip_width", "crack_depth", "pressure"),
     compute,

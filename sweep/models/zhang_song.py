@@ -50,7 +50,9 @@ def compute(values: Arrays, wanted: Collection[str], out: Arrays) -> Arrays:
     known |= {f"spiral_{name}": array for name, array in ({"Kq": ZERO} | spiral).items()}
     known |= call(stages.coefficients, known, COEFFICIENTS, out)
 
-    results = (with_profile(thrust, known, wanted, out) if loads else {}) | known
+    results = (
+        with_profile(thrust, known | {"standing_share": ZERO}, wanted, out) if loads else {}
+    ) | known
     if "K_horizontal" in wanted:
         results["K_horizontal"] = known["K_horizontal"] + known["K_residual"]
     for name in {"K_residual", "phi_mob", "delta_mob"}.intersection(wanted):

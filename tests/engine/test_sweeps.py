@@ -34,6 +34,9 @@ GRIDS = {
     | {"kv": 0}
     | SIZE,
     "slip_line": SIDES | WALL | {"kv": [0, 0.1]},
+    "characteristics": SIDES
+    | SIZE
+    | {"phi": WALL["phi"], "kh": WALL["kh"], "c": [0, 10], "delta_ratio": [-1, 0, 0.6]},
     "stress_fan": SIDES | WALL,
     "unified_rankine": SIDES
     | SIZE

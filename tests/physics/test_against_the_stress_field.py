@@ -80,6 +80,17 @@ def test_no_thrust_is_far_too_low(model, settings, extent, least):
     assert ratios(result, whole_field("active", extent)).min() > least
 
 
+@pytest.mark.parametrize("extent", ["ordinary", "whole"])
+@pytest.mark.parametrize("side", ["active", "passive"])
+def test_a_plane_under_negative_friction_is_never_far_from_the_safe_bound(side, extent):
+    inputs = walls(extent) | {"delta": -walls(extent)["delta"]}
+    bound = field(side, inputs, only_exact=side == "active")
+    result = es.evaluate("mononobe_okabe", side=side, **inputs)
+    ratio = (result.K / bound).where(result.status == OK)
+    assert ratio.count() > 1000
+    assert 0.75 < ratio.min() < ratio.max() < 1.2
+
+
 @pytest.mark.parametrize("mechanism", ["rotation", "translation"])
 def test_a_straight_envelope_through_the_origin(mechanism):
     inputs = {name: x[:10_000] for name, x in walls("whole").items() if name != "slope"}

@@ -6,6 +6,7 @@ import pytest
 from helpers import NO_SOLUTION, ROOT, one
 
 import earthsweep as es
+from earthsweep.kernels.status import NAMES
 from earthsweep.models.catalogue import MODELS
 
 TOLERANCES = {"nonlinear_upper_bound": 2e-4, "slip_line": 2e-4, "micro_layer": 2e-3}
@@ -13,7 +14,9 @@ REAL_WALLS = [name for name, model in MODELS.items() if model.site]
 DEPTHS = [0.35, 0.85]
 
 
-@pytest.mark.parametrize("model", [name for name in MODELS if name not in REAL_WALLS])
+@pytest.mark.parametrize(
+    "model", [name for name in MODELS if name not in (*REAL_WALLS, "characteristics")]
+)
 def test_every_row(model):
     table = pd.read_csv(ROOT / "tests" / "reference" / f"{model}.csv")
     expected = table.filter(like="expected_")
@@ -58,3 +61,31 @@ def test_every_row_of_a_real_wall(model):
             if not (abs(ours[output] - value) <= error or np.isnan([ours[output], value]).all()):
                 faults.append(f"line {index + 2}: {output} is {ours[output]}, not {value}")
     assert not faults, "\n".join(faults)
+
+
+def test_every_row_of_negative_friction():
+    table = pd.read_csv(ROOT / "tests" / "reference" / "negative_friction.csv")
+    result = es.evaluate("slip_line", outputs=["K", "Kq"], **table.filter(regex="^(?!expected_)"))
+    np.testing.assert_array_equal(result.status == NO_SOLUTION, table.expected_K.isna())
+    np.testing.assert_allclose(result.Kq, table.expected_Kq, rtol=1e-6)
+    for rows, tolerance in ((table.delta > -table.phi, 2e-4), (table.delta == -table.phi, 5e-4)):
+        np.testing.assert_allclose(result.K.values[rows], table.expected_K[rows], rtol=tolerance)
+
+
+def test_every_row_of_characteristics():
+    table = pd.read_csv(ROOT / "tests" / "reference" / "characteristics.csv")
+    walls = table.filter(regex="^(?!expected_)")
+    outputs = MODELS["characteristics"].outputs
+    result = es.evaluate("characteristics", outputs=outputs, depth_ratio=[0.25, 0.5, 1], **walls)
+    assert [NAMES[code] for code in result.status.values] == table.expected_status.tolist()
+    pressures = table.filter(like="pressure")
+    for ours, expected, allowed in (
+        (result.K, table.expected_K, 1e-3 * table.expected_K),
+        (result.K_horizontal, table.expected_K_horizontal, 1e-3 * table.expected_K),
+        (result.thrust, table.expected_thrust, 1e-3 * table.expected_thrust),
+        (result.thrust_height, table.expected_thrust_height, 1e-3 * table.H),
+        (result.crack_depth, table.expected_crack_depth, 1e-3 * table.H),
+        (result.pressure.T, pressures.T, 3e-3 * pressures.abs().max(axis=1)),
+    ):
+        np.testing.assert_array_equal(ours.isnull(), expected.isna(), ours.name)
+        assert not (abs(ours.values - expected.to_numpy()) > allowed.to_numpy()).any(), ours.name

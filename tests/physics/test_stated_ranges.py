@@ -36,4 +36,4 @@ def test_every_case_has_a_value_or_a_flag(name, left_out):
         lacking = variable[(K > 0) & (force != 0)].isnull().mean()
         # Nor has a trial wedge whose thrust has no bound part of the way down the wall.
         is_integral = name == "trial_wedge" and output in ("thrust_height", "total_height")
-        assert output == "slip_angle" or lacking <= 0.01 * is_integral, output
+        assert output in ("slip_angle", "back_turn") or lacking <= 0.01 * is_integral, output

@@ -1,7 +1,7 @@
 import numpy as np
 import plain
 import pytest
-from helpers import CAUTION, NO_SOLUTION, OK, one
+from helpers import CAUTION, INVALID_INPUT, NO_SOLUTION, OK, SELF_SUPPORTING, one
 from hypothesis import given
 from hypothesis import strategies as st
 from walls import one_by_one, typical_walls
@@ -91,3 +91,69 @@ def test_flags():
     assert one("stress_fan", phi=30, slope=-31).status == NO_SOLUTION
     assert one("slip_line", phi=30, slope=20, kh=0.2).status == NO_SOLUTION
     assert one("slip_line", phi=35, batter=60, slope=-28).status == NO_SOLUTION
+
+
+class TestNegativeFriction:
+    MODELS = ("mononobe_okabe", "slip_line", "stress_fan")
+
+    @pytest.mark.parametrize(
+        ("side", "expected"),
+        [
+            ("active", [0.37944, 0.38060, 0.38166, 0.86603, 0.88149, 1.05685]),
+            ("passive", [2.23842, 2.19301, 2.14192, 0.86603, 0.83882, 0.51691]),
+        ],
+    )
+    def test_values_from_a_separate_implementation(self, side, expected):
+        found = [one(m, side=side, phi=30, delta=d).K for d in (-10, -30) for m in self.MODELS]
+        assert found == pytest.approx(expected, rel=TOLERANCE)
+
+    def test_no_false_root_leaves_the_order_of_the_three(self):
+        walls = typical_walls("slip_line", 20_000)
+        walls["delta"] *= -1
+        result = es.evaluate(self.MODELS, **walls)
+        result = result.where(result.slip_line_delta_mob == result.delta)
+        wedge, field, fan = (result[f"{model}_K"] for model in self.MODELS)
+        e = np.where(walls["side"] == "active", 1, -1)
+        assert field.count() > 19_000
+        assert (e * (wedge / field - 1)).max() < TOLERANCE
+        assert (e * (1 - fan / field)).max() < TOLERANCE
+
+    def test_at_the_limit_the_plane_is_the_wall_and_past_it_nothing_holds(self):
+        assert one("coulomb", phi=30, delta_ratio=-1, batter=7).slip_angle == 97
+        assert one("coulomb", phi=30, delta=-29.9999, batter=7).slip_angle > 96.5
+        assert {one(model, phi=30, delta=-31).status for model in self.MODELS} == {INVALID_INPUT}
+
+
+class TestSurcharge:
+    @pytest.mark.parametrize(
+        ("side", "expected"),
+        [
+            ("active", [0.30480, 0.31540, 0.45731, 0.49724, 0.42195]),
+            ("passive", [4.43890, 5.80376, 3.86056, 2.60986, 1.77912]),
+        ],
+    )
+    def test_kq(self, side, expected):
+        walls = {"phi": 30, "delta": [15, 30, 15, 0, -15], "kh": [0, 0, 0.2, 0.2, 0], "side": side}
+        result = es.evaluate(["slip_line", "stress_fan"], outputs=["Kq"], **walls)
+        np.testing.assert_allclose(result.slip_line_Kq, expected, atol=6e-6)
+        np.testing.assert_allclose(result.stress_fan_Kq[:2], expected[:2], atol=6e-6)
+
+    @pytest.mark.parametrize("model", ["slip_line", "stress_fan"])
+    @pytest.mark.filterwarnings("ignore:.*radians")
+    def test_the_sum_is_on_the_safe_side_of_the_whole_net(self, model):
+        walls = typical_walls("slip_line", 400) | {"gamma": 18, "H": 5, "q": 30}
+        ours, net = (es.evaluate(name, **walls) for name in (model, "characteristics"))
+        assert "Kq" not in ours
+        ratio = (ours.thrust / net.thrust).where(abs(net.delta_mob - net.delta) < 1e-3)
+        safety = np.where(walls["side"] == "active", 1, -1) * (ratio - 1)
+        assert safety.count() > 350
+        assert safety.min() > -5e-4
+        assert safety.median() < 0.02
+
+    def test_a_surcharge_on_a_bank_that_stands_alone_still_presses(self):
+        result = es.sweep("slip_line", phi=46, batter=-46, gamma=18, H=5, q=[0, 10])
+        assert result.status.values.tolist() == [SELF_SUPPORTING, CAUTION]
+        assert result.thrust_horizontal[1] == pytest.approx(
+            result.thrust[1] * np.cos(np.radians(46))
+        )
+        assert (result.thrust[0], result.thrust_height[1]) == (0, 2.5)

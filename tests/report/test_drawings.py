@@ -19,6 +19,7 @@ def some_walls(model):
             {"R": R, "rule": rule} for R in (-1, 0, 2.5) for rule in ("interpolated", "mobilised")
         ],
         "mononobe_okabe": [{"side": "active"}, {"side": "passive"}],
+        "slip_line": [{}, {}, {"phi": 35, "delta": -20}, {"phi": 35, "delta": -35}],
         "planar_wedge": [{"c": 5, "gamma": 18, "H": 6}],
         "micro_layer": [{"tension": "keep"}, {"tension": "crack"}],
     }.get(model, [{}])
@@ -56,6 +57,17 @@ def test_the_stress_field_and_the_spiral_slip_alike():
         for model, side in (("log_spiral", {}), ("slip_line", {"side": "passive"}))
     ]
     assert ends[0] == pytest.approx(ends[1], rel=0.02)
+
+
+def test_the_net_of_sand_slips_as_the_slip_line_field_does():
+    for wall in ({"side": "passive", "delta": 25}, {"delta": -15}, {"kh": 0.3}):
+        wall |= {"phi": 35, "gamma": 18, "H": 5}
+        net, field = (
+            MODELS[model].mechanism(calculate(model, wall).as_case())
+            for model in ("characteristics", "slip_line")
+        )
+        assert net.surface[-1] == pytest.approx(field.surface[-1], rel=0.02)
+        assert len(net.net) > 30
 
 
 def test_the_pressure_diagram_is_the_models():

@@ -36,6 +36,8 @@ class Mechanism:
     # Each zone's outline, by its name.
     zones: dict[str, list[complex]] = field(default_factory=dict)
     remark: str = ""
+    # Lines of a net of characteristics.
+    net: list[NDArray[np.complex128]] = field(default_factory=list)
 
 
 def rotor(case: Case, name: str) -> complex:

@@ -5,6 +5,7 @@ from typing import Any
 from .computations import THRUSTS
 
 WALL = "phi delta delta_ratio batter slope kh kv kv_ratio"
+EITHER_FRICTION: dict[str, Any] = {"delta": {"low": -60}, "delta_ratio": {"low": -1}}
 SIZE = ("gamma", "H")
 OPTIONAL_SIZE: dict[str, Any] = {name: {"if_absent": "no thrust is computed"} for name in SIZE}
 THRUSTS_NEED_SIZE = dict.fromkeys(THRUSTS, SIZE)

@@ -255,6 +255,7 @@ _FIRST_OUTPUTS = (
 )
 _LATER_OUTPUTS = (
     Quantity("exact", "whether K is exact (1) or a safe bound (0)"),
+    Quantity("back_turn", "backward turn of the stresses", "degree"),
     Quantity("K_code", "coefficient as the codes print it, K/(1 - kv)", "1", "K_E"),
     Quantity("seismic_thrust", "seismic increment of the thrust", "kN/m", "ΔP"),
     Quantity("seismic_height", "height of the increment above the heel", "m"),

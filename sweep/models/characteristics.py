@@ -1,0 +1,49 @@
+"""Curved slip surfaces in soil with weight, surcharge, friction and cohesion."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from earthsweep.kernels.characteristics.characteristics import characteristics
+from earthsweep.kernels.stress_fields.slip_line import slip_line
+
+from .common.calling import Arrays, call
+from .common.computations import THRUSTS
+from .common.mechanisms import Case, Mechanism, sign
+from .common.model import Model, parameters
+from .common.nets import net_of_characteristics
+from .common.phrases import EITHER_FRICTION, WALL
+from .common.vocabulary import FRICTIONLESS
+
+_FROM_SAND = {"K": "K", "obliquity": "delta_mob", "exact": "exact", "status": "status"}
+
+
+def compute(values: Arrays, wanted: Collection[str], out: Arrays) -> Arrays:
+    # Without friction there is nothing to search, and a delta above phi is refused at once.
+    frictional = {"delta": np.where(values["phi"] > 0, values["delta"], 1.0)}
+    sand = call(slip_line, values | frictional, set(_FROM_SAND.values()))
+    found = {f"sand_{name}": sand[output] for name, output in _FROM_SAND.items()}
+    return call(characteristics, {"depth_ratio": np.empty(0)} | values | found, wanted, out)
+
+
+def mechanism(case: Case) -> Mechanism:
+    obliquity = sign(case) * case["delta_mob"]
+    if np.isnan(case["back_turn"]):
+        return Mechanism(np.empty(0, complex), obliquity, remark="There is no net to draw.")
+    return net_of_characteristics(case, obliquity)
+
+
+MODEL = Model(
+    "characteristics",
+    "Curved surfaces in c-phi soil with adhesion and surcharge, active or passive",
+    "Stress characteristics, after Sokolovskii, with stress discontinuities",
+    parameters(
+        f"side {WALL} c adhesion adhesion_ratio gamma H q", phi=FRICTIONLESS, **EITHER_FRICTION
+    ),
+    ("K", "K_horizontal", *THRUSTS, "delta_mob", "crack_depth", "back_turn", "exact", "pressure"),
+    compute,
+    mechanism,
+    lambda values: 4e-5,
+    caveat="Where exact is 0 the value is a safe bound. With adhesion, design from K_horizontal.",
+    order=45,
+)
