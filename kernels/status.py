@@ -88,7 +88,7 @@ EXPLANATIONS = {
     OVERHANGING_PLANE: "Under a wall that overhangs this far the slip surface curves, and a plane "
     "wedge can be over a quarter too low, which is unsafe. Compare slip_line.",
     HIGH_SURCHARGE: "Kq is over 5% above that of the limit stress field, so the resistance from "
-    "the surcharge is too high, which is unsafe.",
+    "the surcharge is too high, which is unsafe. Use slip_line.",
     ONLY_COMPACTION: "The bank stands alone, so K is zero, but the pressure that compaction locked "
     "in still acts.",
     FACE_SLIDES: "The slope behind the wall is too steep or too high to stand by itself, although "

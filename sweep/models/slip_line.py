@@ -55,7 +55,9 @@ def mechanism(case: Case) -> Mechanism:
         n, s = stresses = polar_field.Stresses(*state[:2])
         major = 0.5 * math.atan2(2 * s, polar_field.radial_stress(stresses, zone.strength) - n)
         force = polar_field.body_force(field, cmath.exp(1j * angle))
-        return *polar_field.rates(stresses, force, zone.strength), 1 / math.tan(major + spread)
+        # Under ground at its limit, the slip line ends parallel to the ray.
+        crossing = math.tan(major + spread) or 1e-9
+        return *polar_field.rates(stresses, force, zone.strength), 1 / crossing
 
     def shear_gap(angle: float, state: Any) -> float:
         if angle > zone.deepest_join:
@@ -69,7 +71,7 @@ def mechanism(case: Case) -> Mechanism:
     state = [p, side * p * wall.delta.imag / wall.delta.real, math.log(abs(start))]
     span = (zone.wall_angle, zone.wall_angle + zone.span)
     solution = solve_ivp(rates, span, state, events=shear_gap, max_step=0.01, rtol=1e-7, atol=1e-10)
-    path = np.exp(solution.y[2]) * ray_under_ground(case, solution.t)
+    path = np.exp(np.clip(solution.y[2], -9, 9)) * ray_under_ground(case, solution.t)
     boundary = "slip ray" if join == FAN else "stress discontinuity"
     drawn = through_rankine_zone(case, path, slip_ray, obliquity, boundary)
     drawn.zones["wall zone"] = [0j, *path]
