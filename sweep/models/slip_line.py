@@ -13,14 +13,15 @@ from earthsweep.kernels.stress_fields.slip_line import FAN, NO_ZONE, classify, s
 from earthsweep.kernels.stress_fields.surcharge import load_field
 
 from .common.calling import Arrays, call
-from .common.computations import THRUSTS, cohesionless
+from .common.computations import THRUSTS, ZERO, cohesionless
 from .common.mechanisms import Case, Mechanism, heel, sign, to_ground, wall_of
 from .common.model import Model, parameters
-from .common.phrases import EITHER_FRICTION, OPTIONAL_SIZE, THRUSTS_NEED_SIZE, WALL
+from .common.phrases import EITHER_FRICTION, OPTIONAL_LOAD, OPTIONAL_SIZE, THRUSTS_NEED_SIZE, WALL
 from .common.stress_zones import ray_under_ground, through_rankine_zone
 
 
 def coefficients(values: Arrays, wanted: Collection[str], out: Arrays) -> Arrays:
+    values = {"q": ZERO} | values
     if "Kq" not in wanted and not values["q"].any():
         return call(slip_line, values, wanted, out)
     field = call(slip_line, values, {*wanted, "K"})
@@ -82,7 +83,7 @@ MODEL = Model(
     "slip_line",
     "Limit stress field of cohesionless soil, active or passive: exact, or a safe bound",
     "Self-similar slip-line field: the problem of the Caquot-Kerisel-Absi tables",
-    parameters(f"side {WALL} gamma H q", **OPTIONAL_SIZE, **EITHER_FRICTION),
+    parameters(f"side {WALL} gamma H q", q=OPTIONAL_LOAD, **OPTIONAL_SIZE, **EITHER_FRICTION),
     ("K", "Kq", "K_horizontal", "delta_mob", *THRUSTS, "exact"),
     cohesionless(coefficients),
     mechanism,

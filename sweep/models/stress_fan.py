@@ -8,7 +8,7 @@ from earthsweep.kernels.stress_fields.stress_fan import fan, stress_fan
 from .common.computations import THRUSTS, cohesionless, direct
 from .common.mechanisms import Case, Mechanism, heel, sign, wall_of
 from .common.model import Model, parameters
-from .common.phrases import EITHER_FRICTION, OPTIONAL_SIZE, THRUSTS_NEED_SIZE, WALL
+from .common.phrases import EITHER_FRICTION, OPTIONAL_LOAD, OPTIONAL_SIZE, THRUSTS_NEED_SIZE, WALL
 from .common.stress_zones import crossing, ray_under_ground, through_rankine_zone
 
 
@@ -36,7 +36,7 @@ MODEL = Model(
     "stress_fan",
     "Closed form on the safe side of the limit stress field, active or passive",
     "Two stress zones and a fan, after Lancellotta and Mylonakis; EN 1997-1 Annex C",
-    parameters(f"side {WALL} gamma H q", **OPTIONAL_SIZE, **EITHER_FRICTION),
+    parameters(f"side {WALL} gamma H q", q=OPTIONAL_LOAD, **OPTIONAL_SIZE, **EITHER_FRICTION),
     ("K", "Kq", "K_horizontal", *THRUSTS),
     cohesionless(direct(stress_fan)),
     mechanism,

@@ -66,7 +66,9 @@ def test_the_same_bits_however_it_is_computed(model, monkeypatch):
     cost = (
         expected.K.size
         / 23
-        * MODELS[model].seconds_per_point({"layers": np.array(100), "method": np.array("")})
+        * MODELS[model].seconds_per_point(
+            {"layers": np.array(100), "method": np.array("slip_line")}
+        )
     )
     monkeypatch.setattr(blocks, "BLOCK_SECONDS", cost)
     assert_same_bits(es.sweep(model, workers=3, **grid), expected)

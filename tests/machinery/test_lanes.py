@@ -137,6 +137,8 @@ def test_a_processor_without_avx2_or_fused_products():
     generic = os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}
     tests = ["machinery", "physics/test_reference_cases.py", "engine/test_sweeps.py"]
     line = [sys.executable, "-m", "pytest", "-q", "-m", "not slow", "-p", "no:cacheprovider"]
+    # The net has no lanes, and is slow to compile.
+    line += ["-k", "not characteristics"]
     done = subprocess.run(
         [*line, *tests], cwd=ROOT / "tests", env=generic, capture_output=True, text=True
     )

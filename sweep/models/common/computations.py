@@ -31,7 +31,7 @@ def cohesionless(coefficients: Compute) -> Compute:
         if LOADS.isdisjoint(wanted):
             return coefficients(values, wanted, out)
         results = coefficients(values, {*wanted, *COEFFICIENTS}, out)
-        absent = dict.fromkeys(("K_residual", "standing_share"), ZERO)
+        absent = dict.fromkeys(("q", "K_residual", "standing_share"), ZERO)
         return with_profile(thrust, absent | values | results, wanted, out) | results
 
     return compute

@@ -6,6 +6,8 @@ from .computations import THRUSTS
 
 WALL = "phi delta delta_ratio batter slope kh kv kv_ratio"
 EITHER_FRICTION: dict[str, Any] = {"delta": {"low": -60}, "delta_ratio": {"low": -1}}
+# Without a default, so that results that have no surcharge have no such coordinate.
+OPTIONAL_LOAD: dict[str, Any] = {"default": None, "if_absent": "there is no surcharge"}
 SIZE = ("gamma", "H")
 OPTIONAL_SIZE: dict[str, Any] = {name: {"if_absent": "no thrust is computed"} for name in SIZE}
 THRUSTS_NEED_SIZE = dict.fromkeys(THRUSTS, SIZE)
