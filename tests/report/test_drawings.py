@@ -28,6 +28,7 @@ def some_walls(model):
 
 @pytest.mark.filterwarnings("ignore:.*radians")
 @pytest.mark.parametrize("model", [name for name in MODELS if MODELS[name].mechanism])
+@pytest.mark.slow
 def test_the_slip_surface_runs_from_the_heel_to_the_ground(model):
     drawn = 0
     for wall in some_walls(model):
