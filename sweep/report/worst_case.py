@@ -13,18 +13,18 @@ from ..parameters.names import choose
 from .reshaped import restored
 from .variables import is_status, output_of, status_name, status_of
 
-# Each of these takes its own worst value. Other outputs describe the case that governs the first.
-LOADS: tuple[str, ...] = (
-    "thrust",
-    "force",
-    "K",
-    "thrust_horizontal",
-    "K_horizontal",
-    "Kq",
-    "K_code",
+# The first of these that a result has finds the case that other outputs describe.
+_GOVERNING = ("thrust", "force", "K", "thrust_horizontal", "K_horizontal", "Kq", "K_code")
+# Each of these takes its own worst value.
+LOADS = (
+    *_GOVERNING,
+    "total_horizontal",
+    "water_thrust",
+    "seismic_thrust",
+    "load_thrust",
+    "pressure",
 )
-LOADS += ("total_horizontal", "water_thrust", "seismic_thrust", "load_thrust", "pressure")
-# But each of these goes with its own force.
+# Each of these goes with its own force.
 _FORCE_OF = {
     "water_height": "water_thrust",
     "total_height": "total_horizontal",
@@ -104,7 +104,7 @@ def _siblings(result: xr.Dataset, variable: xr.DataArray) -> dict[str, xr.DataAr
 def _governing_load(result: xr.Dataset, variable: xr.DataArray) -> xr.DataArray:
     siblings = _siblings(result, variable)
     own = _FORCE_OF.get(output_of(variable))
-    for load in [own] if own else LOADS[: LOADS.index("total_horizontal")]:
+    for load in [own] if own else _GOVERNING:
         if load in siblings:
             return siblings[load]
     raise InputError(

@@ -52,7 +52,7 @@ def _marched(soil: Soil, length: float, scale: float) -> list[NDArray[Any]]:
     return [line[np.isfinite(line[:, 0])] for line in found]
 
 
-def _plus_lines(minus: list[Path], lines: list[NDArray[Any]], soil: Soil) -> list[Path]:
+def _plus_lines(minus: list[Path], lines: list[NDArray[Any]]) -> list[Path]:
     """Join each node to the node of the next line that lies most nearly in its plus direction."""
     segments = []
     for line, before, after in zip(lines, minus, minus[1:], strict=False):
@@ -71,7 +71,7 @@ def net_of_characteristics(case: Case, obliquity: float) -> Mechanism:
     soil, rest = _soil(case, top.crest), length - top.crest
     lines = _marched(soil, rest, top.scale)
     minus = [line[:, 0] + 1j * line[:, 1] for line in lines]
-    plus = _plus_lines(minus, lines, soil)
+    plus = _plus_lines(minus, lines)
     # The last line passes the heel, so it is drawn in to it.
     shrink, heel = rest / abs(minus[-1][-1]), soil.wall * rest
     whole = [np.append(line[:0:-1], _to_ground(soil, line[0], -1)) for line in minus[:-1]]
@@ -80,8 +80,7 @@ def net_of_characteristics(case: Case, obliquity: float) -> Mechanism:
     if len(minus[-1]) > 1:
         plus = [part for part in plus if part[1] not in minus[-1]]
         plus += [
-            np.array([part[0], shrink * part[1]])
-            for part in _plus_lines(minus[-2:], lines[-2:], soil)
+            np.array([part[0], shrink * part[1]]) for part in _plus_lines(minus[-2:], lines[-2:])
         ]
     plus += [_to_ground(soil, place, 1) for place in surface[-13::2]]
 
