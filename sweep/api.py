@@ -18,7 +18,9 @@ def sweep(
     model: str | Sequence[str],
     *,
     outputs: Sequence[str] | None = None,
+    units: str = "si",
     cases: Any = None,
+    strata: Any = None,
     sampling: Mapping[str, Any] | None = None,
     scheduler: Any = None,
     workers: int | None = None,
@@ -33,8 +35,13 @@ def sweep(
         A model's name, or a list of them. With several, variables are named ``<model>_<output>``.
     outputs
         The outputs to compute besides ``status``. By default, all but ``pressure``.
+    units
+        ``"si"`` (m, kPa, kN/m3) or ``"us"`` (ft, psf, pcf), for bare numbers and the result.
     cases
         Walls to cross with the axes: a CSV, TSV or XLSX file, a DataFrame or a dict of columns.
+        Or ``{"file": ...}``, with any of ``sheet``, ``columns``, ``where`` and ``blank``.
+    strata
+        A borehole table, given like ``cases``, with the layers of ``layered``.
     sampling
         ``{"method": "sobol" | "morris" | "monte_carlo", "n": ..., "seed": ...}``, for parameters
         that are distributions.
@@ -45,8 +52,8 @@ def sweep(
     progress
         Whether long work shows a bar and a closing summary on standard error.
     **parameters
-        In degrees, m, kPa and kN/m3. Each sequence or range table is a dimension, in the order
-        given, and each scalar is a scalar coordinate.
+        Numbers, with angles in degrees, or text such as ``"25 ft"``. Each sequence or range table
+        is a dimension, in the order given, and each scalar is a scalar coordinate.
 
     Raises
     ------
@@ -54,7 +61,15 @@ def sweep(
         A ``ValueError``, before any work, for a value that is wrong by itself. A combination
         without a solution never raises: it is NaN, and ``status`` says why.
     """
-    study = crossed_study(model, parameters, outputs=outputs, cases=cases, sampling=sampling)
+    study = crossed_study(
+        model,
+        parameters,
+        outputs=outputs,
+        cases=cases,
+        strata=strata,
+        sampling=sampling,
+        units=units,
+    )
     memory.check_fits(study)
     if sampling is not None:
         from .engine.sensitivity import check_size
@@ -74,6 +89,8 @@ def evaluate(
     model: str | Sequence[str],
     *,
     outputs: Sequence[str] | None = None,
+    units: str = "si",
+    strata: Any = None,
     workers: int | None = None,
     progress: bool = True,
     **parameters: Any,
@@ -84,7 +101,7 @@ def evaluate(
     ``dim_1`` and so on. DataArrays broadcast by name, and keep their dimensions and coordinates.
     The other arguments, and every bit of the result, are as in `sweep`.
     """
-    study = pointwise_study(model, parameters, outputs)
+    study = pointwise_study(model, parameters, outputs=outputs, strata=strata, units=units)
     memory.check_fits(study)
     with open_executor("threads", workers) as executor:
         return memory.compute(study, executor, progress)

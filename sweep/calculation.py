@@ -13,7 +13,9 @@ from earthsweep.kernels import status
 from .messages import InputError
 from .models.common.mechanisms import Case
 from .models.common.model import Model
-from .models.common.vocabulary import OUTPUTS, PARAMETERS, TABLES, Quantity
+from .models.common.systems import SI, unit_in
+from .models.common.vocabulary import TABLES, Quantity
+from .parameters.names import as_taken
 from .study.building import crossed_study
 
 if TYPE_CHECKING:
@@ -44,31 +46,40 @@ class Calculation:
     def _to_scale(self) -> bool:
         return self.model.site is not None or {"gamma", "H"} <= self.inputs.keys()
 
+    def _input_row(self, name: str) -> list[str]:
+        return _row(as_taken(name, [self.model]), self.inputs[name], 10)
+
     def as_json(self) -> dict[str, Any]:
         """Outputs by name, with None for NaN."""
         outputs = {name: _without_nan(value) for name, value in self.outputs.items()}
         about = {"model": self.model.name, "inputs": self.inputs}
+        about |= {} if self.model.system == SI else {"units": self.model.system}
         return outputs | {"status": self.status, "reason": self.reason} | about
 
     def as_sheet(self) -> str:
         """Inputs, defaults, results and status, for a person."""
-        scalars = {name: x for name, x in self.inputs.items() if name not in TABLES}
-        given = [_row(PARAMETERS[n], x, 10) for n, x in scalars.items() if n not in self.defaults]
-        defaults = [_row(PARAMETERS[n], x, 10) for n, x in scalars.items() if n in self.defaults]
+        scalars = [name for name in self.inputs if name not in TABLES]
+        given = [self._input_row(n) for n in scalars if n not in self.defaults]
+        defaults = [self._input_row(n) for n in scalars if n in self.defaults]
         if "deflection" in self.inputs:
-            depths = self.inputs["deflection"][0]
+            depths, length = self.inputs["deflection"][0], unit_in(self.model.system, "m")
             given.append(
-                ["deflection", str(len(depths)), "", f"readings, down to {depths[-1]:g} m"]
+                ["deflection", str(len(depths)), "", f"readings, down to {depths[-1]:g} {length}"]
             )
         for parameter in self.model.left_out(self.inputs):
             defaults.append([parameter.name, "-", "", f"not given: {parameter.if_absent}"])
-        results = [_row(OUTPUTS[n], x, 5) for n, x in self.outputs.items() if n != "pressure"]
+        results = [
+            _row(self.model.output(n), x, 5) for n, x in self.outputs.items() if n != "pressure"
+        ]
         if "pressure" in self.outputs:
             for depth, value in zip(
                 self.inputs["depth_ratio"], self.outputs["pressure"], strict=True
             ):
                 results.append(
-                    [*_row(OUTPUTS["pressure"], value, 5)[:3], f"at depth_ratio {depth:g}"]
+                    [
+                        *_row(self.model.output("pressure"), value, 5)[:3],
+                        f"at depth_ratio {depth:g}",
+                    ]
                 )
 
         rows = [*given, *defaults, *results]
@@ -85,8 +96,8 @@ class Calculation:
         from .drawings.site import draw_site
 
         settings = [
-            "{} = {} {}".format(*_row(PARAMETERS[name], value, 10)).rstrip()
-            for name, value in self.inputs.items()
+            "{} = {} {}".format(*self._input_row(name)).rstrip()
+            for name in self.inputs
             if name not in TABLES
         ]
         notes = [
@@ -97,7 +108,7 @@ class Calculation:
         title = self.model.name + ("" if self.code == status.OK else f": {self.status}")
         case = self.as_case()
         if self.model.site is not None:
-            return draw_site(case, self.model.site(case), title, notes)
+            return draw_site(case, self.model.site(case), self.model.system, title, notes)
         return draw_wall(self.model, case, self._to_scale, title, notes)
 
     def as_case(self) -> Case:
@@ -111,10 +122,18 @@ class Calculation:
         return {name: x if x.ndim else float(x) for name, x in everything.items()}
 
 
-def calculate(model: str, parameters: Mapping[str, Any], outputs: Any = None) -> Calculation:
+def calculate(
+    model: str,
+    parameters: Mapping[str, Any],
+    outputs: Any = None,
+    strata: Any = None,
+    units: str = SI,
+) -> Calculation:
     """Validate and compute one wall."""
-    study = crossed_study(model, parameters, outputs=outputs)
+    study = crossed_study(model, parameters, outputs=outputs, strata=strata, units=units)
     (sweep,) = study.sweeps
+    if "case" in sweep.sizes:
+        raise InputError("strata has several boreholes, but calc takes one. Pick it with where.")
     for name in sweep.sizes:
         raise InputError(
             f"{name} has several values, but calc takes one of each, with a decimal point. "

@@ -75,8 +75,8 @@ def _newton_step(panel: Panel, t: Lanes, searching: Mask) -> tuple[Lanes, Mask]:
 def _finish(tile: Tile, at: At, panel: Panel, t: Lanes, failure: Lanes) -> None:
     H, spacing = tile.H[at], tile.spacing[at]
     work = t * (panel.n2 * t + panel.n1 - panel.sides * sqrt(1.0 + t * t)) - panel.base
-    # The printed equation 19 lacks a factor H/2.
-    lost = where(tile.formula[at] > 0.0, 0.5 * H, 1.0)
+    # The printed equation 19 lacks a factor H/2, so it holds only in the paper's metres.
+    lost = where(tile.formula[at] > 0.0, 0.5 * H * tile.metres[at], 1.0)
     K = work / ((panel.phi.imag + t * panel.phi.real) * lost)
     code = where(K <= 0.0, status.STANDS_IN_TENSION, status.OK)
     # Self-support that rests on arching is not to be trusted over a wide span either.
@@ -88,7 +88,7 @@ def _finish(tile: Tile, at: At, panel: Panel, t: Lanes, failure: Lanes) -> None:
 
 @tile_kernel(
     angles="phi",
-    numbers="c gamma H spacing pile_width kh kv formula",
+    numbers="c gamma H spacing pile_width kh kv formula metres",
     outputs="K force slip_angle",
 )
 def lagging_wedge(tile: Tile, count: int) -> int:

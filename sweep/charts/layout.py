@@ -7,7 +7,7 @@ import xarray as xr
 from ..messages import InputError
 from ..parameters.names import parameter_named
 from ..report.reshaped import restored
-from ..report.variables import find_variables, output_of, positions_of, units_of
+from ..report.variables import find_variables, in_numbers, output_of, positions_of, units_of
 from ..report.view import SERIES, View
 from ..study.specs import ChartSpec
 
@@ -88,7 +88,8 @@ def plan_chart(result: xr.Dataset, spec: ChartSpec) -> Layout:
         if not groups[dim] or not all(groups[dim]):
             raise InputError(f"groups has an empty list for {dim}.")
         levels = view.levels(dim)
-        return [{dim: [i for x in g for i in positions_of(dim, levels, x)]} for g in groups[dim]]
+        lists = groups[dim] if dim == SERIES else in_numbers(view.coordinate(dim), groups[dim])
+        return [{dim: [i for x in g for i in positions_of(dim, levels, x)]} for g in lists]
 
     rows, columns = cuts(roles["row"]), cuts(roles["column"])
     layout = Layout(view, spec, kind, along, roles["hue"], roles["style"], rows, columns, pages)

@@ -198,8 +198,8 @@ def _depth_axis(axes: Axes, view: View, depths: NDArray[Any]) -> None:
     if "H" in view.fixed():
         height = float(view.fixed()["H"])
         scaling = (lambda z: np.multiply(z, height), lambda z: np.divide(z, height))
-        metres = axes.secondary_yaxis("right", functions=scaling)
-        metres.set_ylabel("Depth $z$ (m)")
+        lengths, units = axes.secondary_yaxis("right", functions=scaling), view.fixed()["H"]
+        lengths.set_ylabel(f"Depth $z$ ({units_of(units)})" if units_of(units) else "Depth $z$")
 
 
 def _say_empty(axes: Axes, text: str) -> None:

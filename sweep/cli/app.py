@@ -36,6 +36,10 @@ Select = Annotated[
 Envelope = Annotated[
     list[str] | None, typer.Option(help="Take the worst case over this dimension.")
 ]
+Units = Annotated[
+    str | None,
+    typer.Option(help="Of bare numbers and results: si (m, kPa, kN/m3) or us (ft, psf, pcf)."),
+]
 Title = Annotated[str | None, typer.Option(help="Replaces the study's title.")]
 
 
@@ -53,7 +57,8 @@ def _root(
 ) -> None:
     """Lateral earth-pressure methods, swept over parameter grids.
 
-    Units are degrees, m, kPa and kN/m3. Exit codes: 0 done, 1 failed, 2 bad input.
+    Units are degrees, m, kPa and kN/m3, unless --units or a value such as H=25ft says otherwise.
+    Exit codes: 0 done, 1 failed, 2 bad input.
     """
 
 
@@ -69,6 +74,7 @@ def run(
             help="Replace a parameter: 30, or 0,0.1,0.2, or start:stop:step. Repeatable.",
         ),
     ] = None,
+    units: Units = None,
     workers: Annotated[
         int | None, typer.Option(help="Local threads; by default all cores.")
     ] = None,
@@ -94,7 +100,7 @@ def run(
     storage = ({"dtype": "float32"} if float32 else {}) | (
         {"compression": True} if compress else {}
     )
-    job = Job(load_study(study, parse_assignments(changes), storage), out)
+    job = Job(load_study(study, parse_assignments(changes), storage, units), out)
     if dry_run:
         print(job.dry_run(workers), flush=True)
         job.stored.check_disk()
@@ -110,21 +116,25 @@ def run(
 def calc(
     model: Annotated[str, typer.Argument(help="A name from 'earthsweep models'.")],
     values: Annotated[list[str] | None, typer.Argument(metavar="NAME=VALUE...")] = None,
+    units: Units = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
     plot: Annotated[Path | None, typer.Option(help="Draw the wall to a PNG, SVG or PDF.")] = None,
 ) -> None:
     """Compute one wall, for example: calc coulomb phi=30 delta=15 kh=0.2"""
     from ..calculation import calculate
+    from ..reader.sources import TABLE_PARAMETERS, source_of
     from ..report.file_types import PICTURE_FORMATS, format_of
 
     if plot:
         format_of(plot, PICTURE_FORMATS)
     parameters = parse_assignments(values)
     if plot:
-        files = [Path(x) for name, x in parameters.items() if name.lower() == "deflection"]
-        refuse_to_replace(plot, files, "Choose another name for --plot.")
-    outputs = parameters.pop("outputs", None)
-    calculation = calculate(model, parameters, outputs)
+        tables = (source_of(x, key) for key, x in parameters.items() if key in TABLE_PARAMETERS)
+        refuse_to_replace(
+            plot, filter(None, (table.path for table in tables)), "Choose another name for --plot."
+        )
+    outputs, strata = parameters.pop("outputs", None), parameters.pop("strata", None)
+    calculation = calculate(model, parameters, outputs, strata, units or "si")
     print(json.dumps(calculation.as_json()) if as_json else calculation.as_sheet(), flush=True)
     if plot:
         from ..report.sheet_style import save

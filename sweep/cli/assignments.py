@@ -24,10 +24,15 @@ def split_assignments(arguments: Iterable[str] | None) -> dict[str, str]:
 
 def parse_assignments(arguments: Iterable[str] | None) -> dict[str, Any]:
     """Each name's value. A file's name stays as typed."""
-    return {
-        name: text if name.lower() == "deflection" else parse_value(name, text)
-        for name, text in split_assignments(arguments).items()
-    }
+    values = {}
+    for name, text in split_assignments(arguments).items():
+        if name.lower() in ("deflection", "strata"):
+            values[name.lower()] = (
+                parse_value(name, text) if re.fullmatch(r"\{.*=.*\}", text) else text
+            )
+        else:
+            values[name] = parse_value(name, text)
+    return values
 
 
 def parse_value(name: str, text: str) -> Any:
@@ -37,9 +42,10 @@ def parse_value(name: str, text: str) -> Any:
             return tomllib.loads(f"value = {text}")["value"]
         except tomllib.TOMLDecodeError:
             raise InputError(f"{name} = {text} is not a valid list, table or string.") from None
-    if text.count(":") == 2:
+    if text.count(":") == 2 and "," not in text and not re.search("(?i)[hv] ?:", text):
         return _range(name, text)
     items = [_number(item.strip()) for item in text.split(",")]
+    _mention_lone_unit(name, text, items)
     return items if len(items) > 1 else items[0]
 
 
@@ -47,6 +53,7 @@ def _range(name: str, text: str) -> dict[str, Any]:
     """MATLAB, Julia and the shell's seq put the step in the middle, and that must not pass."""
     parts = [part.strip() for part in text.split(":")]
     numbers = [*map(_number, parts)]
+    _mention_lone_unit(name, text, numbers)
     if all(isinstance(x, float) and abs(x) < 1e300 for x in numbers):
         start, stop, step = (Fraction(repr(x)) for x in numbers)
         swapped = f"{name}={parts[0]}:{parts[2]}:{parts[1]}"
@@ -60,6 +67,15 @@ def _range(name: str, text: str) -> dict[str, Any]:
         if step and (stop - start) % step and fits_swapped and not (step - start) % stop:
             say(f"Note: {name}={text} is read as start:stop:step. Did you mean {swapped}?")
     return dict(zip(("start", "stop", "step"), numbers, strict=True))
+
+
+def _mention_lone_unit(name: str, text: str, items: list[float | str]) -> None:
+    """10,20ft is likely meant as feet throughout, and 1,250psf as one number."""
+    *first, last = items
+    if any(isinstance(x, float) and x for x in first) and re.fullmatch(
+        r"[\d.]+[^\d.:/][^:]*", str(last)
+    ):
+        say(f"Note: in {name}={text}, only {last} has a unit. The others are in the study's.")
 
 
 def _number(text: str) -> float | str:

@@ -23,7 +23,7 @@ def _selection(name: str, text: str, levels: Any) -> Any:
         return text
     if text[0] in '[{"':
         return parse_value(name, text)
-    if levels.dtype.kind in "fiu" and ":" in text:
+    if levels.dtype.kind in "fiu" and ":" in text and not re.search("(?i)[hv] ?:", text):
         ends = re.fullmatch("([^:]*):([^:]*)", text)
         if ends is None:
             return parse_value(name, text)

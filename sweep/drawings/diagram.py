@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
 from ..models.common.site import BESIDE, Diagram
+from ..models.common.systems import unit_in
 from ..report import sheet_style
 from .pen import THRUST, WATER
 
@@ -21,7 +22,7 @@ _LOOKS = {
 ROW_INCHES = 0.15
 
 
-def draw_diagram(axes: Axes, diagram: Diagram) -> None:
+def draw_diagram(axes: Axes, diagram: Diagram, system: str) -> None:
     """The parts are stacked, so the outer edge is their sum. The vertical axis is the level."""
     levels, reached = -diagram.depths, np.zeros(len(diagram.depths))
     for name, part in diagram.parts.items():
@@ -42,7 +43,7 @@ def draw_diagram(axes: Axes, diagram: Diagram) -> None:
         axes.set_xlim(max(axes.get_xlim()[0], -2 * typical), 4 * typical)
     if np.nanmin(np.cumsum([*diagram.parts.values()], axis=0)) > -1e-6 * peak:
         axes.set_xlim(left=0)
-    axes.set_xlabel("Horizontal pressure (kPa)")
+    axes.set_xlabel(f"Horizontal pressure ({unit_in(system, 'kPa')})")
     sheet_style.rule_grid(axes, skip="y")
     for depth in diagram.breaks:
         axes.axhline(-depth, color="0.55", linewidth=0.5, zorder=0.5)
@@ -76,7 +77,7 @@ def _reading(
     return float(2 * near - far)
 
 
-def draw_values(axes: Axes, diagram: Diagram, row_height: float) -> None:
+def draw_values(axes: Axes, diagram: Diagram, row_height: float, system: str) -> None:
     """A table whose rows stand at their depths, or as near as they can without overlapping."""
     rows = break_rows(diagram)
     titles = ["depth", *diagram.parts, *["total"] * (len(diagram.parts) > 1)]
@@ -91,7 +92,8 @@ def draw_values(axes: Axes, diagram: Diagram, row_height: float) -> None:
             )
 
     write(titles, 2.3 * row_height - depths[0], "bold")
-    write(["m", *["kPa"] * (len(titles) - 1)], 1.3 * row_height - depths[0])
+    units = [unit_in(system, unit) for unit in ("m", *["kPa"] * (len(titles) - 1))]
+    write(units, 1.3 * row_height - depths[0])
     for (depth, cells), shown in zip(rows, depths, strict=True):
         write(cells, -shown)
         axes.plot(

@@ -5,10 +5,19 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from ..models.common.systems import SI, unit_in
+from ..report.sheet_style import with_unit
+
 SOIL, WEDGE, WALL, GROUND = "#f3ead8", "#e2cfa4", "#b9bcc0", "#5c4a26"
 THRUST, SLIP, WATER = "#b0173a", "#0b4f8a", "#1f86c9"
 THIN: dict[str, Any] = {"color": "0.3", "linewidth": 0.7}
 BACKING = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1}
+
+
+def size_in(system: str, value: float, unit: str, digits: int) -> str:
+    """A value, followed by the system's unit in the place of this SI one."""
+    number = np.format_float_positional(value, digits, fractional=False, trim="-")
+    return with_unit(number, unit_in(system, unit))
 
 
 class Pen:
@@ -16,6 +25,10 @@ class Pen:
 
     axes: Axes
     scale: float = 1.0
+    system: str = SI
+
+    def size(self, value: float, unit: str, digits: int = 6) -> str:
+        return size_in(self.system, value, unit, digits)
 
     def _xy(self, points: Any) -> tuple[Any, Any]:
         scaled = np.asarray(points, complex) * self.scale

@@ -10,9 +10,10 @@ from matplotlib.figure import Figure
 
 from ..models.common.mechanisms import Case, Mechanism, heel, rotor, sign
 from ..models.common.model import Model
+from ..models.common.systems import unit_in
 from ..report import sheet_style
 from ..report.sheet_style import math_symbol
-from .pen import BACKING, GROUND, SLIP, SOIL, THIN, THRUST, WALL, WEDGE, Pen
+from .pen import BACKING, GROUND, SLIP, SOIL, THIN, THRUST, WALL, WEDGE, Pen, size_in
 
 _ZONES = {"Rankine zone": "#cfe0ee", "fan": "#a9c6a0", "wall zone": WEDGE}
 # A slip surface longer than this many wall heights runs off the drawing.
@@ -30,18 +31,18 @@ def draw_wall(model: Model, case: Case, to_scale: bool, title: str, notes: Seque
     passive = model.side == "passive" or sign(case) < 0 or case.get("R", 0) > 1
     aside = _plan if "spacing" in case else _pressure if "pressure" in model.outputs else None
     with sheet_style.style():
-        section = _Section(case, mechanism)
+        section = _Section(case, mechanism, model.system)
         span = section.right - section.left
         height = float(np.clip(7.2 * (section.top - section.bottom) / span, 2.4, 4.6)) + 0.6
         figure = sheet_style.new_sheet(10.0 if aside and solved else 8.0, height)
         if aside and solved:
             axes, beside = figure.subplots(1, 2, width_ratios=(3.2, 1))
-            aside(beside, case, to_scale)
+            aside(beside, case, to_scale, model.system)
         else:
             axes = figure.subplots()
         section.draw(axes, passive, to_scale)
         if solved:
-            section.draw_thrust(_thrust_label(case, to_scale))
+            section.draw_thrust(_thrust_label(case, to_scale, model.system))
         remarks = [mechanism.remark] if mechanism.remark else []
         if section.runs_off:
             remarks.append("The slip surface runs off the drawing.")
@@ -58,8 +59,8 @@ def draw_wall(model: Model, case: Case, to_scale: bool, title: str, notes: Seque
 class _Section(Pen):
     """Takes points over H, and draws them in the case's own lengths."""
 
-    def __init__(self, case: Case, mechanism: Mechanism) -> None:
-        self.case, self.mechanism, self.scale = case, mechanism, case["H"]
+    def __init__(self, case: Case, mechanism: Mechanism, system: str) -> None:
+        self.case, self.mechanism, self.scale, self.system = case, mechanism, case["H"], system
         self.heel, self.ground = heel(case), rotor(case, "slope")
         points = np.append(mechanism.surface, [0, self.heel])
         self.left = min(0.0, self.heel.real) - 0.62
@@ -92,11 +93,11 @@ class _Section(Pen):
 
         edge = self.left + 0.14 * self.unit
         self.arrow(edge, edge - 1j, arrowstyle="<->", **THIN)
-        height = f"$H$ = {case['H']:g} m" if to_scale else "$H$"
+        height = f"$H$ = {self.size(case['H'], 'm')}" if to_scale else "$H$"
         self.text(edge - 0.5j, height, rotation=90, bbox=BACKING | {"alpha": 1})
         self._draw_angles()
         self._draw_loads(passive, to_scale)
-        units = " (m)" if to_scale else " / $H$"
+        units = f" ({unit_in(self.system, 'm')})" if to_scale else " / $H$"
         axes.set(xlabel=f"Distance from the crest{units}", ylabel=f"Level{units}", aspect="equal")
         axes.set_xlim(self.left * self.scale, self.right * self.scale)
         axes.set_ylim(self.bottom * self.scale, self.top * self.scale)
@@ -135,7 +136,7 @@ class _Section(Pen):
                 foot = share * self.far
                 self.arrow(foot + 0.1j * unit, foot, arrowstyle="->", **THIN)
             place = 0.8 * self.far + 1j * (0.17 * unit + 0.12 * abs(self.far.imag))
-            self.text(place, f"$q$ = {case['q']:g} kPa")
+            self.text(place, f"$q$ = {self.size(case['q'], 'kPa')}")
         origin = complex(self.left + 0.42 * unit, self.top - 0.24 * unit)
         adverse = 1 if passive else -1
         if case.get("kh"):
@@ -151,34 +152,42 @@ class _Section(Pen):
             self.text(centre + 0.04 * unit, f"{math_symbol('k_v')} = {case['kv']:+.3g}", ha="left")
 
 
-def _thrust_label(case: Case, to_scale: bool) -> str:
+def _thrust_label(case: Case, to_scale: bool, system: str) -> str:
     coefficient = f"$K$ = {case['K']:.4g}"
     if "force" in case:
-        return f"force $P$ = {case['force']:.5g} kN, {coefficient}"
+        return f"force $P$ = {size_in(system, case['force'], 'kN', 5)}, {coefficient}"
     if not to_scale:
         return f"thrust $P$, {coefficient}"
-    return f"thrust $P$ = {case['thrust']:.5g} kN/m, {coefficient}"
+    return f"thrust $P$ = {size_in(system, case['thrust'], 'kN/m', 5)}, {coefficient}"
 
 
-def _pressure(axes: Axes, case: Case, to_scale: bool) -> None:
+def _pressure(axes: Axes, case: Case, to_scale: bool, system: str) -> None:
+    length, stress = unit_in(system, "m"), unit_in(system, "kPa")
     depths = case["depth_ratio"] * case["H"]
     axes.fill_betweenx(depths, case["pressure"], color=THRUST, alpha=0.15, linewidth=0)
     axes.plot(case["pressure"], depths, color=THRUST, label="pressure")
     axes.set(
-        ylim=(depths[-1], 0), xlim=(0, None), ylabel="Depth (m)" if to_scale else "Depth / $H$"
+        ylim=(depths[-1], 0),
+        xlim=(0, None),
+        ylabel=f"Depth ({length})" if to_scale else "Depth / $H$",
     )
-    axes.set_xlabel("Horizontal pressure" + (" (kPa)" if to_scale else " / $γH$"))
+    axes.set_xlabel("Horizontal pressure" + (f" ({stress})" if to_scale else " / $γH$"))
     sheet_style.rule_grid(axes)
 
 
-def _plan(axes: Axes, case: Case, to_scale: bool) -> None:
-    half = case["spacing"] / 2
+def _plan(axes: Axes, case: Case, to_scale: bool, system: str) -> None:
+    half, length = case["spacing"] / 2, unit_in(system, "m")
     along = np.linspace(-half, half, 80)
     reach = case["H"] / math.tan(math.radians(case["slip_angle"])) * (1 - (along / half) ** 2)
     axes.fill(reach, along, facecolor=WEDGE, edgecolor=SLIP, linewidth=1.5)
     pile = case.get("pile_width", half)
     axes.bar([-pile / 2] * 2, pile, pile, [half, -half - pile], color=WALL, edgecolor="0.2")
     axes.plot([0, 0], [-half, half], color="0.2", linewidth=2.5)
-    axes.set(title="Plan", xlabel="Distance (m)", ylabel="Along the wall (m)", aspect="equal")
+    axes.set(
+        title="Plan",
+        xlabel=f"Distance ({length})",
+        ylabel=f"Along the wall ({length})",
+        aspect="equal",
+    )
     axes.use_sticky_edges = False
     axes.margins(0.08)

@@ -14,10 +14,11 @@ from earthsweep.kernels.water import FLOODED
 
 from ..models.common.mechanisms import Case, heel, rotor
 from ..models.common.site import Site, Stratum
+from ..models.common.systems import unit_in
 from ..report import sheet_style
 from ..report.sheet_style import math_symbol
 from .diagram import ROW_INCHES, break_rows, draw_diagram, draw_values, spaced
-from .pen import BACKING, GROUND, SLIP, SOIL, THIN, THRUST, WALL, WATER, WEDGE, Pen
+from .pen import BACKING, GROUND, SLIP, SOIL, THIN, THRUST, WALL, WATER, WEDGE, Pen, size_in
 
 _STRATUM_COLOURS = (SOIL, "#e6e0d2")
 # In wall heights: the most ground that is drawn.
@@ -25,9 +26,9 @@ _WIDEST = 5.0
 _DIAGRAM_INCHES, _COLUMN_INCHES = 2.5, 0.56
 
 
-def draw_site(case: Case, site: Site, title: str, notes: Sequence[str]) -> Figure:
+def draw_site(case: Case, site: Site, system: str, title: str, notes: Sequence[str]) -> Figure:
     """The section, and where there is a solution the diagram and its values, all at one level."""
-    section, diagram = _Section(case, site), site.diagram
+    section, diagram = _Section(case, site, system), site.diagram
     width, height = section.right - section.left, section.top - section.bottom
     # Inches for the wall's height: enough for every row of values and every layer's label.
     rows = len(break_rows(diagram)) if diagram else 0
@@ -42,17 +43,18 @@ def draw_site(case: Case, site: Site, title: str, notes: Sequence[str]) -> Figur
         axes = figure.subplots(1, len(widths), width_ratios=widths, sharey=True, squeeze=False)[0]
         section.draw(axes[0], 1 / inches)
         if diagram:
-            draw_diagram(axes[1], diagram)
-            draw_values(axes[2], diagram, ROW_INCHES * case["H"] / inches)
+            draw_diagram(axes[1], diagram, system)
+            draw_values(axes[2], diagram, ROW_INCHES * case["H"] / inches, system)
         entries = [
             pair for each in axes for pair in zip(*each.get_legend_handles_labels(), strict=True)
         ]
-        remarks = [*_resultants(case), *site.remarks, *section.remarks]
+        own = [remark.format(length=unit_in(system, "m")) for remark in site.remarks]
+        remarks = [*_resultants(case, system), *own, *section.remarks]
         sheet_style.finish_sheet(figure, [title], entries, [*remarks, *notes])
     return figure
 
 
-def _resultants(case: Case) -> list[str]:
+def _resultants(case: Case, system: str) -> list[str]:
     parts = []
     for name, force, height in (
         ("soil", "thrust_horizontal", "thrust_height"),
@@ -62,8 +64,9 @@ def _resultants(case: Case) -> list[str]:
         ("total", "total_horizontal", "total_height"),
     ):
         if abs(case.get(force, 0)) > 0 and (name != "total" or case["water_thrust"]):
-            where = f" at {case[height]:.4g} m" if math.isfinite(case.get(height, math.nan)) else ""
-            parts.append(f"{name} {case[force]:.5g} kN/m{where}")
+            level = case.get(height, math.nan)
+            where = f" at {size_in(system, level, 'm', 4)}" if math.isfinite(level) else ""
+            parts.append(f"{name} {size_in(system, case[force], 'kN/m', 5)}{where}")
     return (
         [f"Horizontal forces, and their heights above the heel: {'; '.join(parts)}."]
         if parts
@@ -74,8 +77,8 @@ def _resultants(case: Case) -> list[str]:
 class _Section(Pen):
     """Takes points over H."""
 
-    def __init__(self, case: Case, site: Site) -> None:
-        self.case, self.site, self.scale = case, site, case["H"]
+    def __init__(self, case: Case, site: Site, system: str) -> None:
+        self.case, self.site, self.scale, self.system = case, site, case["H"], system
         self.heel, self.surface = heel(case), np.array(site.surface) / self.scale
         self.ground = np.array(site.ground) / self.scale
         features = [x / self.scale + 0.25 for x in self._load_ends()]
@@ -120,11 +123,13 @@ class _Section(Pen):
         self.fill([0, self.heel, front - 1j, -0.08], WALL, edgecolor="0.2", zorder=2.5)
         edge = self.left + 0.2
         self.arrow(edge, edge - 1j, arrowstyle="<->", **THIN)
-        self.text(edge - 0.5j, f"$H$ = {self.scale:g} m", rotation=90, bbox=BACKING | {"alpha": 1})
+        height = f"$H$ = {self.size(self.scale, 'm')}"
+        self.text(edge - 0.5j, height, rotation=90, bbox=BACKING | {"alpha": 1})
         self._draw_loads()
         self._draw_shaking()
         self._draw_thrusts()
-        axes.set(xlabel="Distance from the top of the wall (m)", ylabel="Level (m)")
+        length = unit_in(self.system, "m")
+        axes.set(xlabel=f"Distance from the top of the wall ({length})", ylabel=f"Level ({length})")
         axes.set_xlim(self.left * self.scale, self.right * self.scale)
         axes.set_ylim(self.bottom * self.scale, self.top * self.scale)
 
@@ -145,7 +150,7 @@ class _Section(Pen):
                 self._band(stratum.top, 9, soil, _STRATUM_COLOURS[(number - 1) % 2])
                 self.line([-1j * stratum.top, self.right - 1j * stratum.top], color=GROUND, lw=0.7)
             words = [
-                f"{math_symbol(name)} = {sheet_style.with_unit(f'{x:.4g}', unit)}"
+                f"{math_symbol(name)} = {self.size(x, unit, 4)}"
                 for name, x, unit in stratum.values
                 if math.isfinite(x)
             ]
@@ -161,14 +166,14 @@ class _Section(Pen):
         if -depth > self.bottom:
             self._band(depth, 9, soil, WATER, alpha=0.1)
             ends = np.array([min(depth, 1) * self.heel.real, self.right]) - 1j * depth
-            label = f"water table, {case['water_depth']:g} m down"
+            label = f"water table, {self.size(case['water_depth'], 'm')} down"
             self.line(ends, color=WATER, linewidth=1.3, label=label, zorder=2.4)
             mark = ends[0] + 0.12 * self.inch * (2 + np.array([0, 0.6 + 1j, -0.6 + 1j]))
             self.fill(mark, "white", edgecolor=WATER, zorder=3)
         if case.get("crack_depth", 0) > 0:
             lowered = ground - 1j * case["crack_depth"] / self.scale
             flooded = ", flooded" * (case["crack"] == FLOODED)
-            label = f"tension crack, {case['crack_depth']:.4g} m deep{flooded}"
+            label = f"tension crack, {self.size(case['crack_depth'], 'm', 4)} deep{flooded}"
             self.line(lowered, color="0.25", linewidth=1, linestyle="--", label=label)
             self.axes.lines[-1].set_clip_path(soil)
 
@@ -193,7 +198,8 @@ class _Section(Pen):
                     self.arrow(foot + 0.16j * inch, foot, arrowstyle="->", **THIN)
                 self.line(feet + 0.16j * inch, **THIN)
                 place = feet[-1] - 0.45 * inch if name == "$q$" else feet.mean()
-                self.text(place + 0.3j * inch, f"{name} = {load:g} kPa", size=8, bbox=BACKING)
+                label = f"{name} = {self.size(load, 'kPa')}"
+                self.text(place + 0.3j * inch, label, size=8, bbox=BACKING)
                 lift += 0.16 * inch
         for number, (name, units) in enumerate((("line", "kN/m"), ("point", "kN"))):
             if (
@@ -203,7 +209,7 @@ class _Section(Pen):
                 foot = complex(x, self._level(x))
                 tail = foot + 1j * (lift + (0.32 + 0.18 * number) * inch)
                 self.arrow(tail, foot, arrowstyle="-|>", color="k", linewidth=1.5)
-                label = f"{name} load = {case[f'{name}_load']:g} {units}"
+                label = f"{name} load = {self.size(case[f'{name}_load'], units)}"
                 self.text(tail + 0.09j * inch, label, size=8, bbox=BACKING)
 
     def _draw_shaking(self) -> None:
@@ -218,12 +224,12 @@ class _Section(Pen):
 
     def _draw_thrusts(self) -> None:
         case, obliquity = self.case, self.site.obliquity
-        soil = f"soil's thrust $P$ = {case['thrust']:.5g} kN/m, $K$ = {case['K']:.4g}"
+        soil = f"soil's thrust $P$ = {self.size(case['thrust'], 'kN/m', 5)}, $K$ = {case['K']:.4g}"
         soil += f", at {abs(obliquity):.3g}° to the wall's normal" if abs(obliquity) > 0.05 else ""
         inclined = rotor(case, "batter") * cmath.exp(1j * math.radians(obliquity))
         arrows = [("$P$", soil, case["thrust_height"], inclined, 0.6, THRUST)]
         if case.get("water_thrust"):
-            water = f"water's thrust $U$ = {case['water_thrust']:.5g} kN/m"
+            water = f"water's thrust $U$ = {self.size(case['water_thrust'], 'kN/m', 5)}"
             arrows.append(("$U$", water, case["water_height"], 1, 0.36, WATER))
         for symbol, label, height, direction, inches, colour in arrows:
             if 0 <= height <= self.scale:

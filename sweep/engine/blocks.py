@@ -94,7 +94,7 @@ class Grid:
                 if data.shape[axis] > 1:
                     data = data[(slice(None),) * axis + (part,)]
             values[name] = data
-        return self.sweep.model.name, values, shape, self.dtypes()
+        return (self.sweep.model.name, self.sweep.model.system), values, shape, self.dtypes()
 
     def _count(self, block_shape: tuple[int, ...]) -> int:
         cuts = zip(self.sweep.shape, block_shape, strict=True)

@@ -11,7 +11,8 @@ import xarray as xr
 from earthsweep.kernels import status
 
 from .. import __version__
-from ..models.common.vocabulary import CONVENTIONS, OUTPUTS, PARAMETERS, Quantity
+from ..models.common.systems import in_system, unit_in
+from ..models.common.vocabulary import CONVENTIONS, PARAMETERS, Quantity
 from ..study.study import Study, Sweep
 
 FORMAT_VERSION = 2
@@ -29,8 +30,8 @@ def flag_attributes(long_name: str) -> dict[str, Any]:
 
 def variable_attributes(sweep: Sweep, output: str) -> dict[str, Any]:
     """What a chart or a table needs to know about a variable, without the package."""
-    own = flag_attributes("status") if output == "status" else _described(OUTPUTS[output])
     model = sweep.model
+    own = flag_attributes("status") if output == "status" else _described(model.output(output))
     origin = {"model": model.name, "output": output, "source": model.source}
     side = {"side": model.side} if model.side else {}
     link = {} if output == "status" else {"ancillary_variables": f"{sweep.prefix}status"}
@@ -71,10 +72,12 @@ def _coordinates(study: Study) -> dict[str, Any]:
     for name, (dims, data) in study.values.items():
         if name == "deflection":
             for part, row in zip(("depth", "movement"), data, strict=True):
-                attributes = {"long_name": f"measured {part}", "units": "m"}
+                attributes = {"long_name": f"measured {part}", "units": unit_in(study.system, "m")}
                 coordinates[f"deflection_{part}"] = ("reading", row, attributes)
             continue
-        attributes = _described(PARAMETERS[name], not PARAMETERS[name].words)
+        attributes = _described(
+            in_system(study.system, PARAMETERS[name]), not PARAMETERS[name].words
+        )
         if name in study.defaults:
             attributes["origin"] = "default"
         if name in study.uncertain:

@@ -1,5 +1,6 @@
 """The work of one block, on a thread or on a distant worker."""
 
+import functools
 from collections.abc import Callable, Mapping
 
 import numpy as np
@@ -8,25 +9,29 @@ from earthsweep.kernels.status import INVALID_INPUT, STATUS_BITS
 
 from ..models.catalogue import MODELS
 from ..models.common.calling import Arrays
+from ..models.common.model import Model
 from .blocks import Grid
 from .fingerprints import block_code
 
 
 def compute_block(
-    model: str,
+    model: tuple[str, str],
     values: Arrays,
     shape: tuple[int, ...],
     dtypes: Mapping[str, str],
     out: Arrays | None = None,
 ) -> Arrays:
-    """Each variable of ``dtypes`` over the block, in the arrays of ``out`` if that is given."""
+    """Each variable of ``dtypes`` over the block, in the arrays of ``out`` if that is given.
+
+    ``model`` is a name and a system of units.
+    """
     if out is None:
         depths = values["depth_ratio"].shape if "pressure" in dtypes else ()
         out = {
             name: np.empty(shape + depths * (name == "pressure"), dtype)
             for name, dtype in dtypes.items()
         }
-    results = MODELS[model].evaluate(values, dtypes.keys() - {"status"}, out)
+    results = _model(*model).evaluate(values, dtypes.keys() - {"status"}, out)
     for name, target in out.items():
         if results[name] is not target:
             with np.errstate(over="ignore"):
@@ -35,6 +40,11 @@ def compute_block(
     if "float32" in dtypes.values():
         _flag_overflow(out)
     return out
+
+
+@functools.cache
+def _model(name: str, system: str) -> Model:
+    return MODELS[name].in_system(system)
 
 
 def _flag_overflow(out: Arrays) -> None:

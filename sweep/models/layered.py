@@ -5,6 +5,7 @@ pays only for the layers that it has.
 """
 
 from collections.abc import Collection, Iterator
+from typing import Any
 
 import numpy as np
 
@@ -26,7 +27,7 @@ from earthsweep.kernels.stress_fields.slip_line import slip_line
 
 from ..messages import InputError
 from .common.calling import Arrays, call, call_distinct
-from .common.computations import AT_REST_ABSENT, THRUSTS, ZERO
+from .common.computations import AT_REST_ABSENT, THRUSTS, ZERO, filled_in
 from .common.mechanisms import Case
 from .common.model import Model, parameters
 from .common.phrases import LOCAL_LOADS, WATER, WATER_APART, WATER_OUTPUTS
@@ -50,26 +51,40 @@ def _check_layers(values: Arrays) -> None:
                 f"thickness_{count}, so it runs to the heel. Give a thickness_i to each layer but "
                 "the last."
             )
+    reached: Any = True
     for i in range(1, count + 1):
         for name in ("phi", "gamma"):
-            if name not in values and f"{name}_{i}" not in values:
+            if name not in values and np.any(reached & _gaps(values, f"{name}_{i}")):
                 below = f", which runs from under thickness_{i - 1} to the heel," * (1 < i == count)
                 raise InputError(
                     f"layered needs {name}_{i} for layer {i}{below} or {name} for every layer."
                 )
+        reached = reached & ~_gaps(values, f"thickness_{i}")
 
 
-def _layer(values: Arrays, i: int) -> Arrays:
+def _gaps(values: Arrays, name: str) -> Any:
+    """For which walls of a table a value is left out, or else whether it is."""
+    gaps = np.isnan(values.get(name, np.nan))
+    return gaps if gaps.any() else np.False_
+
+
+def _layer(values: Arrays, i: int, previous: Arrays) -> Arrays:
     """The wall's values, with this layer's under their bare names."""
     own = {
         name: values[f"{name}_{i}"]
         for name in (*LAYER_PROPERTIES, "thickness")
         if f"{name}_{i}" in values
     }
-    layer = _ABSENT | values | own
-    layer.setdefault("gamma_sat", layer["gamma"])
-    if "delta_ratio" in values and "delta" not in own:
-        layer["delta"] = values["delta_ratio"] * layer["phi"]
+    # A wall may leave out the soil of a layer that it does not reach.
+    wall = {name: previous.get(name, ZERO) for name in ("phi", "gamma")}
+    wall |= {"gamma_sat": ZERO + np.nan} | filled_in(values, _ABSENT)
+    layer = wall | filled_in(own, {name: wall[name] for name in own.keys() - {"delta"}})
+    ratio = values.get("delta_ratio")
+    delta = values["delta"] if ratio is None else ratio * layer["phi"]
+    layer["delta"] = filled_in(own, {"delta": delta})["delta"]
+    if "gamma_sat" not in values and "gamma_sat" not in own:
+        layer["gamma_sat"] = layer["gamma"]
+    layer = filled_in(layer, {"gamma_sat": layer["gamma"]})
     if "adhesion_ratio" not in values:
         c = layer["c"]
         layer["adhesion_ratio"] = np.minimum(values["adhesion"], c) / np.where(c > 0, c, 1)
@@ -105,8 +120,9 @@ def _passes(values: Arrays, also: Collection[str]) -> Iterator[tuple[Arrays, Arr
         f"above_{name}": values["q"] if name in ("stress", "mass") else ZERO
         for name in Column._fields
     }
+    layer: Arrays = {}
     for i in range(1, _layer_count(values) + 1):
-        layer = _layer(values, i)
+        layer = _layer(values, i, layer)
         found = call(add_layer, layer | _slip_lines(layer) | above, [*BELOW.split(), *also])
         above = {f"above_{name}": found[f"below_{name}"] for name in Column._fields}
         yield layer, found | above
@@ -125,7 +141,7 @@ def compute(values: Arrays, wanted: Collection[str], out: Arrays) -> Arrays:
             inputs = down_the_wall(found | {"H": values["H"]}) | pressures
             added = call(layer_pressure, inputs, layer_pressure.outputs)
             pressures = {f"{part}_above": added[f"{part}_pressure"] for part in ("soil", "excess")}
-    wall = _ABSENT | values | found
+    wall = filled_in(values, _ABSENT) | found
     results = call(layered, wall, {*wanted, "thrust"} if has_profile else wanted, out)
     if not has_profile:
         return results
@@ -172,8 +188,8 @@ def site(case: Case) -> Site:
         case["slope"] >= 0 if case["method"] == RANKINE and case["side"] != AT_REST else not passive
     )
     remarks = [
-        "Down a layer the soil's pressure grows by Kh γ a metre, and under water by "
-        "K'h (γsat - γw). Cohesion shifts it by Kc c."
+        "Down a layer the soil's pressure grows by Kh γ times the depth, and under water by "
+        "K'h (γsat - γw) times it. Cohesion shifts it by Kc c."
     ]
     if passive and case["strip_load"] + case["line_load"] + case["point_load"]:
         remarks.append("Local loads are left out of passive resistance.")

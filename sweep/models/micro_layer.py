@@ -9,7 +9,7 @@ from earthsweep.kernels.layers.micro_layer import micro_layer
 
 from ..messages import InputError
 from .common.calling import Arrays, call
-from .common.computations import THRUSTS, ZERO
+from .common.computations import THRUSTS, ZERO, filled_in
 from .common.mechanisms import Case, Mechanism, heel
 from .common.model import Model, parameters
 
@@ -17,7 +17,7 @@ from .common.model import Model, parameters
 def _check_deflection_limit(values: Arrays) -> None:
     if "deflection" in values and "displacement_active" not in values:
         raise InputError(
-            "deflection needs displacement_active: the movement in m that reaches the active state."
+            "deflection needs displacement_active: the movement that reaches the active state."
         )
 
 
@@ -30,7 +30,8 @@ def compute(values: Arrays, wanted: Collection[str], out: Arrays) -> Arrays:
     table["moves_in_below"] = ZERO + moves_in.min(initial=np.inf)
     table["measured_to"] = ZERO + (np.inf if not len(depths) else 0 if depths[0] else depths[-1])
     absent = dict.fromkeys(("K0", "shape", "displacement_ratio", "displacement_active"), ZERO)
-    return call(micro_layer, absent | {"depth_ratio": np.empty(0)} | values | table, wanted, out)
+    wall = filled_in(values, absent)
+    return call(micro_layer, {"depth_ratio": np.empty(0)} | wall | table, wanted, out)
 
 
 def mechanism(case: Case) -> Mechanism:

@@ -7,7 +7,7 @@ import numpy as np
 from earthsweep.kernels.diagrams.rigid_wall import rigid_wall
 
 from .common.calling import Arrays, call
-from .common.computations import AT_REST_ABSENT, THRUSTS, ZERO, with_profile
+from .common.computations import AT_REST_ABSENT, THRUSTS, ZERO, filled_in, with_profile
 from .common.mechanisms import Case
 from .common.model import Model, parameters
 from .common.site import Site, Stratum, diagram_of, plane_ground, resultant_obliquity, with_depths
@@ -18,7 +18,7 @@ _ABSENT = AT_REST_ABSENT | {"backfill_length": ZERO + np.inf}
 
 def compute(values: Arrays, wanted: Collection[str], out: Arrays) -> Arrays:
     """Also gives the ``coefficient`` at rest, which only a drawing wants."""
-    return with_profile(rigid_wall, _ABSENT | values, wanted, out)
+    return with_profile(rigid_wall, filled_in(values, _ABSENT), wanted, out)
 
 
 def site(case: Case) -> Site:

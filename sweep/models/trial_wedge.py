@@ -8,7 +8,7 @@ import numpy as np
 from earthsweep.kernels.wedges.trial_wedge import trial_wedge
 
 from .common.calling import Arrays, call
-from .common.computations import THRUSTS, ZERO
+from .common.computations import THRUSTS, ZERO, filled_in
 from .common.mechanisms import Case, heel, sign
 from .common.model import Model, parameters
 from .common.phrases import EITHER_FRICTION, LOCAL_LOADS, WALL, WATER, WATER_APART, WATER_OUTPUTS
@@ -19,8 +19,8 @@ from .common.vocabulary import FRICTIONLESS
 def compute(values: Arrays, wanted: Collection[str], out: Arrays) -> Arrays:
     """Also gives ``critical_crack`` and ``water_pressure``, which only a drawing wants."""
     absent = dict.fromkeys(("slope_height", "slope_length", "water_depth"), ZERO + np.inf)
-    absent |= {"gamma_sat": values["gamma"], "depth_ratio": np.empty(0)}
-    return call(trial_wedge, absent | values, wanted, out)
+    wall = filled_in(values, absent | {"gamma_sat": values["gamma"]})
+    return call(trial_wedge, {"depth_ratio": np.empty(0)} | wall, wanted, out)
 
 
 def site(case: Case) -> Site:
@@ -38,7 +38,7 @@ def site(case: Case) -> Site:
         if case["crack_depth"] > 0:
             remarks.append(
                 "Planes were searched with no crack, half of Rankine's and all of it, and the one "
-                f"with {case['critical_crack']:.3g} m governs."
+                f"with {case['critical_crack']:.3g} {{length}} governs."
             )
 
     # The pressure also jumps where the critical plane starts to carry a load.

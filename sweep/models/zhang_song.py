@@ -25,7 +25,7 @@ def _check_movement_limits(values: Arrays) -> None:
         if movement is not None and (sign * movement > 0).any() and name not in values:
             raise InputError(
                 f"displacement has a movement {sense} the soil, so zhang_song needs {name}: "
-                f"the movement in m that reaches the {limit} state."
+                f"the movement that reaches the {limit} state."
             )
 
 

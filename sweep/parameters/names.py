@@ -10,6 +10,7 @@ from rapidfuzz.distance import OSA
 from ..messages import InputError
 from ..models.catalogue import MODELS
 from ..models.common.model import Model
+from ..models.common.systems import SI, US, in_system
 from ..models.common.vocabulary import MOST_STRATA, PARAMETERS, Parameter, for_listing
 
 
@@ -94,8 +95,9 @@ def choose(kind: str, name: object, choices: Iterable[str]) -> str:
     raise unknown(kind, name, choices)
 
 
-def find_models(names: object) -> tuple[Model, ...]:
-    """The models for one name or a list of names."""
+def find_models(names: object, units: object = SI) -> tuple[Model, ...]:
+    """The models for one name or a list of names, as they are in this system of units."""
+    system = choose("units", units, (SI, US))
     if (spellings := listed(names)) is None:
         raise InputError(f"model must be a name or a list of names, from: {', '.join(MODELS)}.")
     models: list[Model] = []
@@ -106,7 +108,7 @@ def find_models(names: object) -> tuple[Model, ...]:
         if model in models:
             raise InputError(f"The model {model.name} is listed twice.")
         models.append(model)
-    return tuple(models)
+    return tuple(model.in_system(system) for model in models)
 
 
 def names_taken(models: Iterable[Model]) -> list[str]:
@@ -119,9 +121,9 @@ def names_taken(models: Iterable[Model]) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def as_taken(name: str, models: Iterable[Model]) -> Parameter:
-    """The vocabulary's parameter, with every word that one of these models has for it."""
-    parameter = PARAMETERS[name]
+def as_taken(name: str, models: Sequence[Model]) -> Parameter:
+    """The vocabulary's parameter, in these models' units and with all their words for it."""
+    parameter = in_system(models[0].system, PARAMETERS[name])
     if not parameter.words:
         return parameter
     words = [*parameter.words]
@@ -147,6 +149,10 @@ def canonical(given: Mapping[str, object], models: Sequence[Model]) -> dict[str,
         # A model of one side may be told that side.
         if name not in taken and not (name == "side" and all(model.side for model in models)):
             users = [model.name for model in MODELS.values() if name in names_taken([model])]
+            if name == "units":
+                raise InputError(
+                    'units is no parameter: put units = "us" at the top of a study, or use --units.'
+                )
             if not users:
                 hint = suggestion(str(spelling), taken)
                 raise InputError(f"Unknown parameter '{spelling}'.{hint} {_choices(taken)}")

@@ -4,7 +4,6 @@ import itertools
 import math
 import numbers
 import sys
-import warnings
 from collections.abc import Iterable, Mapping, Sized
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -13,12 +12,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..messages import InputError, say
-from ..models.common.vocabulary import Parameter
+from ..models.common.systems import SIZE_UNITS
+from ..models.common.vocabulary import Parameter, Quantity
 from .names import choose, plain, suggestion
+from .quantities import NotANumberError, converter, split_unit, to_number, unit_in_text
+from .units import GRADES, spelt
 
 LONGEST_AXIS = 10_000_000
-# Products and ratios of these must not overflow.
-_SIZE_UNITS = ("m", "kPa", "kN/m3", "kN/m", "kN")
+# Products and ratios of any other size must not overflow.
 _ANY_SIZE = ("displacement", "displacement_active", "displacement_passive", "pile_width")
 _TINY, _HUGE = 1e-30, 1e30
 _FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
@@ -35,7 +36,7 @@ def as_array(parameter: Parameter, given: Any) -> NDArray[Any]:
     """Floats, words or flags, from a scalar, a sequence or a range table."""
     name = parameter.name
     if isinstance(given, Mapping):
-        given = expand_range(name, given)
+        given = expand_typed_range(parameter, given)
     elif isinstance(given, range):
         _check_length(name, len(given[: LONGEST_AXIS + 1]))
         given = np.arange(given.start, given.stop, given.step)
@@ -55,9 +56,7 @@ def as_array(parameter: Parameter, given: Any) -> NDArray[Any]:
     if not parameter.is_number:
         return _as_words(parameter, array)
     if array.dtype.kind not in "iuf" or isinstance(given, list | tuple):
-        for item in np.asarray(given, object).flat:
-            if not _is_number(item):
-                raise InputError(f"{name} = {item!r} is not a number ({parameter.allowed}).")
+        array = _from_items(parameter, np.asarray(given, object))
     try:
         return array.astype(np.float64, copy=False)
     except OverflowError:
@@ -72,6 +71,8 @@ def has_masked(given: Any) -> bool:
 
 def check_range(parameter: Parameter, array: NDArray[Any], model: str) -> None:
     """Refuse a value that is wrong by itself."""
+    if not array.size:
+        return
     if parameter.words and not (known := np.isin(array, parameter.words)).all():
         raise InputError(
             f"{parameter.name} = '{array[~known].flat[0]}' does not suit {model}. "
@@ -89,29 +90,45 @@ def check_range(parameter: Parameter, array: NDArray[Any], model: str) -> None:
             f"{parameter.name} = {wrong[0]:.12g} is out of range for {model}: "
             f"{parameter.allowed}{units}."
         )
-    is_size = parameter.units in _SIZE_UNITS and parameter.name not in _ANY_SIZE
+    is_size = parameter.units in SIZE_UNITS and parameter.name not in _ANY_SIZE
     if is_size and (greatest > _HUGE or least < _TINY * parameter.above_low):
         size = f"{greatest:g} is too large" if greatest > _HUGE else f"{least:g} is too small"
         raise InputError(f"{parameter.name} = {size} to compute with, in {parameter.units}.")
 
 
-def warn_of_radians(parameter: Parameter, array: NDArray[Any]) -> None:
-    """Warn if an angle never passes pi/2.
+def typed_number(quantity: Quantity, given: Any, where: str = "") -> Any:
+    """Text as a number in the quantity's unit. Anything else stays as it is."""
+    try:
+        return to_number(given, quantity) if isinstance(given, str) else given
+    except NotANumberError as error:
+        raise InputError(f"{where or quantity.name} = {str(given)!r} {error}") from None
 
-    A batter or a slope that small is common, so those must also convert to whole degrees, to
-    four decimals of a radian.
-    """
-    if parameter.units != "degree" or abs(array.flat[0]) > math.pi / 2:
-        return
-    largest = float(np.abs(array).max())
-    converted = math.degrees(largest)
-    whole = converted > 4 and abs(converted - round(converted)) < 0.003
-    if 0 < largest <= math.pi / 2 and (parameter.name.partition("_")[0] == "phi" or whole):
-        warnings.warn(
-            f"{parameter.name} = {largest:g} looks like radians, but angles are in degrees: "
-            f"{largest:g} rad is {converted:.3g} degrees.",
-            stacklevel=2,
-        )
+
+def _from_items(parameter: Parameter, items: NDArray[Any]) -> NDArray[Any]:
+    """Numbers from a mixture of numbers and text."""
+    texts = {item: typed_number(parameter, item) for item in items.flat if isinstance(item, str)}
+    for item in items.flat:
+        # A bare number in quotes is more likely a column that was read wrongly.
+        if split_unit(item) == (texts[item], "") if isinstance(item, str) else not _is_number(item):
+            raise InputError(f"{parameter.name} = {item!r} is not a number ({parameter.allowed}).")
+    return np.array([texts.get(x, x) for x in items.flat]).reshape(items.shape) if texts else items
+
+
+def expand_typed_range(quantity: Quantity, table: Mapping[str, Any]) -> NDArray[Any]:
+    """A range whose numbers may have units. If they share one, its steps are even in that one."""
+    name = quantity.name
+    texts = {key: x for key, x in table.items() if isinstance(x, str) and plain(key) != "count"}
+    numbers = {key: typed_number(quantity, x, f"{key} of {name}") for key, x in texts.items()}
+    parts = {key: split for key, x in texts.items() if (split := split_unit(x))}
+    shared = {spelt(unit) for _, unit in parts.values()}
+    bare = [x for key, x in table.items() if key not in parts and plain(str(key)) != "count"]
+    if len(shared) == 1 and all(_is_number(x) and x == 0 for x in bare):
+        steps = expand_range(name, {**table, **{key: x for key, (x, _) in parts.items()}})
+        convert = converter(shared.pop(), quantity)
+        return np.array([convert(repr(x)) for x in steps.tolist()])
+    if any(plain(key) == "step" and spelt(unit_in_text(x)) in GRADES for key, x in texts.items()):
+        raise InputError(f"The range {name} steps by a grade, so its ends must be such grades too.")
+    return expand_range(name, {**table, **numbers})
 
 
 def _is_number(item: object) -> bool:

@@ -1,6 +1,7 @@
 """A measured wall profile: depth, and movement away from the soil."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -8,44 +9,82 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..messages import InputError, say
-from ..parameters.names import plain
+from ..models.common.systems import SI, unit_in
+from ..models.common.vocabulary import Quantity
+from ..parameters.names import choose
+from ..parameters.units import factor
 from ..parameters.values import has_masked
-from . import units
+from .cells import first_few, inline_table, is_number, quoted
+from .doubts import Doubts
 from .frames import is_series
-from .sheets import Sheet, load_sheet
+from .header import Kind
+from .numbers import column_of, own_units, read_numbers, readings, refuse_gaps
+from .sheets import Sheet, load_sheet, short_date
+from .sources import LABEL, source_of
+from .titles import split_title, words_of
 
-_TITLES = {
-    "depth": re.compile(r".*(depth|深度).*|z|y"),
-    "movement": re.compile(r".*(movement|deflection|displacement|位移).*|disp\.?|u|d|dx"),
-}
+_DEPTH = re.compile(r".*(depth|深度|孔深|埋深).*|z|y")
+_MOVEMENT = re.compile(
+    r".*(movement|deflection|displacement|位移|变形|\b(disp|displ|defl)\b).*|u|d|dx"
+)
+_INCREMENTAL = re.compile(r"\binc(r|rement\w*)?\b|增量|分段|相对位移")
+_CUMULATIVE = re.compile(r"\bcum\w*|\btotal\b|累[计积]")
+# These are changes over time, or the casing's own shape.
+_OTHER = re.compile(
+    r"\b(rate|velocity|change|since|previous|daily|deviation|absolute)\b|本次|上次|速率|变化"
+)
+_FACE = re.compile(
+    r"(?i)(face |axis )?[ab] ?([+-]|0|180|正|反)( reading)?|.*check ?sum.*|[正反]测.*"
+)
+_SERIES = re.compile(
+    r"date|time|survey|reading|stage|instrument|inclino|hole|tube|\b(id|bh)\b|日期|孔号|编号|工况"
+)
+_ROLES = ("depth", "movement", "incremental")
 # No wall is this deep in metres, so a deeper column without a unit is in something else.
 _DEEPEST = 200
 
 
-def read_deflection(source: Any, folder: Path) -> NDArray[np.float64]:
-    """Rising depths over their movements, in m, from a file, named columns or arrays."""
-    if isinstance(source, list | tuple | np.ndarray):
-        source = _named(source)
-    sheet = load_sheet(source, folder, lambda title: bool(_roles(title)), "deflection")
-    depth, movement = (_column(sheet, role) for role in _TITLES)
-    is_file = isinstance(source, str | Path)
-    powers = {depth: _power(sheet, depth, False), movement: _power(sheet, movement, is_file)}
-    numbers = sheet.numbers(powers)
-    depths = numbers[depth]
-
-    for index in np.flatnonzero((depths < 0) | (depths > _DEEPEST)):
-        problem = f"depth counts down from the top of the wall, from 0 to {_DEEPEST} m."
-        raise sheet.fault(depth, problem, int(index))
+def read_deflection(given: Any, folder: Path, system: str = SI) -> NDArray[np.float64]:
+    """Rising depths over their movements, from a file, named columns or arrays."""
+    source, length = source_of(given, "deflection"), unit_in(system, "m")
+    if isinstance(source.file, list | tuple | np.ndarray):
+        source = replace(source, file=_named(source.file))
+    kind = Kind("deflection", lambda x: bool(_role(x) or _is_face(x)), lambda title: False)
+    sheet = load_sheet(source, folder, kind)
+    depth, movement, role = _columns(sheet)
+    doubts, columns = Doubts(sheet), {}
+    for column, name in ((depth, "depth"), (movement, role)):
+        unit = split_title(sheet.header[column])[1]
+        columns[column] = column_of(sheet, column, Quantity(name, name, length), unit, doubts)
+    if sheet.file and not (columns[movement].unit or own_units(sheet, movement)):
+        problem = "the title needs a unit, as in 'movement (mm)' or 'movement (m)'."
+        doubts.add(movement, problem, f"{role} ({'mm' if system == SI else 'in'})")
+    doubts.refuse_any()
+    numbers = read_numbers(sheet, columns)
+    for column, values in numbers.items():
+        refuse_gaps(sheet, column, np.isnan(values))
     for index in np.flatnonzero(np.isinf(numbers[movement])):
         raise sheet.fault(movement, "the number is too large.", int(index))
-    order = np.argsort(depths, kind="stable")
-    for index in order[1:][np.diff(depths[order]) == 0]:
-        raise sheet.fault(depth, "this depth is listed twice.", int(index))
+
+    depths = _downward(sheet, depth, numbers[depth], length)
+    _check_one_profile(
+        sheet, depth, depths, [i for i in range(len(sheet.header)) if i not in columns]
+    )
     if len(depths) < 2:
         raise InputError(f"{sheet.name} needs at least two depths.")
-    if others := [title for i, title in enumerate(sheet.header) if title and i not in powers]:
-        say(f"Note: in {sheet.name}, not used: {', '.join(map(repr, others))}.")
-    return np.array([depths[order], numbers[movement][order]])
+    order = np.argsort(depths)
+    movements = numbers[movement][order]
+    if sheet.file:
+        say(f"Note: in {sheet.name}, read {readings(sheet, columns)}.")
+    if role == "incremental":
+        movements = np.cumsum(movements[::-1])[::-1]
+        say(
+            f"Note: the increments in {sheet.name} are summed from the toe, which is taken as "
+            f"fixed. The top has moved {movements[0]:.4g} {length}."
+        )
+    if others := [title for i, title in enumerate(sheet.header) if title and i not in columns]:
+        say(f"Note: in {sheet.name}, not used: {', '.join(quoted(short_date(x)) for x in others)}.")
+    return np.array([depths[order], movements])
 
 
 def _named(arrays: Any) -> dict[str, Any]:
@@ -53,47 +92,140 @@ def _named(arrays: Any) -> dict[str, Any]:
     if has_masked(arrays):
         raise InputError("deflection has masked values. Leave those readings out.")
     if not isinstance(arrays, np.ndarray) and len(arrays) == 2 and all(map(is_series, arrays)):
-        return dict(zip(_TITLES, arrays, strict=True))
-    try:
-        table = np.asarray(arrays, float)
-    except (ValueError, TypeError):
-        table = np.empty(0)
+        return dict(zip(_ROLES[:2], arrays, strict=True))
+    table = np.asarray(arrays, object)
     if table.ndim != 2 or 2 not in table.shape:
-        raise InputError("deflection as arrays must be (depths, movements), in m, of equal length.")
+        raise InputError("deflection as arrays must be (depths, movements), of equal length.")
     if table.shape == (2, 2) and not isinstance(arrays, tuple):
         raise InputError(
             "deflection of two points could be read by rows or by columns. "
             'Name them: {"depth": [...], "movement": [...]}.'
         )
-    return dict(zip(_TITLES, table if len(table) == 2 else table.T, strict=True))
+    return dict(zip(_ROLES[:2], table if len(table) == 2 else table.T, strict=True))
 
 
-def _roles(title: str) -> list[str]:
-    name = plain(units.split_title(title)[0])
-    roles = [role for role, pattern in _TITLES.items() if pattern.fullmatch(name)]
+def _words(title: str) -> str:
+    return " ".join(words_of(title))
+
+
+def _role(title: str) -> str:
+    stem = _words(split_title(title)[0])
+    is_depth, is_movement = _DEPTH.fullmatch(stem), _MOVEMENT.fullmatch(stem)
+    is_movement = is_movement or _CUMULATIVE.fullmatch(stem) or _INCREMENTAL.fullmatch(stem)
     # A heading such as "Deflection against depth" is not a column's title.
-    return roles if len(roles) == 1 else []
+    if bool(is_depth) == bool(is_movement):
+        return ""
+    if is_depth:
+        return "depth"
+    if _OTHER.search(stem) and not _CUMULATIVE.search(stem):
+        return "other"
+    return "incremental" if _INCREMENTAL.search(stem) else "movement"
 
 
-def _column(sheet: Sheet, role: str) -> int:
-    columns = [i for i, title in enumerate(sheet.header) if _roles(title) == [role]]
-    if not columns:
+def _is_face(title: str) -> bool:
+    return bool(_FACE.fullmatch(split_title(title)[0].replace("_", " ")))
+
+
+def _columns(sheet: Sheet) -> tuple[int, int, str]:
+    """The columns of depth and of movement, and whether that is "incremental"."""
+    told = {
+        column: choose("name in columns:", _role(name) or split_title(name)[0], (*_ROLES, LABEL))
+        for column, name in sheet.mapped.items()
+    }
+    roles = {i: _role(title) for i, title in enumerate(sheet.header)} | told
+
+    def candidates(*names: str) -> list[int]:
+        by_user = [i for i, role in told.items() if role in names]
+        by_title = ([i for i, role in roles.items() if role == name] for name in names)
+        return by_user or next(filter(None, by_title), [])
+
+    depths, movements = candidates("depth"), candidates("movement", "incremental")
+    place = f"{sheet.name}, row {sheet.header_row}"
+    if not movements and sum(map(_is_face, sheet.header)) > 1:
         raise InputError(
-            f"{sheet.name}, row {sheet.header_row}: no column is titled {role}. "
-            "The titles should be like 'depth (m)' and 'movement (mm)'."
+            f"{place}: this is one raw survey, of the probe's readings on each face, and it holds "
+            "no movement. Movement is the difference from a base survey: export the cumulative "
+            "displacement from the inclinometer's software."
         )
-    if len(columns) > 1:
-        raise sheet.fault(columns[1], f"column {columns[0] + 1} is a {role} too. Keep one.")
-    return columns[0]
+    for role, found in (("depth", depths), ("movement", movements)):
+        if not found:
+            free = [i for i, x in enumerate(sheet.header) if x and i not in (*depths, *movements)]
+            titles = [sheet.key(i) for i in free if sheet.is_numeric(i)]
+            raise InputError(
+                f"{place}: no column is titled {role}. The titles should be like 'depth (m)' and "
+                "'movement (mm)', for depths below the top and the whole movement at each."
+                + (
+                    f" It has {', '.join(map(quoted, titles))}. {_pick(titles[-1], role)}"
+                    if titles
+                    else ""
+                )
+            )
+        if len(found) > 1:
+            problem = f"column {found[0] + 1} is a {role} too. Keep one."
+            raise sheet.fault(
+                found[1], f"{problem} {_pick(sheet.key(found[-1]), roles[found[-1]])}"
+            )
+    (movement,), role = movements, roles[movements[0]]
+    if role == "movement" and movement not in told:
+        _check_remarks(sheet, movement)
+    return depths[0], movement, role
 
 
-def _power(sheet: Sheet, column: int, needs_unit: bool) -> int:
-    unit = units.split_title(sheet.header[column])[1]
-    if not unit and needs_unit:
-        raise sheet.fault(
-            column, "the title needs a unit, as in 'movement (mm)' or 'movement (m)'."
+def _pick(title: str, role: str) -> str:
+    unit = "" if split_title(title)[1] else " (m)" if role == "depth" else " (mm)"
+    return f"To choose, give columns = {inline_table({title: role + unit})}."
+
+
+def _check_remarks(sheet: Sheet, column: int) -> None:
+    """A report may say only in its heading that the movements are increments."""
+    for aside in () if _CUMULATIVE.search(_words(sheet.header[column])) else sheet.asides:
+        words = _words(aside.text)
+        if re.search("incremental|增量", words) and not _CUMULATIVE.search(words):
+            doubts = Doubts(sheet)
+            problem = f"row {aside.number} says {quoted(aside.text)}."
+            doubts.add(
+                column, f"{problem} Is this 'incremental', or the whole 'movement'?", "incremental"
+            )
+            doubts.refuse_any()
+
+
+def _downward(sheet: Sheet, column: int, depths: NDArray[np.float64], length: str) -> Any:
+    if depths.max() <= 0 > depths.min():
+        say(f"Note: the depths in {sheet.name} are negative, and are read as counting downward.")
+        depths = abs(depths)
+    deepest = _DEEPEST * float(factor("m", length) or 1)
+    for index in np.flatnonzero((depths < 0) | (depths > deepest)):
+        problem = (
+            f"depth counts down from the top of the wall, with one sign, to {deepest:.0f} {length}."
         )
-    power = units.power_of_ten(unit or "m", "m")
-    if power is None:
-        raise sheet.fault(column, f"the unit '{unit}' is not converted: use {units.readable('m')}.")
-    return power
+        raise sheet.fault(column, problem, int(index))
+    return depths
+
+
+def _check_one_profile(sheet: Sheet, column: int, depths: Any, others: list[int]) -> None:
+    """Refuse several surveys or instruments, even if no two share a depth."""
+    order = np.argsort(depths, kind="stable")
+    repeats = order[1:][np.diff(depths[order]) == 0]
+    choices = []
+    for other in others:
+        groups: dict[str, list[float]] = {}
+        for cell, depth in zip(sheet.text(other), depths, strict=True):
+            groups.setdefault(short_date(cell), []).append(depth)
+        spans = sorted((min(group), max(group)) for group in groups.values())
+        overlap = len(spans) > 1 and spans[1][0] < spans[0][1] and 2 * len(groups) <= len(depths)
+        is_text = not all(map(is_number, groups))
+        if overlap and (_SERIES.search(_words(sheet.header[other])) or (repeats.size and is_text)):
+            choices.append((sheet.key(other), [*groups]))
+    if choices:
+        held = "; ".join(
+            f"{len(names):,} values of {quoted(key)} ({first_few(names)})" for key, names in choices
+        )
+        where = inline_table({key: names[-1] for key, names in choices})
+        raise InputError(
+            f"{sheet.name} holds several profiles, with {held}. Pick one, as in where = {where}."
+        )
+    for index in repeats:
+        problem = (
+            "this depth is listed twice. If the table holds several surveys, pick one with where."
+        )
+        raise sheet.fault(column, problem, int(index))

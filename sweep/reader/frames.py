@@ -4,6 +4,9 @@ import sys
 from collections.abc import Collection, Mapping
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ..messages import InputError
 
 
@@ -43,3 +46,31 @@ def _index_columns(index: Any, taken: Collection[Any]) -> dict[str, Any]:
         if (title := unnamed if name is None else str(name)) not in taken:
             columns[title] = index.get_level_values(number).to_numpy()
     return columns
+
+
+def named_columns(source: Any, what: str) -> list[tuple[str, NDArray[Any]]]:
+    """The titles and cells of a DataFrame, a Dataset, a Series or a mapping of columns."""
+    if hasattr(source, "to_dataframe"):
+        source = source.to_dataframe()
+    elif is_series(source):
+        source = source.to_frame()
+    try:
+        given, index = aligned({title: source[title] for title in source.keys()})  # noqa: SIM118
+        # The first label names a wall, and a bare index should not take that place.
+        named = {title: x for title, x in index.items() if title != "index"}
+        columns = {str(title): cells_of(x) for title, x in (named | given | index).items()}
+        lengths = {len(column) for column in columns.values()}
+    except (AttributeError, TypeError):
+        raise InputError(f"{what} must be a file name, or a table of named lists.") from None
+    if len(lengths) != 1 or lengths == {0}:
+        raise InputError(f"The columns of {what} must all have the same length, of at least 1.")
+    return [*columns.items()]
+
+
+def cells_of(column: Any) -> NDArray[Any]:
+    """A masked or missing value is an empty cell."""
+    import pandas as pd
+
+    cells = np.array(column, object)
+    cells[pd.isna(cells) | (column.mask if np.ma.isMaskedArray(column) else False)] = None
+    return cells

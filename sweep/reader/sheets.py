@@ -1,256 +1,249 @@
-"""The one reader of users' tables: CSV, TSV or XLSX in, a header and rows of text out.
+"""The one reader of users' tables: CSV, TSV, XLSX or columns in, a header and rows of text out.
 
-What is ambiguous is refused with its row and column. Rows count from 1, as a spreadsheet's do.
+What is ambiguous is refused with its row and column, and what is left out is named in a note.
 """
 
-import csv
-import io
+import datetime
 import itertools
 import re
-import unicodedata
-import warnings
-import zipfile
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from decimal import Decimal
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..messages import InputError, size_text
-from .frames import aligned, is_series
+from ..messages import InputError, say
+from ..parameters.names import plain, unknown
+from .body import Aside, split_body, split_totals
+from .cells import UNCOMPUTED, Row, cell_text, first_few, is_number, is_value, quoted
+from .delimited import DELIMITERS, split_rows
+from .frames import named_columns
+from .header import HEADER_WITHIN, Kind, find_header, read_header
+from .sources import LABEL, Source, StoredColumns
 from .text import decode, read_bytes
-from .units import is_unit, with_unit
+from .titles import parameter_in, split_title
 
 LARGEST_FILE = 32_000_000
 MOST_ROWS = 500_000
-_LARGEST_UNPACKED = 300_000_000
-_HEADER_WITHIN = 50
-_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,3})?", re.ASCII)
-# 1,234 is a little over one, or over a thousand.
-_MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
-
-
-class Row(NamedTuple):
-    number: int
-    cells: list[str]
+_MOST_LISTED = 8
 
 
 @dataclass(frozen=True)
 class Sheet:
     """A table whose rows are as long as its header."""
 
-    name: str
+    what: str
     header: list[str]
     rows: list[Row]
-    header_row: int = 1
+    # The path as the user gave it, if the table is a file.
+    file: str = ""
+    header_row: int = 0
     delimiter: str = ""
+    # By column: the units of headings over it.
+    headings: Mapping[int, list[str]] = field(default_factory=dict)
+    asides: Sequence[Aside] = ()
+    # By column: what the user says that it is.
+    mapped: Mapping[int, str] = field(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        return Path(self.file).name or self.what
 
     def fault(self, column: int, problem: str, index: int | None = None) -> InputError:
         """An error at a data row's cell, or at the header's."""
         row = self.header_row if index is None else self.rows[index].number
-        title = f" '{self.header[column]}'" if self.header[column] else ""
+        title = f" {quoted(self.header[column])}" if self.header[column] else ""
         return InputError(f"{self.name}, row {row}, column {column + 1}{title}: {problem}")
 
     def text(self, column: int) -> list[str]:
         return [row.cells[column] for row in self.rows]
 
-    def filled(self, column: int) -> list[str]:
+    def labels(self, column: int) -> list[str]:
+        """The text of a column that is not computed with."""
         cells = self.text(column)
-        if "" in cells:
-            raise self.fault(column, "the cell is empty.", cells.index(""))
-        return cells
+        if UNCOMPUTED in cells:
+            place = self.fault(column, "", cells.index(UNCOMPUTED))
+            say(f"Note: {place}a formula has no stored value, so the label is empty.")
+        return ["" if cell == UNCOMPUTED else cell for cell in cells]
 
-    def numbers(self, powers_of_ten: dict[int, int]) -> dict[int, NDArray[np.float64]]:
-        """These columns as numbers, each times its power of ten. They share one decimal mark."""
-        columns = {column: self._numerals(column) for column in powers_of_ten}
-        self._check_decimal_mark(columns)
-        numbers = {}
-        for column, power in powers_of_ten.items():
-            cells = (cell.replace(",", ".") for cell in columns[column])
-            # Scaling the decimal gives the very number that would be typed in our unit.
-            scaled = (Decimal(cell).scaleb(power) for cell in cells) if power else cells
-            numbers[column] = np.fromiter(map(float, scaled), float, len(self.rows))
-        return numbers
+    def is_numeric(self, column: int) -> bool:
+        """Whether any cell holds a number."""
+        starts_like_one = re.compile(r"[^A-Za-z]|Err:").match
+        return any(starts_like_one(cell) and is_value(cell) for cell in self.text(column))
 
-    def _numerals(self, column: int) -> list[str]:
-        cells = self.filled(column)
-        for index, cell in enumerate(cells):
-            if not cell.isascii():
-                wide = (unicodedata.normalize("NFKC", c) if c > "\uff00" else c for c in cell)
-                cells[index] = "".join(wide).replace("−", "-")
-            if not _NUMBER.fullmatch(cells[index]):
-                raise self.fault(column, f"'{cell}' is not a plain number.", index)
-        return cells
+    def key(self, column: int) -> str:
+        """What names this column, and no other, in ``columns`` and ``where``."""
+        title = " ".join(self.header[column].split())
+        return title if _titled(title, self.header) == [column] else str(column + 1)
 
-    def _check_decimal_mark(self, columns: dict[int, list[str]]) -> None:
-        def marked(mark: str) -> Iterator[tuple[int, int, str]]:
-            for column, cells in columns.items():
-                yield from ((column, i, cell) for i, cell in enumerate(cells) if mark in cell)
-
-        if (comma := next(marked(","), None)) is None:
-            return
-        column, index, cell = comma
-        if (point := next(marked("."), None)) is not None:
-            problem = f"'{cell}' has a comma, but '{point[2]}' in row {self.rows[point[1]].number}"
-            raise self.fault(column, f"{problem} has a point. Use one decimal mark.", index)
-        if self.delimiter != ";" and all(_MAYBE_THOUSANDS.fullmatch(c) for *_, c in marked(",")):
-            problem = f"the comma in '{cell}' may mark decimals or thousands."
-            raise self.fault(column, f"{problem} Use a decimal point, or no mark.", index)
+    def find(self, key: Any, option: str) -> list[int]:
+        """The columns with this title, or the one with this number."""
+        found = [] if isinstance(key, int) else _titled(str(key), self.header)
+        if not found and str(key).isdecimal() and 0 < int(key) <= len(self.header):
+            return [int(key) - 1]
+        if not found and option == "where":
+            names = {i: parameter_in(title)[0] for i, title in enumerate(self.header)}
+            found = [i for i, name in (names | dict(self.mapped)).items() if name == key]
+        if not found:
+            raise unknown(f"title of {self.name}, in {option}:", key, filter(None, self.header))
+        return found
 
 
-def is_number(cell: str) -> bool:
-    """Whether a cell is written as a number."""
-    return _NUMBER.fullmatch(cell) is not None
+def _titled(key: str, titles: Sequence[str]) -> list[int]:
+    """A key may leave out the title's unit, and differ in case and spaces."""
+    for form in (str, plain, lambda title: plain(split_title(title)[0])):
+        wanted = key if form is str else plain(key)
+        if key and (found := [i for i, title in enumerate(titles) if form(title) == wanted]):
+            return found
+    return []
 
 
-def load_sheet(source: Any, folder: Path, knows: Callable[[str], bool], what: str) -> Sheet:
-    """A sheet from a path, a DataFrame or a mapping of columns.
+def load_sheet(source: Source, folder: Path, kind: Kind) -> Sheet:
+    """The rows that the source asks for. A header is the row with the most known titles."""
+    own = [str(key) for key, name in source.columns.items() if plain(name) != LABEL]
+    labels = [str(key) for key, name in source.columns.items() if plain(name) == LABEL]
 
-    In a file, the header is the row with the most titles that the caller ``knows``.
-    """
-    if not isinstance(source, str | Path):
-        return _from_columns(source, what)
-    path = folder / Path(source).expanduser()
-    content = read_bytes(path, LARGEST_FILE)
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path} is an old or a locked Excel file. Save it as XLSX or CSV.")
-    if content.startswith(b"PK\x03\x04"):
-        return _from_workbook(content, path, knows, what)
-    text = decode(content, path)
+    def is_among(title: str, keys: list[str]) -> bool:
+        stem = split_title(title)[0]
+        return any(_titled(key, [title]) or _titled(split_title(key)[0], [stem]) for key in keys)
 
-    def score(delimiter: str) -> tuple[int, int]:
-        top = list(itertools.islice(_split(text, delimiter, path, False), _HEADER_WITHIN))
-        known, index = _find_header(top, knows)
-        return known, len(top[index].cells) if known else 0
+    def knows(title: str) -> bool:
+        return is_among(title, own) or (kind.knows(title) and not is_among(title, labels))
 
-    delimiter = max(",;\t|", key=score)
-    return _tabulate(path.name, _split(text, delimiter, path, True), knows, what, delimiter)
+    told = replace(kind, knows=knows)
+    if source.path is None:
+        if source.sheet is not None:
+            raise InputError(f"sheet in {kind.name} needs a workbook as its file.")
+        sheet = _from_columns(source.file, kind.name)
+    else:
+        sheet = replace(_from_file(folder / source.path, source.sheet, told), file=str(source.file))
+    mapped = {i: name for key, name in source.columns.items() for i in sheet.find(key, "columns")}
+    sheet = replace(sheet, mapped={i: LABEL if plain(x) == LABEL else x for i, x in mapped.items()})
+    if not isinstance(source.file, StoredColumns):
+        sheet = _without_totals(sheet, [i for i, x in enumerate(sheet.header) if x and knows(x)])
+    if sheet.asides:
+        listed = [f"row {x.number}, {x.kind}: {quoted(x.text)}" for x in sorted(sheet.asides)]
+        more = [f"and {len(listed) - _MOST_LISTED:,} more"] * (len(listed) > _MOST_LISTED)
+        say("\n  ".join([f"Note: left out of {sheet.name}:", *listed[:_MOST_LISTED], *more]))
+    for column, title in enumerate(sheet.header):
+        if kind.names_groups(sheet.mapped.get(column, title)):
+            for above, row in itertools.pairwise(sheet.rows):
+                row.cells[column] = row.cells[column] or above.cells[column]
+    return _filtered(sheet, source.where)
 
 
 def _from_columns(source: Any, what: str) -> Sheet:
-    if hasattr(source, "to_dataframe"):
-        source = source.to_dataframe()
-    elif is_series(source):
-        source = source.to_frame()
-    try:
-        given, index = aligned({title: source[title] for title in source.keys()})  # noqa: SIM118
-        # The first label names a wall, and a bare index should not take that place.
-        named = {title: x for title, x in index.items() if title != "index"}
-        columns = {str(title): _cells(x) for title, x in (named | given | index).items()}
-        lengths = {len(column) for column in columns.values()}
-    except (AttributeError, TypeError):
-        raise InputError(f"{what} must be a file name, or a table of named lists.") from None
-    if len(lengths) != 1 or lengths == {0}:
-        raise InputError(f"The columns of {what} must all have the same length, of at least 1.")
-    records = enumerate(zip(*columns.values(), strict=True), 1)
-    return Sheet(what, list(columns), [Row(n, [*map(_text, row)]) for n, row in records], 0)
+    columns = source if isinstance(source, StoredColumns) else named_columns(source, what)
+    records = enumerate(zip(*(cells for _, cells in columns), strict=True), 1)
+    rows = [Row(number, [*map(cell_text, record)]) for number, record in records]
+    return Sheet(what, [title for title, _ in columns], rows)
 
 
-def _cells(column: Any) -> NDArray[Any]:
-    """A masked or missing value is an empty cell."""
-    import pandas as pd
+def _from_file(path: Path, page: str | None, kind: Kind) -> Sheet:
+    content, most = read_bytes(path, LARGEST_FILE), MOST_ROWS + 2 * HEADER_WITHIN + 1
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{path} is an old or a locked Excel file. Save it as XLSX or CSV.")
+    if content.startswith(b"PK\x03\x04"):
+        from . import workbooks
 
-    cells = np.array(column, object)
-    cells[pd.isna(cells) | (column.mask if np.ma.isMaskedArray(column) else False)] = None
-    return cells
-
-
-def _text(value: Any) -> str:
-    return "" if value is None else str(value).strip().strip("\u200b\ufeff")
-
-
-def _split(text: str, delimiter: str, path: Path, strict: bool) -> Iterator[Row]:
-    lines = io.StringIO(re.sub(r'"[ ]+(?=[,;\t|\n])', '"', text if strict else text[:100_000]))
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
-    number = 0
-    try:
-        for number, cells in enumerate(reader, 1):
-            yield Row(number, [cell.strip().strip("\u200b\ufeff") for cell in cells])
-    except csv.Error as error:
-        raise InputError(f"{path.name}, row {number + 1}: check its quotes ({error}).") from None
-
-
-def _from_workbook(content: bytes, path: Path, knows: Callable[[str], bool], what: str) -> Sheet:
-    import openpyxl
-
-    def rows(page: Any) -> Iterator[Row]:
-        # Some programs record a sheet's size wrongly, which would cut rows off.
-        page.reset_dimensions()
-        for number, cells in enumerate(page.iter_rows(values_only=True), 1):
-            yield Row(number, [_text(cell) for cell in cells])
-
-    try:
-        unpacked = sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(content)).infolist())
-        if unpacked > _LARGEST_UNPACKED:
-            raise InputError(
-                f"{path} unpacks to {size_text(unpacked)}, and the limit is "
-                f"{size_text(_LARGEST_UNPACKED)}. Split it, or save it as CSV."
-            )
-        with warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            pages = [
-                page
-                for page in book.worksheets
-                if _find_header(list(itertools.islice(rows(page), _HEADER_WITHIN)), knows)[0]
-            ]
-            if len(pages) > 1:
-                titles = ", ".join(f"'{page.title}'" for page in pages)
-                raise InputError(f"{path.name} has such a table on the sheets {titles}. Keep one.")
-            return _tabulate(path.name, rows((pages or book.worksheets)[0]), knows, what, "")
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl passes on whatever a damaged file provokes
-        raise InputError(f"{path} is not a readable XLSX file ({error}).") from None
-
-
-def _find_header(top: Sequence[Row], knows: Callable[[str], bool]) -> tuple[int, int]:
-    """The most titles known in one row, and the last such row before the numbers start."""
-    best = (0, 0)
-    for index, (_, cells) in enumerate(top):
-        known = sum(map(knows, filter(None, cells)))
-        has_numbers = any(map(is_number, cells))
-        if has_numbers and best[0] and not known:
+        with workbooks.opened(content, path) as book:
+            rows = book.rows(book.choose(page, lambda rows: _rank(_top(rows), kind)), most)
+        return _tabulate(path.name, rows, kind, "", len(rows) == most)
+    if page is not None:
+        raise InputError(f"{path.name} is no workbook, so it has no sheet '{page}'.")
+    text = decode(content, path)
+    tops = {sign: _top(split_rows(text, sign, path.name, False)) for sign in DELIMITERS}
+    for knows in (kind.knows, kind.suspects):
+        found = {sign: (*find_header(top, knows), top) for sign, top in tops.items()}
+        scores = {sign: (n, n and len(top[i].cells)) for sign, (n, i, top) in found.items()}
+        delimiter = max(scores, key=scores.__getitem__)
+        if scores[delimiter][0]:
             break
-        if known > best[0] or (known == best[0] > 0 and not has_numbers):
-            best = (known, index)
-    return best
+    filled = (row for row in split_rows(text, delimiter, path.name, True) if any(row.cells))
+    rows = list(itertools.islice(filled, most))
+    return _tabulate(path.name, rows, kind, delimiter, len(rows) == most)
 
 
-def _tabulate(
-    name: str, lines: Iterable[Row], knows: Callable[[str], bool], what: str, delimiter: str
-) -> Sheet:
-    filled = (row for row in lines if any(row.cells))
-    rows = list(itertools.islice(filled, MOST_ROWS + _HEADER_WITHIN + 1))
-    known, start = _find_header(rows[:_HEADER_WITHIN], knows)
-    if not known:
-        raise InputError(f"{name} has no header row that names the columns of {what}.")
-    for number, cells in rows[:start]:
-        if any(map(is_number, cells)) and (any(map(knows, cells)) or all(map(is_number, cells))):
-            raise InputError(
-                f"{name}, row {number}: a value above the header would be ignored. "
-                "Move it to a column or to the study."
-            )
-    header_row, header = rows[start]
-    while not header[-1]:
-        header.pop()
-    body = [row for row in rows[start + 1 :] if not _is_comment(row.cells)]
-    if body and all(is_unit(cell) for cell in body[0].cells if cell):
-        units = itertools.zip_longest(header, body.pop(0).cells[: len(header)], fillvalue="")
-        header = [with_unit(title, unit) for title, unit in units]
-    if not 0 < len(body) <= MOST_ROWS:
+def _top(rows: Iterator[Row]) -> list[Row]:
+    near = itertools.islice(rows, 20 * HEADER_WITHIN)
+    return list(itertools.islice((row for row in near if any(row.cells)), HEADER_WITHIN))
+
+
+def _rank(top: list[Row], kind: Kind) -> int:
+    """How surely a sheet holds such a table. A list of symbols has no numbers under them."""
+    for rank, knows in ((3, kind.knows), (2, kind.suspects)):
+        known, start = find_header(top, knows)
+        columns = (
+            [i for i, cell in enumerate(top[start].cells) if cell and knows(cell)] if known else []
+        )
+        if any(is_value(row.cell(i)) for row in top[start + 1 :] for i in columns):
+            return rank
+    return int(find_header(top, kind.knows)[0] > 0)
+
+
+def _tabulate(name: str, rows: list[Row], kind: Kind, delimiter: str, is_cut: bool) -> Sheet:
+    header = read_header(rows, kind, name)
+    body, asides = split_body(rows[header.end :], header, kind, name, bool(delimiter))
+    if is_cut or not 0 < len(body) <= MOST_ROWS:
         raise InputError(f"{name} must have from 1 to {MOST_ROWS:,} rows under its header.")
-    for number, cells in body:
-        if any(cells[len(header) :]):
-            raise InputError(
-                f"{name}, row {number}, column {len(header) + 1}: there are more cells than "
-                "titles. Is a title missing, or do commas mark both decimals and columns?"
-            )
-        cells[:] = (cells + [""] * len(header))[: len(header)]
-    return Sheet(name, header, body, header_row, delimiter)
+    above = [Aside(row.number, "above the header", row.text) for row in header.above]
+    return Sheet(
+        kind.name,
+        header.titles,
+        body,
+        name,
+        header.number,
+        delimiter,
+        header.headings,
+        above + asides,
+    )
 
 
-def _is_comment(cells: list[str]) -> bool:
-    return cells[0].startswith("#") and not any(map(is_number, cells[1:]))
+def _without_totals(sheet: Sheet, known: list[int]) -> Sheet:
+    rows, totals, namesakes = split_totals(sheet.rows, known, bool(sheet.file))
+    for number, _, word in namesakes[:_MOST_LISTED]:
+        say(f"Note: row {number} of {sheet.name} is named {quoted(word)}, but is computed.")
+    return replace(sheet, rows=rows, asides=[*sheet.asides, *totals])
+
+
+def _filtered(sheet: Sheet, where: Mapping[str, Any]) -> Sheet:
+    rows = sheet.rows
+    for key, wanted in where.items():
+        column = sheet.find(key, "where")[0]
+        present = dict.fromkeys(row.cells[column] for row in rows)
+        is_many = isinstance(wanted, list | tuple | set | np.ndarray)
+        chosen: set[str] = set()
+        for value in wanted if is_many else [wanted]:
+            found = _matching(present, value)
+            if not found:
+                has = first_few(quoted(short_date(cell)) for cell in present)
+                raise InputError(
+                    f"where: no row of {sheet.name} has {key} = '{value}'. It has: {has}."
+                )
+            chosen.update(found)
+        if "" in present and "" not in chosen:
+            first = next(row.number for row in rows if not row.cells[column])
+            say(f"Note: where leaves out the rows without a {key}, such as row {first}.")
+        rows = [row for row in rows if row.cells[column] in chosen]
+    if not rows:
+        raise InputError(f"where keeps no row of {sheet.name}.")
+    if where:
+        say(f"Note: where keeps {len(rows):,} of the {len(sheet.rows):,} rows of {sheet.name}.")
+    return replace(sheet, rows=rows)
+
+
+def short_date(cell: str) -> str:
+    """A workbook's dates all have a time."""
+    return cell.removesuffix(" 00:00:00")
+
+
+def _matching(cells: Iterable[str], value: Any) -> list[str]:
+    """Text matches as it stands, or else without case and spaces. A number matches by value."""
+    text = short_date(cell_text(value))
+    exact = [cell for cell in cells if short_date(cell) == text]
+    if isinstance(value, str | bool | datetime.date) or not is_number(text):
+        return exact or [
+            cell for cell in cells if cell.casefold().split() == text.casefold().split()
+        ]
+    return [cell for cell in cells if is_number(cell) and float(cell.replace(",", ".")) == value]

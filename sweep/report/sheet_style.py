@@ -179,7 +179,7 @@ def finish_sheet(
 def typeset(note: str) -> str:
     """Unit signs for their names, and no line break inside a setting."""
     note = re.sub(r"(?<=\d) degree\b", "°", note).replace("kN/m3", unit_sign("kN/m3"))
-    return re.sub(r"(?<=\d) (?=m\b|kPa|kN)", "\xa0", note.replace(" = ", "\xa0=\xa0"))
+    return re.sub(r"(?<=\d) (?=m\b|kPa|kN|ft|p[sc]f|lb)", "\xa0", note.replace(" = ", "\xa0=\xa0"))
 
 
 def save(figure: Figure, path: Path) -> None:

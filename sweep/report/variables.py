@@ -10,8 +10,11 @@ import xarray as xr
 from earthsweep.kernels import status
 
 from ..messages import InputError
+from ..models.common.vocabulary import Quantity
 from ..parameters.names import choose, plain
-from ..parameters.values import expand_range
+from ..parameters.quantities import is_quantity
+from ..parameters.units import is_unit
+from ..parameters.values import expand_range, expand_typed_range, typed_number
 
 # Flags that only a report gives: a model on the side that it does not cover, and a masked point.
 NOT_APPLICABLE, NO_VALUE = len(status.NAMES), len(status.NAMES) + 1
@@ -63,6 +66,7 @@ def select(result: xr.Dataset, selection: Mapping[str, Any]) -> xr.Dataset:
     """
     for typed, wanted in selection.items():
         name, levels = levels_to_select(result, typed)
+        wanted = in_numbers(result[name], wanted)
         is_axis, is_one = name in result.dims, not isinstance(wanted, list | Mapping | slice)
         if isinstance(wanted, slice):
             positions = _between(name, levels, wanted)
@@ -78,6 +82,26 @@ def select(result: xr.Dataset, selection: Mapping[str, Any]) -> xr.Dataset:
     return result
 
 
+def in_numbers(coordinate: xr.DataArray, wanted: Any) -> Any:
+    """A selection, with text such as "25 ft" or "2/3" as a number in the coordinate's unit."""
+    units = coordinate.attrs.get("units", "")
+    if coordinate.dtype.kind != "f" or not (units == "1" or is_unit(units)):
+        return wanted
+    quantity = Quantity(str(coordinate.name), "", units)
+    if isinstance(wanted, Mapping):
+        return expand_typed_range(quantity, wanted).tolist()
+    if isinstance(wanted, slice):
+        start, stop = in_numbers(coordinate, [wanted.start, wanted.stop])
+        return slice(start, stop, wanted.step)
+    if isinstance(wanted, list):
+        return [in_numbers(coordinate, item) for item in wanted]
+    return (
+        typed_number(quantity, wanted)
+        if isinstance(wanted, str) and is_quantity(wanted)
+        else wanted
+    )
+
+
 def levels_to_select(result: xr.Dataset, typed: str) -> tuple[str, Any]:
     """The coordinate that a user's name stands for, and its values."""
     name = choose("dimension to select", typed, _selectable(result))
@@ -91,8 +115,8 @@ def matching(levels: Any, wanted: Any) -> list[int]:
             gaps = np.abs(levels - float(wanted))
         except (TypeError, ValueError):
             return []
-        close = gaps <= 1e-9 * np.abs(levels).max()
-        return np.flatnonzero(close & (gaps == gaps.min())).tolist()
+        close = gaps <= 1e-9 * np.fmax.reduce(np.abs(levels))
+        return np.flatnonzero(close & (gaps == np.fmin.reduce(gaps))).tolist()
     texts = [str(level) for level in levels]
     exact = [i for i, text in enumerate(texts) if text == str(wanted)]
     return exact or [i for i, text in enumerate(texts) if plain(text) == plain(str(wanted))]
@@ -126,6 +150,8 @@ def level_text(level: Any) -> str:
     level = level.item() if level.dtype.kind not in "Mm" else level
     if isinstance(level, bool):
         return str(level).lower()
+    if isinstance(level, float) and np.isnan(level):
+        return "not given"
     if isinstance(level, float):
         return np.format_float_positional(level + 0, 10, fractional=False, trim="-")
     return str(level)

@@ -8,7 +8,8 @@ import numpy as np
 
 from ..messages import InputError
 from ..models.common.model import Model
-from ..models.common.vocabulary import PARAMETERS, TABLES
+from ..models.common.systems import SI
+from ..models.common.vocabulary import PARAMETERS, TABLES, Parameter
 from ..parameters.names import (
     as_taken,
     canonical,
@@ -18,11 +19,14 @@ from ..parameters.names import (
     parameter_named,
     plain,
 )
-from ..parameters.values import Values, as_array, check_range
-from ..reader.cases import read_cases
+from ..parameters.plausibility import warn_of_other_units
+from ..parameters.quantities import unit_in_text
+from ..parameters.units import GRADES, spelt
+from ..parameters.values import Values, as_array, check_range, typed_number
 from ..reader.deflection import read_deflection
 from ..reader.frames import aligned
-from .study import Study, assemble
+from .study import Study, Sweep, assemble
+from .tables import Tabled, mention_limits, read_tables
 
 # In a result's copy of its study, this stands for values too many to repeat.
 IN_COORDINATES = "see the coordinates"
@@ -35,22 +39,19 @@ def crossed_study(
     *,
     outputs: Any = None,
     cases: Any = None,
+    strata: Any = None,
     sampling: Any = None,
+    units: Any = SI,
     folder: Path = Path(),
 ) -> Study:
     """Each sequence is an axis, in the order given. Files are relative to ``folder``."""
-    models = find_models(model)
+    models = find_models(model, units)
     given: dict[str, Any] = canonical(parameters, models)
-    values, record = _tables(given, folder), _record(models, outputs)
-    sizes: dict[str, int] = {}
-    labels: dict[str, Any] = {}
-    if cases is not None:
-        columns, labels = read_cases(cases, models, given, folder, record.get("outputs", ()))
-        values |= {name: Values(("case",), column) for name, column in columns.items()}
-        sizes["case"] = len(labels["case"][1])
-        named = {label[2]["long_name"]: label[1] for key, label in labels.items() if key != "case"}
-        listed = {name: column.tolist() for name, column in (named | columns).items()}
-        record["cases"] = listed if sizes["case"] <= _MOST_RECORDED else IN_COORDINATES
+    values, record = _tables(given, folder, models), _record(models, outputs)
+    tabled = read_tables(cases, strata, models, given, folder, record.get("outputs", ()))
+    values, sizes = values | tabled.values, tabled.sizes
+    if sizes:
+        record["cases"] = tabled.columns() if sizes["case"] <= _MOST_RECORDED else IN_COORDINATES
 
     uncertain = {name: table for name, table in given.items() if _is_distribution(table)}
     for name, entry in given.items():
@@ -70,19 +71,47 @@ def crossed_study(
         values |= {name: Values(("sample",), column) for name, column in samples.items()}
         sizes["sample"] = len(next(iter(samples.values())))
         record["sampling"] = spec.model_dump()
-    sweeps, values, defaults = assemble(models, values, sizes, outputs)
-    for name in (*given, *sorted(defaults)):
+    sweeps, values, defaults = _assembled(models, values, sizes, outputs, given, tabled)
+    layers = [name for name, (dims, _) in tabled.values.items() if not dims]
+    for name in (*given, *layers, *sorted(defaults)):
         record["parameters"][name] = _recorded(name, given.get(name), values[name].data)
-    return Study(sweeps, values, defaults, record, labels, spec, tuple(uncertain), design)
+    return Study(sweeps, values, defaults, record, tabled.labels, spec, tuple(uncertain), design)
 
 
-def pointwise_study(model: Any, parameters: Mapping[str, Any], outputs: Any = None) -> Study:
+def _assembled(
+    models: Sequence[Model],
+    values: Mapping[str, Values],
+    sizes: Mapping[str, int],
+    outputs: Any,
+    given: Mapping[str, Any],
+    tabled: Tabled,
+) -> tuple[tuple[Sweep, ...], dict[str, Values], frozenset[str]]:
+    """As `assemble`, with the notes and warnings about what was given."""
+    sweeps, filled, defaults = assemble(models, values, sizes, outputs, tabled.values)
+    mention_limits(tabled, filled, defaults, models)
+    for name, (_, data) in values.items():
+        # A value with its own unit leaves no doubt.
+        is_stated = isinstance(given.get(name), str) and unit_in_text(given[name])
+        if name in PARAMETERS and not is_stated:
+            warn_of_other_units(as_taken(name, models), data)
+    return sweeps, filled, defaults
+
+
+def pointwise_study(
+    model: Any,
+    parameters: Mapping[str, Any],
+    *,
+    outputs: Any = None,
+    strata: Any = None,
+    units: Any = SI,
+) -> Study:
     """Arrays broadcast against each other: by name if they are xarray's, else as in NumPy."""
     import xarray as xr
 
-    models = find_models(model)
+    models = find_models(model, units)
     given, index = _paired(canonical(parameters, models), models)
-    values = _tables(given, Path())
+    tabled = read_tables(None, strata, models, given, Path(), ())
+    values = _tables(given, Path(), models) | tabled.values
     for name, entry in given.items():
         if _is_distribution(entry):
             raise InputError(f"{name} is a distribution, which only a sweep or a study can take.")
@@ -93,11 +122,13 @@ def pointwise_study(model: Any, parameters: Mapping[str, Any], outputs: Any = No
         name: x for name, x in given.items() if isinstance(x, xr.DataArray) and name in arrays
     }
     try:
-        xr.align(*labelled.values(), join="exact", copy=False)
-        sizes = {str(dim): size for x in labelled.values() for dim, size in x.sizes.items()}
+        named = [xr.DataArray(np.empty(n), dims=dim) for dim, n in tabled.sizes.items()]
+        named += labelled.values()
+        xr.align(*named, join="exact", copy=False)
+        sizes = {str(dim): size for x in named for dim, size in x.sizes.items()}
         bare = [array.shape for name, array in arrays.items() if name not in labelled]
         shape = np.broadcast_shapes(tuple(sizes.values()), *bare)
-        if labelled and shape != tuple(sizes.values()):
+        if named and shape != tuple(sizes.values()):
             raise ValueError
     except ValueError:
         shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items() if array.ndim)
@@ -105,7 +136,7 @@ def pointwise_study(model: Any, parameters: Mapping[str, Any], outputs: Any = No
             f"These do not line up point by point, by shape or by coordinates: {shapes}. "
             "To cross them, use sweep."
         ) from None
-    if not labelled:
+    if not named:
         sizes = {"point" if len(shape) == 1 else f"dim_{i}": size for i, size in enumerate(shape)}
 
     for name, array in arrays.items():
@@ -115,11 +146,11 @@ def pointwise_study(model: Any, parameters: Mapping[str, Any], outputs: Any = No
             trailing = list(sizes)[len(sizes) - array.ndim :]
             dims = tuple(d for d, n in zip(trailing, array.shape, strict=True) if n == sizes[d])
             values[name] = Values(dims, array.reshape([sizes[dim] for dim in dims]))
-    sweeps, values, defaults = assemble(models, values, sizes, outputs)
+    sweeps, values, defaults = _assembled(models, values, sizes, outputs, given, tabled)
     for dim in sizes.keys() & values.keys():
         if values[dim].dims != (dim,):
             raise InputError(f"The dimension '{dim}' does not hold the parameter {dim}: rename it.")
-    labels = {
+    labels = tabled.labels | {
         str(name): (coordinate.dims, coordinate.to_numpy(), coordinate.attrs)
         for array in labelled.values()
         for name, coordinate in array.coords.items()
@@ -158,10 +189,11 @@ def _is_distribution(entry: Any) -> bool:
     return isinstance(entry, Mapping) and "distribution" in map(plain, map(str, entry))
 
 
-def _tables(given: Mapping[str, Any], folder: Path) -> dict[str, Values]:
+def _tables(given: Mapping[str, Any], folder: Path, models: Sequence[Model]) -> dict[str, Values]:
     tables = {}
     if "deflection" in given:
-        tables["deflection"] = Values(("", "reading"), read_deflection(given["deflection"], folder))
+        profile = read_deflection(given["deflection"], folder, models[0].system)
+        tables["deflection"] = Values(("", "reading"), profile)
     if "depth_ratio" in given:
         depths = as_array(PARAMETERS["depth_ratio"], given["depth_ratio"]).ravel()
         check_range(PARAMETERS["depth_ratio"], depths, "a pressure profile")
@@ -186,6 +218,7 @@ def _sample(
         raise InputError("[sampling] needs at least one parameter that is a distribution.")
     distributions = {}
     for name, table in uncertain.items():
+        table = _in_numbers(as_taken(name, models), table)
         distributions[name] = validated(DistributionSpec, table, f"the distribution of {name}")
         check_keys(name, distributions[name])
         for model in models:
@@ -197,8 +230,22 @@ def _sample(
     return spec, tables, samples, design
 
 
+def _in_numbers(parameter: Parameter, table: Mapping[str, Any]) -> dict[str, Any]:
+    """A distribution's table, with any value that has its own unit converted."""
+    numbers = dict(table)
+    for key, x in table.items():
+        if isinstance(x, str) and plain(str(key)) != "distribution":
+            where = f"{key} of {parameter.name}"
+            if plain(str(key)) == "sd" and spelt(unit_in_text(x)) in GRADES:
+                raise InputError(f"{where} = {x!r} is ambiguous: give it as a plain number.")
+            numbers[key] = typed_number(parameter, x, where)
+    return numbers
+
+
 def _record(models: Sequence[Model], outputs: Any) -> dict[str, Any]:
     record: dict[str, Any] = {"models": [model.name for model in models], "parameters": {}}
+    if models[0].system != SI:
+        record["units"] = models[0].system
     if outputs is not None:
         record["outputs"] = [*map(str, listed(outputs) or ())]
     return record

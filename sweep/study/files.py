@@ -8,8 +8,11 @@ from typing import Any
 
 from ..atomic import as_path
 from ..messages import InputError
+from ..models.common.systems import SI, US
 from ..models.common.vocabulary import PARAMETERS, is_parameter
-from ..parameters.names import canonical, choose, find_models, parameter_named, suggestion
+from ..parameters.names import canonical, choose, find_models, parameter_named, plain, suggestion
+from ..reader.frames import cells_of
+from ..reader.sources import LABEL, TABLE_PARAMETERS, Source, StoredColumns, source_of
 from ..reader.text import decode, read_bytes
 from .building import IN_COORDINATES, crossed_study
 from .shipped import shipped_studies
@@ -18,7 +21,17 @@ from .study import Study
 
 LARGEST_STUDY = 2_000_000
 _KEYS = (
-    *("title", "model", "models", "outputs", "cases", "parameters"),
+    *(
+        "title",
+        "model",
+        "models",
+        "outputs",
+        "units",
+        "cases",
+        "strata",
+        "deflection",
+        "parameters",
+    ),
     *("sampling", "storage", "cluster", "chart", "table"),
 )
 
@@ -37,7 +50,10 @@ class StudyFile:
 
 
 def load_study(
-    source: str | Path, changes: Mapping[str, Any], storage: Mapping[str, Any]
+    source: str | Path,
+    changes: Mapping[str, Any],
+    storage: Mapping[str, Any],
+    units: str | None = None,
 ) -> StudyFile:
     """Read a study file, a shipped study or the study inside a result, with these changes."""
     path = _locate(source)
@@ -57,13 +73,22 @@ def load_study(
     cluster = document.get("cluster")
     charts = _products(ChartSpec, document.get("chart", []), "chart", path.stem)
     tables = _products(TableSpec, document.get("table", []), "table", path.stem)
-    parameters = _changed(parameters, changes, model)
-    named = (document.get("cases"), parameters.get("deflection"))
+    own_units = document.get("units", SI)
+    if path.suffix == ".nc" and units and choose("units", units, (SI, US)) != own_units:
+        raise InputError(
+            f"{path} holds its numbers in {own_units} units, which --units cannot change."
+        )
+    tables_named, parameters = _with_changes(document, parameters, changes, model)
+    files = (source_of(x, key).path for key, x in tables_named.items())
+    cases, strata = tables_named.get("cases"), tables_named.get("strata")
+    inputs = (path, *(path.parent / file for file in files if file is not None))
     study = crossed_study(
         model,
         parameters,
         outputs=document.get("outputs"),
-        cases=document.get("cases"),
+        cases=cases,
+        strata=strata,
+        units=units or own_units,
         sampling=document.get("sampling"),
         folder=path.parent,
     )
@@ -73,7 +98,7 @@ def load_study(
         charts,
         tables,
         None if cluster is None else validated(ClusterSpec, cluster, "[cluster]"),
-        (path, *(path.parent / Path(x).expanduser() for x in named if isinstance(x, str | Path))),
+        inputs,
     )
 
 
@@ -123,14 +148,8 @@ def _stored_study(path: Path) -> dict[str, Any]:
                     if result[name].dims != (name,):
                         raise InputError(f"{path} came from evaluate, which no study can repeat.")
                     document["parameters"][name] = result[name].to_numpy()
-            if document.get("cases") == IN_COORDINATES:
-                document["cases"] = {
-                    name
-                    if is_parameter(name, column.attrs)
-                    else column.attrs["long_name"]: column.to_numpy()
-                    for name, column in result.coords.items()
-                    if column.dims == ("case",) and name != "case"
-                }
+            if "cases" in document:
+                document["cases"] = _stored_cases(result)
             return document
     except InputError:
         raise
@@ -138,18 +157,46 @@ def _stored_study(path: Path) -> dict[str, Any]:
         raise InputError(f"{path} is not a result of earthsweep.") from None
 
 
-def _changed(parameters: dict[str, Any], changes: Mapping[str, Any], model: Any) -> dict[str, Any]:
-    """A change keeps its axis's place, and displaces its alternative, such as delta_ratio."""
+def _stored_cases(result: Any) -> Source:
+    """What was a label stays one, whatever its title reads like."""
+    along = {name: x for name, x in result.coords.items() if x.dims == ("case",) and name != "case"}
+    roles = [name if is_parameter(name, x.attrs) else LABEL for name, x in along.items()]
+    columns = StoredColumns(
+        (x.attrs["long_name"] if role == LABEL else role, cells_of(x.to_numpy()))
+        for role, x in zip(roles, along.values(), strict=True)
+    )
+    return Source(columns, columns=dict(enumerate(roles, 1)), blank="default")
+
+
+def _with_changes(
+    document: Mapping[str, Any], parameters: Mapping[str, Any], changes: Any, model: Any
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The tables that the study reads, and its parameters. A change's path is from here."""
     if not isinstance(changes, Mapping):
         raise InputError("parameters must be a dict of names and values.")
+    tables = {key: document[key] for key in ("cases", *TABLE_PARAMETERS) if key in document}
+    for key in (key for key in parameters if plain(key) in TABLE_PARAMETERS):
+        if plain(key) in tables:
+            raise InputError(f"{key} is given twice.")
+        tables[plain(key)] = parameters[key]
+    for key in (key for key in changes if plain(str(key)) in TABLE_PARAMETERS):
+        tables[plain(key)] = source_of(changes[key], plain(key)).from_here()
+    own, changed = (
+        {key: x for key, x in entries.items() if plain(str(key)) not in TABLE_PARAMETERS}
+        for entries in (parameters, changes)
+    )
+    own |= {"deflection": tables["deflection"]} if "deflection" in tables else {}
+    return tables, _changed(own, changed, model)
+
+
+def _changed(parameters: dict[str, Any], changes: Mapping[str, Any], model: Any) -> dict[str, Any]:
+    """A change keeps its axis's place, and displaces its alternative, such as delta_ratio."""
     models = find_models(model)
     merged = canonical(parameters, models)
     changes = canonical(changes, models)
     for name, entry in changes.items():
         if name in PARAMETERS and PARAMETERS[name].instead_of in changes:
             raise InputError(f"Give {PARAMETERS[name].instead_of} or {name}, not both.")
-        if name == "deflection" and isinstance(entry, str | Path):
-            entry = Path(entry).expanduser().absolute()
         for other in PARAMETERS.values():
             if other.name == name:
                 merged.pop(other.instead_of, None)

@@ -28,5 +28,6 @@ def title_of(path: Path) -> str:
 def files_of(path: Path) -> list[Path]:
     """A shipped study's file, and the tables that it reads."""
     document = tomllib.loads(path.read_text("utf-8"))
-    entries = (document.get("cases"), document["parameters"].get("deflection"))
-    return [path, *(path.with_name(entry) for entry in entries if isinstance(entry, str))]
+    entries = [*map(document.get, ("cases", "strata")), document["parameters"].get("deflection")]
+    names = (entry.get("file") if isinstance(entry, dict) else entry for entry in entries)
+    return [path, *(path.with_name(name) for name in names if name)]

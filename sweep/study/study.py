@@ -1,7 +1,7 @@
 """The validated description of a study, and the rules that tie its values to its models."""
 
 import hashlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -9,9 +9,10 @@ import numpy as np
 
 from ..messages import InputError
 from ..models.common.model import Model
+from ..models.common.systems import SI
 from ..models.common.vocabulary import PARAMETERS, TABLES
 from ..parameters.names import choose, listed
-from ..parameters.values import Values, as_array, check_range, warn_of_radians
+from ..parameters.values import Values, as_array, check_range
 
 if TYPE_CHECKING:
     from .specs import SamplingSpec
@@ -60,6 +61,11 @@ class Study:
     dtype: str = "float64"
     compression: bool = False
 
+    @property
+    def system(self) -> str:
+        """The units of every value."""
+        return self.sweeps[0].model.system
+
     def identity(self) -> str:
         """A hash that is the same for studies with the same result, whatever their titles.
 
@@ -68,6 +74,7 @@ class Study:
         digest = hashlib.sha256()
         plan = [(sweep.model.name, sweep.sizes, sweep.outputs) for sweep in self.sweeps]
         digest.update(repr((plan, self.sampling, self.dtype, self.compression)).encode())
+        digest.update(b"" if self.system == SI else self.system.encode())
         for name, (dims, data, *_) in sorted({**self.labels, **self.values}.items()):
             digest.update(repr((name, dims, data.shape)).encode())
             if name in self.uncertain:
@@ -80,10 +87,17 @@ class Study:
 
 
 def assemble(
-    models: Sequence[Model], given: Mapping[str, Values], sizes: Mapping[str, int], outputs: Any
+    models: Sequence[Model],
+    given: Mapping[str, Values],
+    sizes: Mapping[str, int],
+    outputs: Any,
+    checked: Collection[str],
 ) -> tuple[tuple[Sweep, ...], dict[str, Values], frozenset[str]]:
-    """Each model's sweep, all values with the defaults filled in, and the names of those."""
-    per_model = [_complete(model, given) for model in models]
+    """Each model's sweep, all values with the defaults filled in, and the names of those.
+
+    The ranges of the ``checked`` names, which come from tables, are not checked again.
+    """
+    per_model = [_complete(model, given, checked) for model in models]
     wanted = _choose_outputs(models, given, outputs)
     sweeps = []
     values: dict[str, Values] = {}
@@ -97,14 +111,12 @@ def assemble(
         prefix = f"{model.name}_" if len(models) > 1 else ""
         sweeps.append(Sweep(model, own, own_sizes, names, prefix))
         values |= own
-    for name, (_, data) in given.items():
+    for name in given:
         if name not in values:
             needs = [model.only_with[name] for model in models if name in model.only_with]
             raise InputError(
                 f"{name} has no effect without {needs[0] if needs else 'pressure in outputs'}."
             )
-        if name in PARAMETERS:
-            warn_of_radians(PARAMETERS[name], data)
     return tuple(sweeps), dict(given) | values, frozenset(values) - frozenset(given)
 
 
@@ -116,7 +128,9 @@ def _own_side(model: Model, sides: Values) -> Values:
     return sides
 
 
-def _complete(model: Model, given: Mapping[str, Values]) -> dict[str, Values]:
+def _complete(
+    model: Model, given: Mapping[str, Values], checked: Collection[str]
+) -> dict[str, Values]:
     """The values that this model takes, checked, with its defaults."""
     replaced = {PARAMETERS[name].instead_of: name for name in given if name in PARAMETERS}
     own = {}
@@ -132,7 +146,8 @@ def _complete(model: Model, given: Mapping[str, Values]) -> dict[str, Values]:
         elif name in model.only_with and model.only_with[name] not in given:
             continue
         elif name in given:
-            check_range(parameter, given[name].data, model.name)
+            if name not in checked:
+                check_range(parameter, given[name].data, model.name)
             own[name] = given[name]
         elif parameter.default is not None:
             own[name] = Values((), as_array(parameter, parameter.default))

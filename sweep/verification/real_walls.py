@@ -5,6 +5,7 @@ from typing import Any
 
 from .figures import Erratum, PublishedFigure, ours_for
 
+_US: dict[str, Any] = {"units": "us"}
 _SECOND_HAND = "{} (second hand)"
 # Where a source rounds its coefficient to three decimals, a figure may be off by this times the
 # vertical stress, or its integral, that the coefficient multiplies.
@@ -23,15 +24,15 @@ def _figure(
 
 def _wedges() -> Iterator[PublishedFigure]:
     source, thrust = "Ebeling 1992", ("trial_wedge", "thrust")
-    wall = {"H": 20, "gamma": 120, "phi": 35, "slope": 5, "kh": 0.2, "kv": -0.1343}
+    wall = _US | {"H": 20, "gamma": 120, "phi": 35, "slope": 5, "kh": 0.2, "kv": -0.1343}
     yield _figure(source, "example 9, thrust, lb/ft", 11009, 0.5, *thrust, **wall)
-    wall = {"H": 20, "gamma": 120, "phi": 30, "delta": 3, "slope": 6, "kh": 0.1}
+    wall = _US | {"H": 20, "gamma": 120, "phi": 30, "delta": 3, "slope": 6, "kh": 0.1}
     # The examples round the seismic angle, which moves the last digit.
     for number, kv, K in ((7, 0.067, 0.4268), (8, -0.067, 0.4154)):
         quantity = f"example {number}, K/(1 - kv)"
         yield _figure(source, quantity, K, 1.5e-4, "trial_wedge", "K", 1 / (1 - kv), kv=kv, **wall)
-    wall = {"H": 25.64, "gamma": 0.125, "phi": 30, "delta": 30, "kh": 0.206}
-    yield _figure("FHWA GEC-11", "example E7, thrust, kip/ft", 19.65, 0.005, *thrust, **wall)
+    wall = _US | {"H": 25.64, "gamma": 125, "phi": 30, "delta": 30, "kh": 0.206}
+    yield _figure("FHWA GEC-11", "example E7, thrust, kip/ft", 19.65, 0.005, *thrust, 0.001, **wall)
     wall = {"H": 3, "gamma": 15.7, "phi": 30, "delta": 15}
     yield _figure("Das", "14.1, passive thrust, kN/m", 351.6, 0.05, *thrust, side="passive", **wall)
 
@@ -42,7 +43,7 @@ def _clays() -> Iterator[PublishedFigure]:
         for crack, thrust in (("none", 177.0), ("dry", 189.1)):
             quantity = f"13.5, {model}, crack {crack}, kN/m"
             yield _figure("Das", quantity, thrust, 0.05, model, "thrust", crack=crack, **clay)
-    clay = {"H": 15, "gamma": 118, "phi": 20, "c": 250, "slope": 10}
+    clay = _US | {"H": 15, "gamma": 118, "phi": 20, "c": 250, "slope": 10}
     cause = "The example reads its coefficient to one digit."
     wall: Any
     for model, wall, correct in (
@@ -55,15 +56,29 @@ def _clays() -> Iterator[PublishedFigure]:
 
 def _diagrams() -> Iterator[PublishedFigure]:
     total, height = ("layered", "total_horizontal"), ("layered", "total_height")
-    wall: Any = {"H": 15, "phi": 30, "OCR": 2, "gamma": 100, "gamma_sat": 122.4, "side": "at_rest"}
-    wall |= {"gamma_water": 62.4, "water_depth": 10}
+    wall: Any = _US | {
+        "H": 15,
+        "phi": 30,
+        "OCR": 2,
+        "gamma": 100,
+        "gamma_sat": 122.4,
+        "side": "at_rest",
+    }
+    wall |= {"water_depth": 10}
     yield _figure("Das", "13.1, total at rest, lb/ft", 8380, _ROUNDED * 10_750, *total, **wall)
     yield _figure("Das", "13.1, its height, ft", 4.8, 0.05, *height, **wall)
     wall = {"H": 6, "thickness_1": 3, "phi_1": 30, "gamma_1": 16, "phi_2": 35, "gamma_2": 18}
     yield _figure("Das", "13.4, total, kN/m", 117.2, 0.05, *total, water_depth=3, **wall)
     yield _figure("Das", "13.4, its height, m", 1.8, 0.05, *height, water_depth=3, **wall)
-    wall = {"H": 30, "thickness_1": 4, "phi_1": 37, "gamma_1": 130, "phi_2": 30, "gamma_2": 102.4}
-    wall |= {"gamma_water": 62.4, "water_depth": 10}
+    wall = _US | {
+        "H": 30,
+        "thickness_1": 4,
+        "phi_1": 37,
+        "gamma_1": 130,
+        "phi_2": 30,
+        "gamma_2": 102.4,
+    }
+    wall |= {"water_depth": 10}
     yield _figure(
         "Caltrans 2025", "example 7-2, total, lb/ft", 24611, _ROUNDED * 36_700, *total, **wall
     )
@@ -71,17 +86,17 @@ def _diagrams() -> Iterator[PublishedFigure]:
 
 def _pressures() -> Iterator[PublishedFigure]:
     source, pressure = "Caltrans 2025", ("layered", "pressure")
-    wall: Any = {"H": 10, "gamma": 120, "phi": 36, "delta": 24, "depth_ratio": 1}
+    wall: Any = _US | {"H": 10, "gamma": 120, "phi": 36, "delta": 24, "depth_ratio": 1}
     yield _figure(source, "example 7-3, pressure, psf", 258, _ROUNDED * 1200, *pressure, **wall)
     # Cohesion holds the soil up, which leaves the strip's pressure alone. The table's last digit
     # is not always the nearest.
-    wall = {"H": 20, "gamma": 120, "phi": 0, "c": 2000}
+    wall = _US | {"H": 20, "gamma": 120, "phi": 0, "c": 2000}
     wall |= {"strip_load": 300, "strip_setback": 3, "strip_width": 12}
     for depth, printed in ((2, 150.1), (4, 171.5), (10, 96.4)):
         quantity = f"Table 5-2, strip at {depth} ft, psf"
         yield _figure(source, quantity, printed, 0.1, *pressure, depth_ratio=depth / 20, **wall)
-    wall = {"H": 18, "phi": 30, "slope": 10, "gamma": 115, "gamma_sat": 120}
-    wall |= {"gamma_water": 62.4, "water_depth": 6}
+    wall = _US | {"H": 18, "phi": 30, "slope": 10, "gamma": 115, "gamma_sat": 120}
+    wall |= {"water_depth": 6}
     for depth, printed, stress in ((6, 258.1, 690), (18, 516.6 + 748.8, 1381)):
         quantity, at = f"example 10-1 at {depth} ft, psf", {"depth_ratio": depth / 18}
         yield _figure(

@@ -85,6 +85,7 @@ def test_undrained_clay_is_hydrostatic_plus_its_crest(grip, batter, e):
 
 
 @given(scale=st.floats(0.01, 100), index=st.integers(0, 59))
+@pytest.mark.filterwarnings("ignore:.*looks like")
 def test_similar_walls_have_one_coefficient(scale, index):
     wall = one_by_one(typical_walls("characteristics", 60))[index]
     scaled = {name: wall[name] * scale for name in ("H", "c", "adhesion", "q")}

@@ -18,7 +18,7 @@ MIDDLES = (np.arange(20_000) + 0.5) / 20_000
 
 def test_the_caltrans_wall_in_feet_and_pounds():
     layers = {"thickness_1": 4, "phi_1": 37, "gamma_1": 130, "phi_2": 30, "gamma_2": 102.4}
-    wall = one("layered", H=30, water_depth=10, gamma_water=62.4, **layers)
+    wall = one("layered", H=30, water_depth=10, units="us", **layers)
     assert wall.total_horizontal == pytest.approx(24_622, abs=0.5)
 
 

@@ -104,6 +104,7 @@ def test_m_just_above_one():
 
 
 @given(st.floats(0.01, 100))
+@pytest.mark.filterwarnings("ignore:.*looks like")
 def test_only_ratios_of_stress_matter(scale):
     def K(s):
         return one(MODEL, c=10 * s, sigma_t=30 * s, q=10 * s, H=7 * s, gamma=19, m=1.4, kh=0.1).K

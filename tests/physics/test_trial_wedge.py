@@ -142,6 +142,7 @@ def test_a_submerged_wall_is_that_of_eurocode_8(model, pore_water, shaken):
 
 
 @given(scale=st.floats(0.01, 100), index=st.integers(0, 59))
+@pytest.mark.filterwarnings("ignore:.*looks like")
 def test_similar_walls_have_one_coefficient(scale, index):
     wall = one_by_one(typical_walls("trial_wedge", 60))[index]
     lengths = "H bench slope_height q_setback strip_setback strip_width line_setback water_depth"

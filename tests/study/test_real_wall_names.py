@@ -70,9 +70,8 @@ def test_a_label_may_have_the_name_of_another_models_parameter_or_output(count, 
     names = ["method", "Crack", "water_depth", "water_thrust", "seismic_thrust", "phi"]
     row = ["bored", "hairline", "2", "x", "y", "30"]
     write("walls.csv", "\n".join([",".join(names), *[",".join(row)] * count]))
-    study = write(
-        "study.toml", 'model = "planar_wedge"\ncases = "walls.csv"\n[parameters]\ngamma = 18\nH = 6'
-    )
+    cases = '[cases]\nfile = "walls.csv"\ncolumns = { water_depth = "label" }'
+    study = write("study.toml", f'model = "planar_wedge"\n{cases}\n[parameters]\ngamma = 18\nH = 6')
     with es.run(study, "first") as result:
         assert [result[name].values[0] for name in names[:-1]] == row[:-1]
         assert set(names) <= set(pd.read_csv(es.table(result, "all.csv"), comment="#"))

@@ -83,7 +83,7 @@ def test_a_workbook_and_a_data_frame_read_as_the_clean_file():
     assert_same_bits(es.sweep("coulomb", cases=pd.read_csv("walls.csv")), expected)
     with pytest.raises(es.InputError, match="sheets 'Sheet1', 'Sheet2'"):
         es.sweep("coulomb", cases=workbook(rows, rows))
-    with pytest.raises(es.InputError, match="row 2, column 2 'kh': the cell is empty"):
+    with pytest.raises(es.InputError, match="row 2, column 2 'kh': this formula has no stored"):
         es.sweep("coulomb", cases=workbook([["phi", "kh"], [30, "=1/5"]]))
 
 
@@ -114,13 +114,13 @@ def test_walls_are_crossed_with_the_axes_and_export_one_a_row():
         ("phi,kh\n30,0.1\n\n35,\n", "row 4, column 2 'kh': the cell is empty"),
         ("phi,kh\n30,0.1\n35\n", "row 3, column 2 'kh': the cell is empty"),
         ("phi,kh\n30,5,0,1\n", "row 2, column 3: there are more cells"),
-        ("phi,kh\n30,20%\n", "row 2, column 2 'kh': '20%' is not a plain number"),
+        ("phi,kh\n30%,0\n", "row 2, column 1 'phi': '30%' cannot be read"),
         ("phi,kh\n30,nan\n", "row 2, column 2"),
         ("phi,kh\n30,0\n31,0\n120,0\n130,0\n", "row 4, column 1 'phi': phi = 120"),
         ("phi,side\n30,active\n30,pasive\n", "row 3, column 2 'side'"),
-        ("phi (rad),kh\n0.5,0\n", r"row 1, column 1 'phi \(rad\)': the unit 'rad'"),
+        ("phi (gon),kh\n35,0\n", r"row 1, column 1 'phi \(gon\)': the unit 'gon'"),
         ("phi,H (m)\ndeg,mm\n30,12\n", "the unit 'm or mm'"),
-        ("phi,H_ft\n30,12\n", "the unit 'ft'"),
+        ("phi,H_psf\n30,12\n", "the unit 'psf'"),
         ("phi,φ\n30,30\n", "phi is also column 1"),
         ("phi,batter\n30,5\n", "column 2 'batter': batter is also given in the study"),
         ("phi,c\n30,5\n", "'c' is not a parameter of mononobe_okabe"),
@@ -203,8 +203,8 @@ class TestDeflection:
         ("content", "message"),
         [
             ("depth,movement\n0,12\n5,0\n", "column 2 'movement': the title needs a unit"),
-            ("depth (ft),movement (mm)\n0,12\n5,0\n", "unit 'ft'"),
-            ("depth (m),movement (mm)\n0,12\n-5,0\n", "row 3, column 1"),
+            ("depth (kPa),movement (mm)\n0,12\n5,0\n", "unit 'kPa'"),
+            ("depth (m),movement (mm)\n1,12\n-5,0\n", "row 3, column 1"),
             ("depth (m),movement (mm)\n0,12\n5,0\n5,1\n", "row 4, column 1.*twice"),
             ("depth (m),movement A (mm),movement B (mm)\n0,1,2\n5,0,0\n", "Keep one"),
             ("depth (m),movement (mm)\n0,12\n", "two depths"),

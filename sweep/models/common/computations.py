@@ -19,6 +19,15 @@ ZERO = np.zeros(())
 AT_REST_ABSENT = {"K0": ZERO, "ocr_exponent": ZERO - 1}
 
 
+def filled_in(values: Arrays, absent: Arrays) -> Arrays:
+    """The values, with a stand-in for each that is not given, or that is NaN for some walls."""
+    filled = absent | values
+    for name in absent.keys() & values.keys():
+        if (gaps := np.isnan(values[name])).any():
+            filled[name] = np.where(gaps, absent[name], values[name])
+    return filled
+
+
 def direct(kernel: Kernel) -> Compute:
     """A model that is one kernel."""
     return lambda values, wanted, out: call(kernel, values, wanted, out)

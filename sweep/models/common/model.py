@@ -9,7 +9,8 @@ import numpy as np
 from .calling import Arrays
 from .mechanisms import Case, Mechanism
 from .site import Site
-from .vocabulary import PARAMETERS, Parameter, for_listing
+from .systems import METRES, SI, in_system
+from .vocabulary import OUTPUTS, PARAMETERS, Parameter, Quantity, for_listing
 
 # Inputs that broadcast, the outputs wanted, and arrays that may be written to directly.
 Compute = Callable[[Arrays, Collection[str], Arrays], Arrays]
@@ -59,6 +60,18 @@ class Model:
     deflection_replaces: tuple[str, ...] = ()
     # Raises InputError for given values that cannot go together at any point.
     check: Callable[[Arrays], None] = lambda values: None
+    # The units that its values are in.
+    system: str = SI
+
+    def in_system(self, system: str) -> "Model":
+        """The same model, with the units and defaults of this system."""
+        if system == self.system:
+            return self
+        converted = {name: in_system(system, p) for name, p in self.parameters.items()}
+        return replace(self, parameters=converted, system=system)
+
+    def output(self, name: str) -> Quantity:
+        return in_system(self.system, OUTPUTS[name])
 
     def evaluate(self, values: Arrays, wanted: Collection[str], out: Arrays) -> Arrays:
         """The outputs for validated values. Each broadcasts to the shape of the values.
@@ -86,6 +99,7 @@ class Model:
         """The values as kernels take them: words as indices, and ratios multiplied out."""
         # A model of one side may be told that side, and its kernels take none.
         numbers = {name: x for name, x in values.items() if name != "side"}
+        numbers["metres"] = np.array(METRES[self.system])
         for name, parameter in self.parameters.items():
             if name not in values:
                 continue

@@ -1,6 +1,6 @@
 """A real wall as its drawing shows it: ground, layers, water, loads and the pressure diagram.
 
-Lengths are in m, with x into the soil from the wall's top and y up. Depths count down from there.
+x runs into the soil from the wall's top, and y up. Depths count down from there.
 """
 
 from collections.abc import Iterable, Mapping
@@ -23,12 +23,12 @@ ENDLESS = 1e4
 class Stratum(NamedTuple):
     top: float
     bottom: float
-    # Its properties and coefficients, by symbol: (symbol, value, units).
+    # Its properties and coefficients, by symbol: (symbol, value, SI units).
     values: list[tuple[str, float, str]]
 
 
 class Diagram(NamedTuple):
-    """Horizontal pressures in kPa that add up. Each break has depths just above and below it."""
+    """Horizontal pressures that add up. Each break has depths just above and below it."""
 
     depths: NDArray[np.float64]
     parts: dict[str, NDArray[np.float64]]
@@ -45,6 +45,7 @@ class Site:
     surface: list[complex] = field(default_factory=list)
     # The soil's thrust to the wall's normal, in degrees, positive when it drags the wall down.
     obliquity: float = 0.0
+    # In these, {length} stands for the unit of length.
     remarks: list[str] = field(default_factory=list)
 
 

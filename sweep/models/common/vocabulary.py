@@ -232,6 +232,11 @@ PARAMETERS |= {
     for number in range(1, MOST_STRATA + 1)
     for bare in _BARE[number == MOST_STRATA :]
 }
+# A table may leave these out for some of its walls, which NaN stands for.
+MAY_HAVE_GAPS = frozenset(name for name, parameter in PARAMETERS.items() if parameter.layer).union(
+    ("water_depth", "gamma_sat", "slope_height", "slope_length", "backfill_length"),
+    ("K0", "ocr_exponent"),
+)
 
 _FIRST_OUTPUTS = (
     Quantity("K", "earth pressure coefficient", "1", "K"),

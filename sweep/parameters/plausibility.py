@@ -1,0 +1,73 @@
+"""Warnings about values that are allowed, but that look as if typed in another unit."""
+
+import math
+import warnings
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..models.common.vocabulary import Parameter
+from .units import factor
+
+_TO_US, _TO_SI = ', or set units = "us"', ', or set units = "si"'
+_DENSITIES = ((1, 3, "t/m3", ""), (500, 5000, "kg/m3", ""), (5000, 5e4, "N/m3", ""))
+# For each of our units: above what and up to what a value is more likely in which other one.
+# A unit weight of exactly 1 makes a chart dimensionless.
+_LIKELY = {
+    "kN/m3": ((40, 500, "pcf", _TO_US), *_DENSITIES),
+    "pcf": ((0.04, 0.2, "kcf", ""), (3, 30, "kN/m3", _TO_SI), *_DENSITIES),
+    "m": ((60, 200, "ft", _TO_US), (200, 999, "cm", ""), (999, 2e5, "mm", "")),
+    "ft": ((200, 999, "in", ""), (999, 2e5, "mm", "")),
+    "kPa": ((300, 4999, "psf", _TO_US), (4999, 2e6, "Pa", "")),
+    "psf": ((0, 4, "ksf", ""), (4, 40, "kPa", _TO_SI)),
+}
+_WATCHED = ("gamma", "H", "c")
+
+
+def warn_of_other_units(parameter: Parameter, array: NDArray[Any]) -> None:
+    """Warn of an angle, a unit weight, a height or a cohesion."""
+    family = parameter.name.partition("_")[0]
+    if parameter.units == "degree":
+        _warn_of_radians(parameter, array)
+    elif family in _WATCHED:
+        # A sweep of height or cohesion may well start low.
+        ends = (np.fmax, np.fmin) if family == "gamma" else (np.fmax,)
+        for value in (float(end.reduce(array, None)) for end in ends):
+            for low, high, unit, advice in _LIKELY[parameter.units]:
+                if low < value <= high and not _only_reaches(array, low, unit, family):
+                    converted = value * float(factor(unit, parameter.units) or 0)
+                    warnings.warn(
+                        f"{parameter.name} = {value:g} looks like {unit}, but it is read as "
+                        f"{parameter.units}: {value:g} {unit} is {converted:.4g} "
+                        f'{parameter.units}. If so, write "{value:g} {unit}"{advice}.',
+                        stacklevel=2,
+                    )
+                    return
+
+
+def _only_reaches(array: NDArray[Any], low: float, unit: str, family: str) -> bool:
+    """Whether a wide sweep merely ends among values that are rare, but real."""
+    is_real = (family, unit) in (("H", "ft"), ("c", "psf"))
+    return is_real and bool(2 * np.count_nonzero(array > low) < np.count_nonzero(array))
+
+
+def _warn_of_radians(parameter: Parameter, array: NDArray[Any]) -> None:
+    """Warn if an angle never passes pi/2.
+
+    A batter or a slope that small is common, so those must also convert to whole degrees, to
+    four decimals of a radian.
+    """
+    if abs(array.flat[0]) > math.pi / 2:
+        return
+    largest = float(np.fmax.reduce(np.abs(array), None))
+    if not 0 < largest <= math.pi / 2:
+        return
+    converted = math.degrees(largest)
+    whole = converted > 4 and abs(converted - round(converted)) < 0.003
+    if parameter.name.partition("_")[0] == "phi" or whole:
+        warnings.warn(
+            f"{parameter.name} = {largest:g} looks like radians, but angles are in degrees: "
+            f"{largest:g} rad is {converted:.3g} degrees.",
+            stacklevel=3,
+        )

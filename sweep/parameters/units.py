@@ -1,0 +1,117 @@
+"""The units that a number may be typed in.
+
+Sizes are exact fractions, so that 15 ft is the very number that 4.572 m would be.
+"""
+
+import functools
+import math
+import re
+import unicodedata
+from fractions import Fraction
+
+_FOOT, _INCH = Fraction("0.3048"), Fraction("0.0254")
+_GRAVITY = Fraction("9.80665")
+# Forces are in kN, and a mass stands for its weight.
+_KILOGRAM = _GRAVITY / 1000
+_POUND = Fraction("0.45359237") * _KILOGRAM
+DASHES = ("-", "–", "—")
+# How steep a face is. They are no multiples of a degree.
+GRADES = ("%", "h:v", "v:h")
+
+_SPELLINGS: dict[str, dict[str, Fraction | int]] = {
+    "degree": {
+        "degree degrees deg degs ° o 度": 1,
+        "rad radian radians 弧度": Fraction(math.degrees(1)),
+    },
+    "1": {
+        "1 - – — g none dimensionless": 1,
+        "% %g": Fraction(1, 100),
+        "m/s2": 1 / _GRAVITY,
+    },
+    "m": {
+        "m metre metres meter meters 米": 1,
+        "cm centimetres centimeters 厘米": Fraction(1, 100),
+        "mm millimetre millimetres millimeter millimeters 毫米": Fraction(1, 1000),
+        "km": 1000,
+        "ft foot feet ' 英尺": _FOOT,
+        "in inch inches \" '' 英寸": _INCH,
+        "yd yards": 3 * _FOOT,
+    },
+    "kPa": {
+        "kpa kn/m2 knm2 knm-2 千帕": 1,
+        "pa n/m2": Fraction(1, 1000),
+        "mpa n/mm2 mn/m2 兆帕": 1000,
+        "bar": 100,
+        "t/m2": _GRAVITY,
+        "kg/m2": _KILOGRAM,
+        "kg/cm2": 10_000 * _KILOGRAM,
+        "psf lb/ft2 lb/sqft lb/sf": _POUND / _FOOT**2,
+        "ksf kip/ft2 k/ft2": 1000 * _POUND / _FOOT**2,
+        "tsf": 2000 * _POUND / _FOOT**2,
+        "psi lb/in2": _POUND / _INCH**2,
+    },
+    "kN/m3": {
+        "kn/m3 knm3 knm-3": 1,
+        "n/m3": Fraction(1, 1000),
+        "kg/m3": _KILOGRAM,
+        "t/m3 g/cm3 g/cc": _GRAVITY,
+        "pcf lb/ft3 lb/cuft lb/cf": _POUND / _FOOT**3,
+        "kcf kip/ft3 k/ft3": 1000 * _POUND / _FOOT**3,
+    },
+    "kN/m": {
+        "kn/m knm-1": 1,
+        "n/m": Fraction(1, 1000),
+        "t/m": _GRAVITY,
+        "lb/ft plf": _POUND / _FOOT,
+        "kip/ft k/ft klf": 1000 * _POUND / _FOOT,
+    },
+    "kN": {"kn": 1, "mn": 1000, "t tonne tonnes": _GRAVITY, "lb": _POUND, "kip": 1000 * _POUND},
+}
+# Each spelling's SI unit, and its size in that.
+_UNITS = {
+    spelling: (kind, Fraction(size))
+    for kind, sizes in _SPELLINGS.items()
+    for spellings, size in sizes.items()
+    for spelling in spellings.split()
+}
+_EXAMPLES = {
+    "degree": "degrees or rad",
+    "1": "no unit",
+    "m": "m, cm, mm, ft or in",
+    "kPa": "kPa, MPa, psf, ksf or psi",
+    "kN/m3": "kN/m3, t/m3, kg/m3 or pcf",
+    "kN/m": "kN/m, lb/ft or kip/ft",
+    "kN": "kN, lb or kip",
+}
+
+
+@functools.lru_cache(maxsize=1024)
+def spelt(unit: str) -> str:
+    """A unit without case, spaces or typographic variants."""
+    # Only its capital tells a megagram from a milligram.
+    folded = unicodedata.normalize("NFKC", unit.replace("Mg/", "t/")).casefold()
+    folded = folded.translate(str.maketrans("−’′”", "-''\""))
+    folded = re.sub(r"[\s^·⋅*._()\[\]]", "", folded)
+    folded = re.sub(r"^(lb|kip|kg|t)[fs]\b", r"\1", folded)
+    return re.sub(r"^1?([hv]):1?([hv])$", r"\1:\2", folded)
+
+
+def is_unit(text: str) -> bool:
+    """Whether this is a unit, and not a number."""
+    return spelt(text) != "1" and (spelt(text) in _UNITS or spelt(text) in GRADES)
+
+
+def factor(unit: str, ours: str) -> Fraction | None:
+    """What turns a number in this unit into one in ours, or None if they measure unlike things."""
+    (kind, size), (our_kind, our_size) = _UNITS.get(spelt(unit), ("", 1)), _UNITS[spelt(ours)]
+    return size / our_size if kind == our_kind else None
+
+
+def kind_of(ours: str) -> str:
+    """The SI unit that measures the same."""
+    return _UNITS[spelt(ours)][0]
+
+
+def readable(ours: str) -> str:
+    """The usual units that convert to ours, for a message."""
+    return _EXAMPLES[kind_of(ours)]

@@ -1,0 +1,142 @@
+"""Columns that can neither be read nor be ignored, and the one message that lists them."""
+
+import re
+import unicodedata
+from collections.abc import Collection
+from typing import NamedTuple
+
+from rapidfuzz.distance import OSA
+
+from ..messages import InputError
+from ..models.common.vocabulary import PARAMETERS
+from ..parameters.names import HINTS, nearest, parameter_named, plain
+from .cells import inline_table, quoted
+from .sheets import Sheet
+from .sources import LABEL
+from .titles import split_title, words_of
+
+# Short titles that are a slip away from a parameter, but that nobody means as one.
+_PLAIN_LABELS = ("no", "no.", "nr", "id", "bh", "n", "#", "x", "y", "z", "case", "site", "state")
+# With one of these words, a column counts or names something.
+_COUNTING = re.compile(r"\b(no|nr|id|number|case|combination|class|ref|content)\b|编号|工况|含水")
+
+
+class Subject(NamedTuple):
+    """What a column reads like, and the parameter that it most likely is, if any."""
+
+    name: str
+    guess: str = ""
+
+
+_WATER, _SHAKING, _LOAD, _GEOMETRY = "water", "an acceleration", "a load", "the wall's geometry"
+# The first that a title's words match. Base widths and lengths bear on no earth pressure.
+_SUBJECTS = (
+    (r"\b(pore|ru|uplift|hydrostatic)\b|孔隙水|水压", Subject(_WATER)),
+    (
+        r"water|\b(gwt|gwl|gw|wl|wtl|swl|[hzd] ?w|phreatic|piezo\w*|head|flood|tide)\b"
+        "|地下水|水位|水深",
+        Subject(_WATER, "water_depth"),
+    ),
+    (r"\b(sds|sd1|sms|sm1|ss|s1|sa|s ds|pgv|spectral|magnitude)\b|烈度", Subject(_SHAKING)),
+    (r"\bvertical (seis|acc)|\b(av|a v)\b|竖向.*(地震|加速度)", Subject(_SHAKING, "kv")),
+    (
+        r"accel|seism|quake|\b(pga\w*|[ka] ?max|a ?[ghs]|agr|eq|kae?h)\b|地震|加速度",
+        Subject(_SHAKING, "kh"),
+    ),
+    (r"\bline\b.*load|线荷载", Subject(_LOAD, "line_load")),
+    (r"\b(strip|footing)\b.*(load|pressure)", Subject(_LOAD, "strip_load")),
+    (r"\b(point|wheel|axle|concentrated)\b.*load|集中", Subject(_LOAD, "point_load")),
+    (r"set ?back", Subject(_LOAD)),
+    (r"load|surch|traffic|crane|imposed|\b(udl|ll|dl|ls|sur|q ?\w)\b|载", Subject(_LOAD, "q")),
+    (r"berm|bench(?! ?mark)|平台", Subject(_GEOMETRY, "bench")),
+    (r"batter|\b(rake|lean|tilt)\b|wall (incl|angle)|墙背|倾角", Subject(_GEOMETRY, "batter")),
+    (r"slope|gradient|inclin|(ground|fill|back) (grade|angle)|坡", Subject(_GEOMETRY, "slope")),
+    (
+        r"height|\b(ht|hgt|hgth|hight|heigth|h ?[0-9a-z]?)\b|(excavation|cut|dig|pit) depth"
+        r"|depth of (exc|cut)|高度|墙高|开挖深|基坑深",
+        Subject(_GEOMETRY, "H"),
+    ),
+    (r"embed|\bangle$", Subject(_GEOMETRY)),
+)
+_BY_UNIT = {"g": Subject(_SHAKING, "kh"), "m/s2": Subject(_SHAKING, "kh")}
+
+
+def subject_of(title: str) -> Subject | None:
+    """Whether a title reads like a load, an acceleration, water or the wall's geometry."""
+    stem, unit = split_title(title)
+    text = " ".join(words_of(stem))
+    if _COUNTING.search(text) or re.search("friction|摩擦|dilat", text):
+        return None
+    found = (subject for pattern, subject in _SUBJECTS if re.search(pattern, text))
+    return next(found, _BY_UNIT.get(unit))
+
+
+def resembled(title: str, taken: Collection[str], is_numeric: bool) -> str | None:
+    """The parameter that a title may be a slip for, or "" if it may be any."""
+    stem = split_title(title)[0]
+    typed = plain(stem)
+    if typed in _PLAIN_LABELS:
+        return None
+    if is_numeric:
+        words = re.split(r"[\W_]+|(?<=[a-z])(?=[A-Z])", unicodedata.normalize("NFKC", stem))
+        for word in (stem, *words):
+            name = parameter_named(word) or HINTS.get(plain(word))
+            if name and name in taken and (word == stem or len(name) > 1 or word == words[0]):
+                return name
+        for hint, name in HINTS.items():
+            if name in taken and (" " in stem or not hint.isascii()) and _is_within(hint, typed):
+                return name
+        # A Greek letter saved in the wrong code page comes back as one or two odd characters.
+        if re.fullmatch(r"[^\u4e00-\u9fff]|[^\x00-\x7f\u4e00-\u9fff]{2,3}|\?+", typed):
+            return ""
+    close = [name for name in taken if _is_slip(typed, name, is_numeric)]
+    if is_numeric:
+        close += [name for name in taken if len(name) > 1 and typed.startswith(plain(name))]
+        close += [x for hint, x in HINTS.items() if x in taken and _is_misspelt(typed, hint)]
+    return nearest(stem, close) if close else None
+
+
+def _is_within(hint: str, typed: str) -> bool:
+    return len(hint) >= (8 if hint.isascii() else 2) and hint in typed and "layer" not in hint
+
+
+def _is_misspelt(typed: str, hint: str) -> bool:
+    return len(hint) >= 8 and OSA.distance(typed, hint) <= 2 and "layer" not in hint
+
+
+def _is_slip(typed: str, name: str, is_numeric: bool) -> bool:
+    parameter = PARAMETERS.get(name, PARAMETERS["side"])
+    if not is_numeric and parameter.is_number and len(name) == 1:
+        return False
+    # X1 is one letter from c_1, and no slip for it.
+    if (len(name) == 1 or parameter.layer) and typed[:1] != plain(name)[:1]:
+        return False
+    return OSA.distance(typed, plain(name)) <= 1 + (len(name) > 5 or (is_numeric and len(name) > 4))
+
+
+class Doubts:
+    """Gathers a sheet's doubtful columns, so that its user mends them all at once."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        self._sheet = sheet
+        self._found: dict[int, tuple[str, str]] = {}
+
+    def add(self, column: int, problem: str, guess: str = LABEL) -> None:
+        """No two columns are offered the same name."""
+        is_free = all(guess != other for _, other in self._found.values())
+        self._found[column] = problem, guess if is_free else LABEL
+
+    def refuse_any(self) -> None:
+        if not self._found:
+            return
+        sheet, found = self._sheet, sorted(self._found.items())
+        mapping = {sheet.key(column): name for column, name in sheet.mapped.items()}
+        mapping |= {sheet.key(column): guess for column, (_, guess) in found}
+        lines = [str(sheet.fault(column, problem)) for column, (problem, _) in found]
+        beside = f", beside file = {quoted(sheet.file, 300)}" if sheet.file else ""
+        lines += [
+            f'Say what each column is, or "{LABEL}" to leave it out of the computation. Check '
+            f"these guesses, and paste them under [{sheet.what}]{beside}:",
+            f"columns = {inline_table(mapping)}",
+        ]
+        raise InputError("\n".join(lines))

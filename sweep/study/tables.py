@@ -1,0 +1,118 @@
+"""A study's tables of walls and of layers, as values along the dimension ``case``."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..messages import InputError, say
+from ..models.common.model import Model
+from ..models.common.vocabulary import PARAMETERS
+from ..parameters.values import Values
+from ..reader.cases import case_numbers, label_name, read_cases
+from ..reader.cells import first_few, quoted
+from ..reader.sources import source_of
+from ..reader.strata import Strata, read_strata
+
+
+@dataclass
+class Tabled:
+    """What the tables give. Along ``case``, NaN is a value that one wall leaves out."""
+
+    values: dict[str, Values] = field(default_factory=dict)
+    labels: dict[str, Any] = field(default_factory=dict)
+    # Where the log under each wall ends.
+    logged_to: Values | None = None
+
+    @property
+    def sizes(self) -> dict[str, int]:
+        return {"case": len(self.labels["case"][1])} if self.labels else {}
+
+    def columns(self) -> dict[str, list[Any]]:
+        """The table of walls, by title."""
+        labels = {x[2]["long_name"]: x[1] for key, x in self.labels.items() if key != "case"}
+        values = {name: data for name, (dims, data) in self.values.items() if dims}
+        return {name: column.tolist() for name, column in (labels | values).items()}
+
+
+def read_tables(
+    cases: Any,
+    strata: Any,
+    models: Sequence[Model],
+    given: Collection[str],
+    folder: Path,
+    outputs: Collection[str],
+) -> Tabled:
+    """A layer's property that the study or the walls give by number overrides the strata."""
+    tabled = Tabled()
+    if cases is not None:
+        columns, tabled.labels = read_cases(
+            source_of(cases, "cases"), models, given, folder, outputs
+        )
+        tabled.values = {name: Values(("case",), column) for name, column in columns.items()}
+    if strata is None:
+        return tabled
+    model = next((model for model in models if "thickness_1" in model.parameters), None)
+    if model is None:
+        raise InputError(
+            "strata gives the model layered its layers, and this study has no such model."
+        )
+    taken = {*given, *tabled.values}
+    found = read_strata(source_of(strata, "strata"), model, taken, folder)
+    dims, which = ("case",), _boreholes(found, tabled, models)
+    if len(found.names) == 1:
+        dims, which = (), 0  # type: ignore[assignment]
+    if replaced := [name for name in found.values if name in taken]:
+        say(f"Note: the study overrides the strata in {', '.join(replaced)}.")
+    for name in (name for name in found.values if name not in taken):
+        tabled.values[name] = Values(dims, np.asarray(found.values[name][which]))
+    is_resized = any(name.startswith("thickness_") for name in taken)
+    tabled.logged_to = None if is_resized else Values(dims, np.asarray(found.depths[which]))
+    return tabled
+
+
+def _boreholes(found: Strata, tabled: Tabled, models: Sequence[Model]) -> Any:
+    """Each wall's borehole. Without a table of walls, each borehole is one."""
+    if len(found.names) == 1:
+        return 0
+    if not tabled.labels:
+        label = (("case",), np.array(found.names, object), {"long_name": found.title})
+        tabled.labels = case_numbers(len(found.names)) | {
+            label_name(found.title, (), models): label
+        }
+        return slice(None)
+    positions = {name: index for index, name in enumerate(found.names)}
+    columns = [x[1] for key, x in tabled.labels.items() if key != "case"]
+    best = max(columns, key=lambda column: sum(x in positions for x in column), default=[""])
+    for name in (name for name in best if name not in positions):
+        stray = f", and {quoted(name)} is none" if any(x in positions for x in best) else ""
+        raise InputError(
+            f"strata has several boreholes ({first_few(found.names)}), so cases needs a column "
+            f"that names each wall's{stray}. Or pick one borehole, with where."
+        )
+    return [positions[name] for name in best]
+
+
+def mention_limits(
+    tabled: Tabled, values: Mapping[str, Values], defaults: Collection[str], models: Sequence[Model]
+) -> None:
+    """Say what the tables did not give, in case a label was meant to."""
+    if len(tabled.labels) > 1 and defaults:
+        settings = (f"{name} = {_text(values[name].data)}" for name in values if name in defaults)
+        is_dry = "water_depth" not in values and any("water_depth" in m.parameters for m in models)
+        say(f"Note: left at their defaults: {', '.join(settings)}{', and no water' * is_dry}.")
+    if tabled.logged_to is not None:
+        dims, heights = values["H"]
+        ends = tabled.logged_to.data
+        if (ends < (heights if dims == ("case",) else heights.max()) - 1e-9).any():
+            units = models[0].parameters.get("H", PARAMETERS["H"]).units
+            say(
+                f"Note: the strata end at a depth of {np.nanmin(ends):g} {units}, above the heel. "
+                "Their last layer is taken to go on."
+            )
+
+
+def _text(default: Any) -> str:
+    return "..." if default.ndim else f"{default:g}" if default.dtype.kind == "f" else str(default)
