@@ -5,7 +5,7 @@ from pathlib import Path
 
 project = tomllib.loads(Path("pyproject.toml").read_text("utf-8"))["project"]
 extras = project["optional-dependencies"]
-for requirement in (*project["dependencies"], *extras["cluster"], *extras["test"]):
+for requirement in (*project["dependencies"], *extras["cluster"], *extras["zarr"], *extras["test"]):
     name, _, version = requirement.partition(">=")
     if version:
         print(f"{name.partition('[')[0]}=={version}")

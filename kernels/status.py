@@ -46,6 +46,7 @@ FRICTION_LACKING = NO_SOLUTION + 4 * _REASON
 NO_FIELD = NO_SOLUTION + 5 * _REASON
 WEDGE_OPEN = NO_SOLUTION + 6 * _REASON
 UNDRAINED_SLIDES = NO_SOLUTION + 7 * _REASON
+NO_ROOT = NO_SOLUTION + 8 * _REASON
 
 DELTA_ABOVE_PHI = INVALID_INPUT + 1 * _REASON
 WEIGHTLESS = INVALID_INPUT + 2 * _REASON
@@ -56,8 +57,11 @@ DELTA_ABOVE_PHI_MOB = INVALID_INPUT + 6 * _REASON
 SOIL_FLOATS = INVALID_INPUT + 7 * _REASON
 ADHESION_OPPOSED = INVALID_INPUT + 8 * _REASON
 NO_STRENGTH = INVALID_INPUT + 9 * _REASON
+FORMULA_OUT_OF_RANGE = INVALID_INPUT + 10 * _REASON
 
 EXPLANATIONS = {
+    NO_ROOT: "The output does not reach the value between low and high, other than by a jump.",
+    FORMULA_OUT_OF_RANGE: "A parameter's formula has no value here, or one outside its range.",
     OK: "The value is within the method's range.",
     SELF_SUPPORTING: "The soil stands by its own strength, so it puts no thrust on the wall.",
     STANDS_IN_TENSION: "The thrust is zero only because the method counts on the soil's tension, "

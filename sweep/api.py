@@ -21,6 +21,8 @@ def sweep(
     units: str = "si",
     cases: Any = None,
     strata: Any = None,
+    define: Mapping[str, Any] | None = None,
+    solve: Mapping[str, Any] | None = None,
     sampling: Mapping[str, Any] | None = None,
     scheduler: Any = None,
     workers: int | None = None,
@@ -42,6 +44,11 @@ def sweep(
         Or ``{"file": ...}``, with any of ``sheet``, ``columns``, ``where`` and ``blank``.
     strata
         A borehole table, given like ``cases``, with the layers of ``layered``.
+    define
+        Your own quantities, by name: values, axes, distributions, or ``{"formula": "..."}``.
+    solve
+        ``{"parameter": ..., "output": ..., "value": ..., "low": ..., "high": ...}``: at each point,
+        the first value of the parameter at which the output reaches the value.
     sampling
         ``{"method": "sobol" | "morris" | "monte_carlo", "n": ..., "seed": ...}``, for parameters
         that are distributions.
@@ -66,6 +73,8 @@ def sweep(
         parameters,
         outputs=outputs,
         cases=cases,
+        define=define,
+        solve=solve,
         strata=strata,
         sampling=sampling,
         units=units,
@@ -81,7 +90,7 @@ def sweep(
     if progress and (sampling is not None or time.monotonic() - start > _LONG_SECONDS):
         from .report.summary import failed_samples, status_counts
 
-        say("\n".join(status_counts(result) + failed_samples(result)))
+        say("\n".join(status_counts(result, {}) + failed_samples(result)))
     return result
 
 
@@ -91,6 +100,7 @@ def evaluate(
     outputs: Sequence[str] | None = None,
     units: str = "si",
     strata: Any = None,
+    define: Mapping[str, Any] | None = None,
     workers: int | None = None,
     progress: bool = True,
     **parameters: Any,
@@ -101,7 +111,9 @@ def evaluate(
     ``dim_1`` and so on. DataArrays broadcast by name, and keep their dimensions and coordinates.
     The other arguments, and every bit of the result, are as in `sweep`.
     """
-    study = pointwise_study(model, parameters, outputs=outputs, strata=strata, units=units)
+    study = pointwise_study(
+        model, parameters, outputs=outputs, strata=strata, define=define, units=units
+    )
     memory.check_fits(study)
     with open_executor("threads", workers) as executor:
         return memory.compute(study, executor, progress)

@@ -1,7 +1,7 @@
-"""One wall, computed with the reason for its status."""
+"""One wall, or a few side by side, computed with the reason for each status."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -10,29 +10,38 @@ from tabulate import tabulate
 
 from earthsweep.kernels import status
 
-from .messages import InputError
+from .engine.labels import statement_of
+from .engine.stepping import run_steps
+from .messages import InputError, number_text
 from .models.common.mechanisms import Case
 from .models.common.model import Model
 from .models.common.systems import SI, unit_in
 from .models.common.vocabulary import TABLES, Quantity
 from .parameters.names import as_taken
 from .study.building import crossed_study
+from .study.changes import with_changes
+from .study.study import Study
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+MOST_CASES = 12
 _DRAWN_DEPTHS = np.linspace(0, 1, 401)
+_INPUT_DIGITS, _OUTPUT_DIGITS = 6, 5
 
 
 @dataclass(frozen=True)
 class Calculation:
     """Inputs and outputs as plain numbers, words and lists."""
 
-    model: Model
+    study: Study
     inputs: dict[str, Any]
-    defaults: frozenset[str]
     outputs: dict[str, Any]
     code: int
+
+    @property
+    def model(self) -> Model:
+        return self.study.models[0]
 
     @property
     def status(self) -> str:
@@ -42,62 +51,39 @@ class Calculation:
     def reason(self) -> str:
         return status.EXPLANATIONS[self.code]
 
-    @property
-    def _to_scale(self) -> bool:
-        return self.model.site is not None or {"gamma", "H"} <= self.inputs.keys()
-
-    def _input_row(self, name: str) -> list[str]:
-        return _row(as_taken(name, [self.model]), self.inputs[name], 10)
+    def quantity(self, name: str) -> Quantity:
+        if name in self.study.definitions:
+            return self.study.definitions[name].quantity
+        return self.model.output(name) if name in self.outputs else as_taken(name, [self.model])
 
     def as_json(self) -> dict[str, Any]:
-        """Outputs by name, with None for NaN."""
-        outputs = {name: _without_nan(value) for name, value in self.outputs.items()}
-        about = {"model": self.model.name, "inputs": self.inputs}
-        about |= {} if self.model.system == SI else {"units": self.model.system}
-        return outputs | {"status": self.status, "reason": self.reason} | about
+        """Outputs by name, with None for what is no finite number."""
+        inputs, outputs = (
+            {k: _finite(x) for k, x in y.items()} for y in (self.inputs, self.outputs)
+        )
+        about = {"status": self.status, "reason": self.reason, "model": self.model.name}
+        units = {} if self.model.system == SI else {"units": self.model.system}
+        return outputs | about | {"inputs": inputs} | units
 
-    def as_sheet(self) -> str:
-        """Inputs, defaults, results and status, for a person."""
-        scalars = [name for name in self.inputs if name not in TABLES]
-        given = [self._input_row(n) for n in scalars if n not in self.defaults]
-        defaults = [self._input_row(n) for n in scalars if n in self.defaults]
-        if "deflection" in self.inputs:
-            depths, length = self.inputs["deflection"][0], unit_in(self.model.system, "m")
-            given.append(
-                ["deflection", str(len(depths)), "", f"readings, down to {depths[-1]:g} {length}"]
-            )
-        for parameter in self.model.left_out(self.inputs):
-            defaults.append([parameter.name, "-", "", f"not given: {parameter.if_absent}"])
-        results = [
-            _row(self.model.output(n), x, 5) for n, x in self.outputs.items() if n != "pressure"
-        ]
-        if "pressure" in self.outputs:
-            for depth, value in zip(
-                self.inputs["depth_ratio"], self.outputs["pressure"], strict=True
-            ):
-                results.append(
-                    [
-                        *_row(self.model.output("pressure"), value, 5)[:3],
-                        f"at depth_ratio {depth:g}",
-                    ]
-                )
+    def _wall(self) -> dict[str, Any]:
+        """The model's own inputs, with those that were solved for."""
+        found = {k: x for k, x in self.outputs.items() if k in self.study.definitions} | self.inputs
+        return {k: x for k, x in found.items() if k in self.model.parameters or k in TABLES}
 
-        rows = [*given, *defaults, *results]
-        lines = iter(tabulate(rows, tablefmt="plain", disable_numparse=True).splitlines())
-        parts = [f"{self.model.name}: {self.model.summary}\nSource: {self.model.source}"]
-        parts[0] += f"\n{self.model.caveat}" if self.model.caveat else ""
-        for heading, part in (("Inputs", given), ("Defaults used", defaults), ("Results", results)):
-            parts += ["\n  ".join([heading, *(next(lines) for _ in part)])] if part else []
-        return "\n\n".join([*parts, f"Status: {self.status}. {self.reason}"])
+    @property
+    def _to_scale(self) -> bool:
+        return self.model.site is not None or {"gamma", "H"} <= self._wall().keys()
 
     def as_drawing(self) -> "Figure":
         """The wall and its mechanism, with the inputs and the status under it."""
         from .drawings.section import draw_wall
         from .drawings.site import draw_site
 
+        if self.code in (status.NO_ROOT, status.FORMULA_OUT_OF_RANGE):
+            raise InputError(f"There is no wall to draw. {self.reason}")
         settings = [
-            "{} = {} {}".format(*self._input_row(name)).rstrip()
-            for name in self.inputs
+            f"{name} = {_text(value, _INPUT_DIGITS)} {_units(self.quantity(name))}".rstrip()
+            for name, value in self._wall().items()
             if name not in TABLES
         ]
         notes = [
@@ -114,7 +100,7 @@ class Calculation:
     def as_case(self) -> Case:
         """Everything about the case, as kernels see it."""
         unit_wall = {} if self._to_scale else {"gamma": 1.0, "H": 1.0, "q": 0.0}
-        given = self.inputs | unit_wall | {"depth_ratio": _DRAWN_DEPTHS}
+        given = self._wall() | unit_wall | {"depth_ratio": _DRAWN_DEPTHS}
         numbers = self.model.as_numbers({name: np.asarray(x) for name, x in given.items()})
         everything = numbers | self.model.compute(
             numbers, self.model.outputs + self.model.drawn, {}
@@ -122,51 +108,121 @@ class Calculation:
         return {name: x if x.ndim else float(x) for name, x in everything.items()}
 
 
-def calculate(
-    model: str,
-    parameters: Mapping[str, Any],
-    outputs: Any = None,
-    strata: Any = None,
-    units: str = SI,
-) -> Calculation:
+def calculate(model: str, parameters: Mapping[str, Any], units: str = SI) -> Calculation:
     """Validate and compute one wall."""
-    study = crossed_study(model, parameters, outputs=outputs, strata=strata, units=units)
-    (sweep,) = study.sweeps
-    if "case" in sweep.sizes:
-        raise InputError("strata has several boreholes, but calc takes one. Pick it with where.")
-    for name in sweep.sizes:
-        raise InputError(
-            f"{name} has several values, but calc takes one of each, with a decimal point. "
-            "To sweep it, use a study."
-        )
-    values = {name: sweep.values[name].data for name in study.values}
-    extra = sweep.model.on_request if outputs is None else ()
-    names = sweep.outputs + tuple(name for name in extra if not sweep.model.lacking(name, values))
-    results = sweep.model.evaluate(values, names, {})
-    return Calculation(
-        sweep.model,
-        {name: data.tolist() for name, data in values.items()},
-        study.defaults,
-        {name: results[name].tolist() for name in names},
-        int(results["status"]),
+    (calculation,) = calculate_each(model, parameters, units)
+    return calculation
+
+
+def calculate_each(model: str, arguments: Mapping[str, Any], units: str = SI) -> list[Calculation]:
+    """Each combination of a few lists. The arguments may hold outputs, define and solve too."""
+    changes = dict(arguments)
+    outputs, solve = changes.pop("outputs", None), changes.pop("solve", None)
+    tables, parameters, define = with_changes({"define": changes.pop("define", {})}, changes, model)
+    study = crossed_study(
+        model,
+        parameters,
+        outputs=outputs,
+        units=units,
+        strata=tables.get("strata"),
+        define=define,
+        solve=solve,
+        on_request=True,
     )
+    sweeps = (*study.sweeps, *study.small_formulas)
+    sizes = {dim: size for sweep in sweeps for dim, size in sweep.sizes.items()}
+    if math.prod(sizes.values()) > MOST_CASES:
+        raise InputError(
+            f"{' and '.join(sizes)} would give {math.prod(sizes.values()):,} cases, and calc shows "
+            f"{MOST_CASES} side by side. To sweep more, use a study."
+        )
+    return [_case(study, dict(zip(sizes, x, strict=True))) for x in np.ndindex(*sizes.values())]
 
 
-def _without_nan(value: Any) -> Any:
-    if isinstance(value, list):
-        return [_without_nan(item) for item in value]
-    return None if math.isnan(value) else value
+def _case(study: Study, position: dict[str, int]) -> Calculation:
+    known = {
+        name: data if name in TABLES else np.asarray(data[tuple(position[dim] for dim in dims)])
+        for name, (dims, data) in study.values.items()
+    }
+    inputs = {name: data.tolist() for name, data in known.items()}
+    outputs: dict[str, Any] = {}
+    for sweep in (*study.sweeps, *study.small_formulas):
+        found = run_steps(sweep.steps, known, {})
+        for name, variable in sweep.variables.items():
+            (inputs if variable.is_coordinate else outputs)[name] = found[name].tolist()
+    return Calculation(study, inputs, outputs, outputs.pop("status"))
 
 
-def _row(quantity: Quantity, value: Any, digits: int) -> list[str]:
-    if isinstance(value, float):
-        rounded = np.format_float_positional(value, digits, fractional=False, trim="-")
-        text = "none" if math.isnan(value) else rounded
-    else:
-        text = str(value).lower()
-    return [
-        quantity.name,
-        text,
-        "" if quantity.units == "1" else quantity.units,
-        quantity.long_name,
+def as_sheet(cases: Sequence[Calculation]) -> str:
+    """Inputs, defaults, results and status, for a person. Each case has a column."""
+    first, study, model = cases[0], cases[0].study, cases[0].model
+
+    def row(name: str, values: Sequence[Any], digits: int, meaning: str = "") -> list[str]:
+        quantity, texts = first.quantity(name), [_text(value, digits) for value in values]
+        how = (
+            statement_of(study, name).removeprefix(f"{name} ") if name in study.definitions else ""
+        )
+        words = " ".join(filter(None, (quantity.long_name * (quantity.long_name != name), how)))
+        return [name, *texts, _units(quantity), meaning or words]
+
+    def fixed(name: str, value: str, meaning: str) -> list[str]:
+        return [name, value, *[""] * len(cases), meaning]
+
+    given = [
+        [label["long_name"], *data, "", ""]
+        for key, (_, data, label) in study.labels.items()
+        if key != "case"
     ]
+    defaults: list[list[str]] = []
+    results = []
+    for name in (name for name in first.inputs if name not in TABLES):
+        values = [case.inputs[name] for case in cases]
+        (defaults if name in study.defaults else given).append(row(name, values, _INPUT_DIGITS))
+    if "deflection" in first.inputs:
+        depths, length = first.inputs["deflection"][0], unit_in(model.system, "m")
+        given.append(
+            fixed("deflection", str(len(depths)), f"readings, down to {depths[-1]:g} {length}")
+        )
+    for parameter in model.left_out([*first.inputs, *study.definitions]):
+        defaults.append(fixed(parameter.name, "-", f"not given: {parameter.if_absent}"))
+    for name, value in first.outputs.items():
+        values = [case.outputs[name] for case in cases]
+        if not isinstance(value, list):
+            results.append(row(name, values, _OUTPUT_DIGITS))
+            continue
+        for depth, *across in zip(first.inputs["depth_ratio"], *values, strict=True):
+            results.append(row(name, across, _OUTPUT_DIGITS, f"at depth_ratio {depth:g}"))
+    results += [["status", *(case.status for case in cases), "", ""]] * (len(cases) > 1)
+
+    rows = [*given, *defaults, *results]
+    lines = iter(tabulate(rows, tablefmt="plain", disable_numparse=True).splitlines())
+    parts = [f"{model.name}: {model.summary}\nSource: {model.source}"]
+    parts[0] += f"\n{model.caveat}" if model.caveat else ""
+    for heading, part in (("Inputs", given), ("Defaults used", defaults), ("Results", results)):
+        parts += ["\n  ".join([heading, *(next(lines) for _ in part)])] if part else []
+    return "\n\n".join([*parts, _statuses(cases)])
+
+
+def _statuses(cases: Sequence[Calculation]) -> str:
+    columns: dict[str, list[str]] = {}
+    for number, case in enumerate(cases, 1):
+        columns.setdefault(f"{case.status}. {case.reason}", []).append(str(number))
+    if len(columns) == 1:
+        return f"Status: {next(iter(columns))}"
+    return "\n".join(f"Status of case {', '.join(own)}: {words}" for words, own in columns.items())
+
+
+def _finite(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _text(value: Any, digits: int) -> str:
+    if isinstance(value, float):
+        return "none" if math.isnan(value) else number_text(value, digits)
+    return str(value).lower()
+
+
+def _units(quantity: Quantity) -> str:
+    return "" if quantity.units == "1" else quantity.units

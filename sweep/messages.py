@@ -39,6 +39,13 @@ def count_of(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def number_text(value: float, digits: int) -> str:
+    """A number to so many significant digits, without an exponent or trailing zeros."""
+    import numpy as np
+
+    return np.format_float_positional(value + 0, digits, fractional=False, trim="-")
+
+
 def size_text(size: float) -> str:
     """A number of bytes in decimal units."""
     for unit in ("B", "kB", "MB", "GB", "TB"):

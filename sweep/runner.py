@@ -44,9 +44,9 @@ def run(
     Parameters
     ----------
     study
-        A study file, the name of a shipped study, or a ``result.nc`` to run again.
+        A study file, the name of a shipped study, or a stored result to run again.
     out
-        The folder for ``result.nc``, the charts and the tables. By default ``results/<study>``.
+        The folder for the result, the charts and the tables. By default ``results/<study>``.
     parameters
         Values that replace the study's own.
     scheduler, workers, progress
@@ -75,7 +75,7 @@ class Job:
         self.file = file
         self.out = Path("results", file.name) if out is None else as_path("out", out)
         form = outline(file.study)
-        if file.study.sampling is not None:
+        if file.study.design is not None:
             from .engine.sensitivity import check_size, statistics
 
             check_size(file.study)
@@ -83,8 +83,9 @@ class Job:
         self.stored = StoredRun(file.study, self.out)
         self._planned = [path for paths, _ in self._products(form) for path in paths]
         # A result may be computed again in its own place, but not changed there.
-        if is_among(self.stored.path, file.inputs) and self.stored.holds_another_study():
-            refuse_to_replace(self.stored.path, file.inputs, "Choose another --out.")
+        if any(is_among(path, file.inputs) for path in self.stored.results()):
+            for path in self.stored.other_studies():
+                refuse_to_replace(path, file.inputs, "Choose another --out.")
 
     def dry_run(self, workers: int | None) -> str:
         """The grid, the size and the time. Nothing is written."""
@@ -112,7 +113,8 @@ class Job:
                         ledger.add(self.stored.stamp[0], paths)
                         written += paths
                     if shown:
-                        lines = summary.status_counts(result) + summary.failed_samples(result)
+                        lines = summary.status_counts(result, self.stored.counts)
+                        lines += summary.failed_samples(result)
                         seconds = time.monotonic() - start
                         say("\n".join([*lines, f"Done in {duration_text(seconds)}."]))
                     return written, summary.rankings(result)
@@ -122,12 +124,11 @@ class Job:
     ) -> Ledger:
         """Finish the result, and clear away what showed another study's."""
         stored, ledger = self.stored, Ledger(self.out)
-        overwrite = overwrite or supersedes(self.file.inputs[0], stamp_of(stored.path)[0])
-        replaces = overwrite and stored.holds_another_study()
-        old_study, old_time = (
-            stamp_of(stored.path)[0],
-            stored.path.stat().st_mtime if replaces else 0,
-        )
+        old = next(iter(stored.other_studies() or stored.results()), stored.path)
+        old_study = stamp_of(old)[0]
+        overwrite = overwrite or supersedes(self.file.inputs[0], old_study)
+        replaces = overwrite and bool(stored.other_studies())
+        old_time = old.stat().st_mtime if replaces else 0
         stored.complete(lambda: self._executor(scheduler, workers), overwrite, shown)
         # The list can be older than the result, after a kill or if the user deleted a result.
         if replaces or ledger.study not in (stored.stamp[0], old_study):
@@ -141,7 +142,7 @@ class Job:
         self, scheduler: Any, workers: int | None
     ) -> contextlib.AbstractContextManager[Executor]:
         if scheduler is None and self.file.cluster is not None:
-            from .engine.cluster import queued
+            from .engine.queues import queued
 
             return queued(self.file.cluster)
         return open_executor(scheduler, workers)

@@ -6,8 +6,15 @@ import xarray as xr
 
 from ..messages import InputError
 from ..parameters.names import parameter_named
-from ..report.reshaped import restored
-from ..report.variables import find_variables, in_numbers, output_of, positions_of, units_of
+from ..report.reshaped import restored, with_values
+from ..report.variables import (
+    find_analysed,
+    find_variables,
+    in_numbers,
+    output_of,
+    positions_of,
+    units_of,
+)
 from ..report.view import SERIES, View
 from ..study.specs import ChartSpec
 
@@ -43,6 +50,7 @@ def plan_chart(result: xr.Dataset, spec: ChartSpec) -> Layout:
     """Check a chart against a result's form. No values are read."""
     places = (spec.x, *spec.y, spec.hue, spec.style, spec.row, spec.column)
     result = restored(result, (*places, *spec.select, *spec.envelope))
+    result = with_values(result, spec.value or spec.y)
     kind, names, axes = _kind_and_variables(result, spec)
     view = View(result, names, spec)
     along = tuple(view.dimension(role, name) for role, name in axes)
@@ -102,7 +110,7 @@ def _kind_and_variables(
 ) -> tuple[str, list[str], list[tuple[str, str]]]:
     """The kind, the variables drawn, and each role and name of the dimensions drawn along."""
     kind, x, y = spec.kind, spec.x, spec.y
-    if len(y) == 1 and (parameter_named(y[0]) or y[0]) in result.dims:
+    if len(y) == 1 and _is_axis(result, y[0], spec):
         if parameter_named(y[0]) == "depth_ratio" and x not in result.dims:
             x, y = y[0], [x or "pressure"]
         else:
@@ -117,7 +125,14 @@ def _kind_and_variables(
         )
     if kind == "histogram" and x and x != "sample" and not y:
         y = [x]
-    names = [key for name in y or spec.value or ["K"] for key in find_variables(result, name)]
+    if kind == "histogram" and "sample" not in result.dims:
+        raise InputError("A histogram needs a study with [sampling] that keeps its samples.")
+    find = find_analysed if kind in ("indices", "band") else find_variables
+    names = [key for name in y or spec.value or ["K"] for key in find(result, name)]
+    if kind == "band":
+        if "quantile" not in result.dims:
+            raise InputError('A band needs a study with [sampling] method = "monte_carlo".')
+        names = [f"{name.removesuffix('_quantile')}_quantile" for name in names]
     if kind == "indices":
         for suffixes in _INDICES:
             indices = [f"{names[0]}_{suffix}" for suffix in suffixes]
@@ -125,8 +140,6 @@ def _kind_and_variables(
                 return kind, indices, [("indices", SERIES), ("indices", "parameter")]
         raise InputError("A chart of indices needs one y, from a Sobol or Morris study.")
     if kind == "histogram":
-        if "sample" not in result.dims:
-            raise InputError("A histogram needs a study with [sampling].")
         return kind, names, [("histogram", "sample")]
     if x is None and output_of(result[names[0]]).startswith("pressure"):
         x = "depth_ratio"
@@ -135,11 +148,16 @@ def _kind_and_variables(
             f"The chart needs x, one of: {', '.join(map(str, result[names[0]].dims))}."
         )
     if kind == "band":
-        if "quantile" not in result.dims:
-            raise InputError('A band needs a study with [sampling] method = "monte_carlo".')
-        names = [f"{name.removesuffix('_quantile')}_quantile" for name in names]
         return kind, names, [("band", "quantile"), ("x", x)]
     return kind, names, [("x", x)]
+
+
+def _is_axis(result: xr.Dataset, name: str, spec: ChartSpec) -> bool:
+    """Whether y names a dimension, or for contours a coordinate along one."""
+    if name in result.data_vars:
+        return False
+    is_axis = name in result.dims or parameter_named(name) in result.dims
+    return is_axis or (bool(spec.value) and name in result.coords)
 
 
 def _check_size(layout: Layout) -> None:

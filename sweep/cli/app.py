@@ -25,7 +25,7 @@ app = typer.Typer(
 )
 
 
-Result = Annotated[Path, typer.Argument(help="A result.nc file.")]
+Result = Annotated[Path, typer.Argument(help="A result.nc or a result.zarr.")]
 Select = Annotated[
     list[str] | None,
     typer.Option(
@@ -71,7 +71,7 @@ def run(
         typer.Option(
             "--set",
             metavar="NAME=VALUE",
-            help="Replace a parameter: 30, or 0,0.1,0.2, or start:stop:step. Repeatable.",
+            help="Replace a value: 30, or 0,0.1,0.2, or start:stop:step. Repeatable.",
         ),
     ] = None,
     units: Units = None,
@@ -90,6 +90,9 @@ def run(
     ] = False,
     float32: Annotated[bool, typer.Option("--float32", help="Store 4 bytes a value.")] = False,
     compress: Annotated[bool, typer.Option("--compress", help="Compress the result.")] = False,
+    stored_as: Annotated[
+        str | None, typer.Option("--format", help="netcdf, or zarr for workers to write at once.")
+    ] = None,
 ) -> None:
     """Run a study, or finish one that was stopped."""
     from ..runner import Job
@@ -97,9 +100,8 @@ def run(
 
     if scheduler and scheduler_file:
         raise InputError("Give --scheduler or --scheduler-file, not both.")
-    storage = ({"dtype": "float32"} if float32 else {}) | (
-        {"compression": True} if compress else {}
-    )
+    flags = {"dtype": float32 and "float32", "compression": compress, "format": stored_as}
+    storage = {key: value for key, value in flags.items() if value}
     job = Job(load_study(study, parse_assignments(changes), storage, units), out)
     if dry_run:
         print(job.dry_run(workers), flush=True)
@@ -117,29 +119,31 @@ def calc(
     model: Annotated[str, typer.Argument(help="A name from 'earthsweep models'.")],
     values: Annotated[list[str] | None, typer.Argument(metavar="NAME=VALUE...")] = None,
     units: Units = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON: an object a case.")] = False,
     plot: Annotated[Path | None, typer.Option(help="Draw the wall to a PNG, SVG or PDF.")] = None,
 ) -> None:
-    """Compute one wall, for example: calc coulomb phi=30 delta=15 kh=0.2"""
-    from ..calculation import calculate
+    """Compute one wall, or a few side by side: calc coulomb phi=30 kh=0.2 kv=0.06,-0.06"""
+    from ..calculation import as_sheet, calculate_each
     from ..reader.sources import TABLE_PARAMETERS, source_of
     from ..report.file_types import PICTURE_FORMATS, format_of
 
+    arguments = parse_assignments(values)
     if plot:
         format_of(plot, PICTURE_FORMATS)
-    parameters = parse_assignments(values)
-    if plot:
-        tables = (source_of(x, key) for key, x in parameters.items() if key in TABLE_PARAMETERS)
-        refuse_to_replace(
-            plot, filter(None, (table.path for table in tables)), "Choose another name for --plot."
-        )
-    outputs, strata = parameters.pop("outputs", None), parameters.pop("strata", None)
-    calculation = calculate(model, parameters, outputs, strata, units or "si")
-    print(json.dumps(calculation.as_json()) if as_json else calculation.as_sheet(), flush=True)
+        tables = (source_of(x, key) for key, x in arguments.items() if key in TABLE_PARAMETERS)
+        inputs = filter(None, (table.path for table in tables))
+        refuse_to_replace(plot, inputs, "Choose another name for --plot.")
+    cases = calculate_each(model, arguments, units or "si")
+    if plot and cases[1:]:
+        raise InputError("--plot draws one wall, so give one value of each parameter.")
+    objects = [case.as_json() for case in cases]
+    print(
+        json.dumps(objects if cases[1:] else objects[0]) if as_json else as_sheet(cases), flush=True
+    )
     if plot:
         from ..report.sheet_style import save
 
-        save(calculation.as_drawing(), plot)
+        save(cases[0].as_drawing(), plot)
 
 
 @app.command()

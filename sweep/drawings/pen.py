@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from ..messages import number_text
 from ..models.common.systems import SI, unit_in
 from ..report.sheet_style import with_unit
 
@@ -16,8 +17,7 @@ BACKING = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1}
 
 def size_in(system: str, value: float, unit: str, digits: int) -> str:
     """A value, followed by the system's unit in the place of this SI one."""
-    number = np.format_float_positional(value, digits, fractional=False, trim="-")
-    return with_unit(number, unit_in(system, unit))
+    return with_unit(number_text(value, digits), unit_in(system, unit))
 
 
 class Pen:

@@ -1,33 +1,117 @@
-"""Cutting a model's grid into rectangular blocks."""
+"""A sweep's grid, its rectangular blocks, and runs of those. All are plain data, and travel."""
 
+import functools
 import math
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..models.common.calling import Arrays
 from ..models.common.vocabulary import TABLES
-from ..slicing import rectangles
-from ..study.study import Study, Sweep
+from ..study.steps import Step
 
-# Long enough to hide a distributed task's few milliseconds, short enough to lose little in a kill.
-BLOCK_SECONDS = 0.3
-BLOCK_BYTES = 8_000_000
-# What a block costs in Python, where threads cannot overlap.
-_OVERHEAD_SECONDS = 0.0006
-# A block keeps at least this many points contiguous, so that it is written quickly.
-_SHORTEST_RUN = 2048
+if TYPE_CHECKING:
+    from ..study.designs import Design
+
+# Inputs up to this size travel whole with each task, and larger ones are cut to its blocks.
+_LIGHT_BYTES = 100_000
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """What computes a sweep, and how it is divided."""
+
+    name: str
+    steps: tuple[Step, ...]
+    # Lined up with the axes.
+    inputs: Arrays
+    shape: tuple[int, ...]
+    block_shape: tuple[int, ...]
+    # The type of each variable that is stored.
+    dtypes: Mapping[str, str]
+    # For each variable, the length of its axis down the wall if it has one.
+    depths: Mapping[str, tuple[int, ...]]
+    statuses: tuple[str, ...]
+    seconds_per_point: float
+    # What one block needs while it is computed.
+    working_bytes: int
+    # Coordinates alone are no points of the study.
+    is_counted: bool = True
+    # Where the last axis is of samples: their design, and the base samples and the points of the
+    # other axes that are computed at once.
+    design: "Design | None" = None
+    piece: tuple[int, int] = (0, 0)
+
+    @property
+    def points(self) -> int:
+        return math.prod(self.shape)
+
+    @property
+    def block_points(self) -> int:
+        return math.prod(self.block_shape)
+
+    @property
+    def bytes_per_point(self) -> int:
+        sizes = (np.dtype(x).itemsize * math.prod(self.depths[k]) for k, x in self.dtypes.items())
+        return sum(sizes)
+
+    @functools.cached_property
+    def counts(self) -> tuple[int, ...]:
+        """The blocks along each axis."""
+        cuts = zip(self.shape, self.block_shape, strict=True)
+        return tuple(-(-size // step) for size, step in cuts)
+
+    def __len__(self) -> int:
+        return math.prod(self.counts)
+
+    def position(self, number: int) -> tuple[int, ...]:
+        """Blocks are numbered in C order."""
+        position = []
+        for count in reversed(self.counts):
+            number, index = divmod(number, count)
+            position.append(index)
+        return tuple(reversed(position))
+
+    def slices(self, number: int) -> tuple[slice, ...]:
+        cuts = zip(self.position(number), self.block_shape, self.shape, strict=True)
+        return tuple(slice(i * step, min((i + 1) * step, size)) for i, step, size in cuts)
+
+    def points_before(self, number: int) -> int:
+        """The points of the study in the blocks before this one."""
+        if number == len(self):
+            return self.points * self.is_counted
+        points, across = 0, 1
+        for axis, part in enumerate(self.slices(number)):
+            points += across * part.start * math.prod(self.shape[axis + 1 :])
+            across *= part.stop - part.start
+        return points * self.is_counted
+
+    def whole(self) -> "Batch":
+        return Batch(self, range(len(self)))
+
+
+def cut(inputs: Arrays, selection: Sequence[Any]) -> Arrays:
+    """Inputs that are lined up, at a slice or a list of positions on each of the first axes."""
+    values: Arrays = {}
+    for name, data in inputs.items():
+        for axis, part in enumerate(() if name in TABLES else selection):
+            if data.shape[axis] > 1:
+                data = data[(slice(None),) * axis + (part,)]
+        values[name] = data
+    return values
 
 
 @dataclass(frozen=True)
 class Block:
-    """A rectangle of one model's grid."""
+    """A rectangle of a grid."""
 
-    grid: "Grid"
+    grid: Grid
     number: int
     slices: tuple[slice, ...]
+    # Its own inputs, if the grid has travelled without its.
+    own_inputs: Arrays | None = None
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -39,99 +123,72 @@ class Block:
         return (*self.slices, ...)
 
     @property
-    def points(self) -> int:
-        return math.prod(self.shape)
+    def inputs(self) -> Arrays:
+        return cut(self.grid.inputs, self.slices) if self.own_inputs is None else self.own_inputs
 
-    def task(self) -> tuple[Any, ...]:
-        """The arguments of `compute_block`: plain data, which any worker can read."""
-        return self.grid.task(self.slices, self.shape)
+    def alone(self) -> "Block":
+        """With no more of the grid than it needs."""
+        design = self.grid.design
+        if design is not None:
+            samples = self.slices[-1]
+            design = design.only(samples.start // design.group, samples.stop // design.group)
+        return replace(
+            self, grid=replace(self.grid, inputs={}, design=design), own_inputs=self.inputs
+        )
 
 
-class Grid:
-    """A sweep's inputs, lined up with its axes, and its division into blocks."""
+@dataclass(frozen=True)
+class Batch:
+    """Blocks of one grid that follow one another."""
 
-    def __init__(self, sweep: Sweep, dtype: str, workers: int, most_bytes: int) -> None:
-        self.sweep, self.dtype = sweep, dtype
-        self.points = math.prod(sweep.shape)
-        self.inputs = {
-            name: data if name in TABLES else _lined_up(dims, data, sweep.sizes)
-            for name, (dims, data) in sweep.values.items()
-        }
-        self.seconds_per_point = sweep.model.seconds_per_point(self.inputs)
-        pointwise = sum(data.size == self.points for data in self.inputs.values())
-        traffic = 1 + 8 * (self._values_per_point() + pointwise)
-        largest = min(BLOCK_SECONDS / self.seconds_per_point, most_bytes / traffic)
-        counts = (1, *(n * workers for n in (1, 2, 4, 8, 16)))
-        budgets = {int(min(self.points / count + 1, largest)) for count in counts}
-        shapes = [self._block_shape(max(budget, 1)) for budget in sorted(budgets)]
-        self.block_shape = min(shapes, key=lambda shape: self._seconds(shape, workers))
-
-    def dtypes(self) -> dict[str, str]:
-        """Each stored variable's type."""
-        return dict.fromkeys(self.sweep.outputs, self.dtype) | {"status": "uint8"}
-
-    @property
-    def bytes_per_point(self) -> int:
-        return 1 + np.dtype(self.dtype).itemsize * self._values_per_point()
-
-    @property
-    def working_bytes_per_point(self) -> int:
-        """The outputs, their copy on the way to disk, and a model's intermediate arrays."""
-        return 16 * self._values_per_point() + self.sweep.model.working_bytes
-
-    def __len__(self) -> int:
-        return self._count(self.block_shape)
+    grid: Grid
+    numbers: range
 
     def __iter__(self) -> Iterator[Block]:
-        slices = rectangles(self.sweep.shape, self.block_shape)
-        return (Block(self, *numbered) for numbered in enumerate(slices))
+        return (Block(self.grid, number, self.grid.slices(number)) for number in self.numbers)
 
-    def task(self, selection: tuple[Any, ...], shape: tuple[int, ...]) -> tuple[Any, ...]:
-        """The arguments of `compute_block` for a slice, or a list of positions, on each axis."""
-        values: Arrays = {}
-        for name, data in self.inputs.items():
-            for axis, part in enumerate(() if name in TABLES else selection):
-                if data.shape[axis] > 1:
-                    data = data[(slice(None),) * axis + (part,)]
-            values[name] = data
-        return (self.sweep.model.name, self.sweep.model.system), values, shape, self.dtypes()
+    @property
+    def points(self) -> int:
+        return self.grid.points_before(self.numbers.stop) - self.grid.points_before(
+            self.numbers.start
+        )
 
-    def _count(self, block_shape: tuple[int, ...]) -> int:
-        cuts = zip(self.sweep.shape, block_shape, strict=True)
-        return math.prod(-(-size // step) for size, step in cuts)
+    def split(self, count: int) -> tuple["Batch", "Batch"]:
+        """Its first blocks, and the rest."""
+        return Batch(self.grid, self.numbers[:count]), Batch(self.grid, self.numbers[count:])
 
-    def _seconds(self, block_shape: tuple[int, ...], workers: int) -> float:
-        """The time with blocks of this shape, allowing for one that runs a fifth late."""
-        count, each = self._count(block_shape), math.prod(block_shape) * self.seconds_per_point
-        return (-(-count // workers) + 0.2) * each + count * _OVERHEAD_SECONDS
-
-    def _values_per_point(self) -> int:
-        sweep = self.sweep
-        return sum(math.prod(sweep.shape_of(name)[len(sweep.shape) :]) for name in sweep.outputs)
-
-    def _block_shape(self, budget: int) -> tuple[int, ...]:
-        """Fill trailing axes first, but span the axes along which the model shares a search."""
-        sizes = self.sweep.sizes
-        extents = dict.fromkeys(sizes, 1)
-        trailing = list(sizes)[::-1]
-        shared = [name for name in self.sweep.model.shares_search_along if name in sizes]
-        for dims, limit in ((trailing, min(budget, _SHORTEST_RUN)), (shared + trailing, budget)):
-            for dim in dims:
-                room = -(-limit * extents[dim] // math.prod(extents.values()))
-                pieces = -(-sizes[dim] // max(room, extents[dim]))
-                extents[dim] = -(-sizes[dim] // pieces)
-                if pieces > 1 and dim not in shared:
-                    break
-        return tuple(extents.values())
+    def portable(self) -> Iterable[Block]:
+        """Its blocks, in the form that is quickest to send."""
+        walks = None if self.grid.design is None else self.grid.design.walks
+        size = sum(x.nbytes for x in (*self.grid.inputs.values(), walks) if x is not None)
+        return self if size <= _LIGHT_BYTES else [block.alone() for block in self]
 
 
-def stored_grids(study: Study) -> list[Grid]:
-    """The blocks of a run. They depend on the study alone, so that any machine can resume it."""
-    return [Grid(sweep, study.dtype, 16, BLOCK_BYTES) for sweep in study.sweeps]
+def pack(results: Sequence[Arrays]) -> Arrays:
+    """Many blocks' arrays as few, so that a task costs its client the same however long it is."""
+    packed = {}
+    for key in results[0]:
+        flat = [arrays[key].reshape(-1) for arrays in results]
+        packed[f"data.{key}"] = np.concatenate(flat) if flat[1:] else flat[0]
+        packed[f"shapes.{key}"] = np.array([arrays[key].shape for arrays in results], np.int64)
+    return packed
 
 
-def _lined_up(dims: tuple[str, ...], data: Any, sizes: Mapping[str, int]) -> Any:
-    order = [dims.index(dim) for dim in sizes if dim in dims]
-    return data.transpose(order).reshape(
-        [size if dim in dims else 1 for dim, size in sizes.items()]
-    )
+def is_packed(key: str, packed: Arrays) -> bool:
+    return f"data.{key}" in packed
+
+
+def unpack(batch: Batch, packed: Arrays) -> Iterator[tuple[Block, Arrays]]:
+    """Each block with its arrays."""
+    shapes = {
+        key.removeprefix("shapes."): array.tolist()
+        for key, array in packed.items()
+        if key.startswith("shapes.")
+    }
+    starts = dict.fromkeys(shapes, 0)
+    for index, block in enumerate(batch):
+        arrays = {}
+        for key, own in shapes.items():
+            start, starts[key] = starts[key], starts[key] + math.prod(own[index])
+            arrays[key] = packed[f"data.{key}"][start : starts[key]].reshape(own[index])
+        yield block, arrays

@@ -1,29 +1,45 @@
-"""Running blocks on dask.distributed. Workers return them to the client, so no disk is shared."""
+"""Running blocks on dask.distributed, in tasks that grow with the cluster."""
 
+import asyncio
+import collections
 import contextlib
 import json
 import pickle
 import queue
-import shutil
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import CancelledError
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import distributed
 
 from ..messages import InputError, RunError, say
-from .blocks import Block
+from .blocks import Batch, Grid
 from .task import portable_task
-from .threads import Deliver, Target
-
-if TYPE_CHECKING:
-    from ..study.specs import ClusterSpec
+from .threads import Work
 
 _CONNECT_SECONDS = 5
-_PATIENCE_SECONDS = 5
+_POLL_SECONDS, _PATIENCE_SECONDS, PAUSED_SECONDS = 1, 5, 20
+# A task costs the scheduler and the client about 3 ms. At this many seconds for each thread of
+# the cluster, they are busy a quarter of the time.
+_SECONDS_PER_THREAD = 0.012
+_SHORTEST_TASK, _LONGEST_TASK = 3.0, 60.0
+# Of variables that come back through the client, and the tasks whose results it holds at once.
+_TASK_BYTES, _HEAVY_FETCHES, _LIGHT_FETCHES = 16_000_000, 4, 256
+_LOST = "The connection to the dask scheduler is closed or was lost."
+
+
+class Keeper(Protocol):
+    """What started a cluster's workers, and keeps them going."""
+
+    @property
+    def logs(self) -> str:
+        """A sentence that says where the workers' logs are."""
+
+    def tend(self, finished: int) -> None:
+        """Called every second or so, with the number of tasks finished so far."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +47,7 @@ class Cluster:
     """A client, fed through a bounded window of futures."""
 
     client: distributed.Client
+    keeper: Keeper | None = None
 
     @property
     def workers(self) -> int:
@@ -40,57 +57,180 @@ class Cluster:
                 return sum(self.client.nthreads().values())
         except (OSError, RuntimeError, CancelledError):
             pass
-        raise RunError("The connection to the dask scheduler is closed or was lost.")
+        raise RunError(_LOST)
 
-    def run(self, blocks: Iterable[Block], deliver: Deliver, target: Target) -> None:
+    @property
+    def logs(self) -> str:
+        return "See the workers' own logs." if self.keeper is None else self.keeper.logs
+
+    def run(self, work: Work) -> None:
         """Compute each block on a worker, and deliver it from this thread."""
-        task, remaining = portable_task(), iter(blocks)
-        running: dict[distributed.Future, Block] = {}
-        finished: queue.SimpleQueue[distributed.Future] = queue.SimpleQueue()
-        threads, counted = self.workers, time.monotonic()
-        idle_since: float | None = counted
+        _Run(self, work).finish()
+
+
+class Backlog:
+    """The blocks that no task has yet, and how long they take."""
+
+    def __init__(self, work: Work) -> None:
+        self.batches = collections.deque(batch for batch in work.batches if batch.numbers)
+        self._measured: dict[Grid, float] = {}
+
+    def _block_seconds(self, grid: Grid) -> float:
+        return self._measured.get(grid, grid.block_points * grid.seconds_per_point)
+
+    def measure(self, batch: Batch, seconds: float) -> None:
+        each = seconds / len(batch.numbers)
+        self._measured[batch.grid] = 0.7 * self._measured.get(batch.grid, each) + 0.3 * each
+
+    def take(self, count: int, threads: int, is_returned: bool) -> list[Batch]:
+        """Tasks shrink towards the end, so that all threads finish together."""
+        longest = min(max(threads * _SECONDS_PER_THREAD, _SHORTEST_TASK), _LONGEST_TASK)
+        left = sum(len(x.numbers) * self._block_seconds(x.grid) for x in self.batches)
+        taken: list[Batch] = []
+        while self.batches and len(taken) < count:
+            grid = self.batches[0].grid
+            seconds = min(longest, max(left / (2 * max(threads, 1)), longest / 8))
+            # A declared cost may be several times too low.
+            seconds = seconds if grid in self._measured else min(seconds, longest / 4)
+            blocks = seconds / self._block_seconds(grid)
+            if is_returned and grid.dtypes:
+                blocks = min(blocks, _TASK_BYTES / (grid.block_points * grid.bytes_per_point))
+            first, rest = self.batches.popleft().split(max(1, int(blocks)))
+            self.batches.extendleft([rest] if rest.numbers else [])
+            left -= len(first.numbers) * self._block_seconds(grid)
+            taken.append(first)
+        return taken
+
+
+class _Run:
+    """Results are fetched on the client's own loop, so a lost one cannot block this thread."""
+
+    def __init__(self, cluster: Cluster, work: Work) -> None:
+        self.cluster, self.client, self.work = cluster, cluster.client, work
+        self.task, self.writer, self.backlog = portable_task(), work.writer, Backlog(work)
+        # Each task's blocks, and how many tasks had finished when it was sent.
+        self.running: dict[distributed.Future, tuple[Batch, int]] = {}
+        self.fetched: queue.SimpleQueue[tuple[Any, Any, Any]] = queue.SimpleQueue()
+        self.slots = {
+            True: asyncio.Semaphore(_HEAVY_FETCHES),
+            False: asyncio.Semaphore(_LIGHT_FETCHES),
+        }
+        self.threads, self.finished = cluster.workers, 0
+        self.polled = self.progressed = time.monotonic()
+        self.idle_since: float | None = self.polled
+        self.paused_since: float | None = None
+
+    def finish(self) -> None:
         try:
-            while True:
-                while len(running) < 2 * threads + 2 and (block := next(remaining, None)):
-                    future = self.client.submit(task, pickle.dumps(block.task()), pure=False)
-                    future.add_done_callback(finished.put)
-                    running[future] = block
-                if not running:
-                    return
+            while self.backlog.batches or self.running:
+                self.submit()
                 with contextlib.suppress(queue.Empty):
-                    future = finished.get(timeout=0.5)
-                    deliver(running[future], _arrays_of(future))
-                    del running[future]
-                    future.release()
-                if time.monotonic() - counted > 1:
-                    threads, counted = self.workers, time.monotonic()
-                    if threads:
-                        idle_since = counted
-                    elif idle_since is not None and counted - idle_since > _PATIENCE_SECONDS:
-                        say("Waiting for workers to join the dask scheduler (Ctrl-C stops)...")
-                        idle_since = None
+                    self.receive(*self.fetched.get(timeout=_POLL_SECONDS))
+                    for _ in range(self.fetched.qsize()):
+                        self.receive(*self.fetched.get())
+                if time.monotonic() - self.polled >= _POLL_SECONDS:
+                    self.poll()
         finally:
-            if running and self.client.status == "running":
-                self.client.cancel(list(running))
+            if self.running and self.client.status == "running":
+                self.client.cancel(list(self.running))
 
+    def submit(self) -> None:
+        room, is_returned = 2 * self.threads + 2 - len(self.running), self.writer is None
+        if not (batches := self.backlog.take(room, self.threads, is_returned)):
+            return
+        payloads = [pickle.dumps((batch.portable(), self.writer)) for batch in batches]
+        try:
+            futures = self.client.map(self.task, payloads, pure=False)
+        except Exception:
+            if self.client.status == "running":
+                raise
+            raise RunError(_LOST) from None
+        for future, batch in zip(futures, batches, strict=True):
+            self.running[future] = batch, self.finished
+            slot = self.slots[is_returned and bool(batch.grid.dtypes)]
+            future.add_done_callback(lambda done, slot=slot: self.later(self.fetch, done, slot))
 
-def _arrays_of(future: distributed.Future) -> Any:
-    try:
-        result = future.result()
-    except CancelledError:
-        raise RunError("The dask scheduler was lost, or it cancelled the work.") from None
-    except Exception as error:
-        raise RunError(f"A block failed on the cluster: {type(error).__name__}: {error}") from error
-    if isinstance(result, str):
-        raise RunError(f"{result} Install the same earthsweep on every worker, and restart them.")
-    return result
+    def later(self, *call: Any) -> None:
+        if loop := self.client.loop:
+            with contextlib.suppress(RuntimeError):
+                loop.add_callback(*call)
+
+    async def fetch(self, future: distributed.Future, slot: asyncio.Semaphore) -> None:
+        await slot.acquire()
+        try:
+            result = await self.client.gather(future, asynchronous=True)
+        except (Exception, asyncio.CancelledError) as error:
+            result = error
+        self.fetched.put((future, result, slot))
+
+    def receive(self, future: distributed.Future, result: Any, slot: asyncio.Semaphore) -> None:
+        batch, finished_before = self.running.pop(future)
+        future.release()
+        self.later(slot.release)
+        # Dask gives a task up after three workers have died with it, as they do at a walltime.
+        was_unlucky = (
+            isinstance(result, distributed.KilledWorker) and self.finished > finished_before
+        )
+        if result is None or was_unlucky:
+            if result is None and self.writer is not None:
+                say("Note: not every worker can write to the folder, so blocks pass through here.")
+                self.writer = None
+            self.backlog.batches.appendleft(batch)
+        elif isinstance(result, tuple):
+            self.backlog.measure(batch, result[1])
+            self.work.deliver(batch, result[0])
+            self.finished, self.progressed = self.finished + 1, time.monotonic()
+        elif isinstance(result, str):
+            raise RunError(
+                f"{result} Install the same earthsweep on every worker, and restart them."
+            )
+        elif (
+            isinstance(result, CancelledError | asyncio.CancelledError)
+            or self.client.status != "running"
+        ):
+            raise RunError("The dask scheduler was lost, or it cancelled the work.")
+        else:
+            problem = f"{type(result).__name__}: {result}".rstrip(".")
+            raise RunError(
+                f"A block failed on the cluster: {problem}. {self.cluster.logs}"
+            ) from result
+
+    def poll(self) -> None:
+        self.threads, self.polled = self.cluster.workers, time.monotonic()
+        if self.cluster.keeper is not None:
+            self.cluster.keeper.tend(self.finished)
+        if self.threads:
+            self.idle_since = self.polled
+        elif self.idle_since is not None and self.polled - self.idle_since > _PATIENCE_SECONDS:
+            logs = f" {self.cluster.logs}" if self.cluster.keeper else ""
+            say(f"Waiting for workers to join the dask scheduler (Ctrl-C stops)...{logs}")
+            self.idle_since = None
+        is_quiet = self.threads and self.polled - self.progressed > PAUSED_SECONDS / 4
+        paused = self.stuck_workers() if is_quiet else 0
+        self.paused_since = (self.paused_since or self.polled) if paused else None
+        if self.paused_since is not None and self.polled - self.paused_since > PAUSED_SECONDS:
+            raise RunError(
+                f"{paused} of the workers have paused for lack of memory, and no other is working. "
+                f"Give them more memory, or fewer threads. {self.cluster.logs}"
+            )
+
+    def stuck_workers(self) -> int:
+        """How many workers are paused, if none is computing."""
+        try:
+            workers = [*self.client.scheduler_info(n_workers=-1)["workers"].values()]
+        except (OSError, RuntimeError, CancelledError, KeyError):
+            return 0
+        is_busy = any(x["metrics"].get("task_counts", {}).get("executing") for x in workers)
+        return 0 if is_busy else sum(x.get("status") == "paused" for x in workers)
 
 
 @contextlib.contextmanager
-def connect(address: str) -> Iterator[Cluster]:
+def connect(address: str, security: Any = None) -> Iterator[Cluster]:
     """A connection of our own to a running scheduler."""
     try:
-        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        client = distributed.Client(
+            address, timeout=_CONNECT_SECONDS, security=security, set_as_default=False
+        )
     except ValueError as error:
         raise InputError(
             f"scheduler = '{address}' is not an address like tcp://HOST:8786 ({error})."
@@ -118,71 +258,3 @@ def address_in(scheduler_file: Path) -> str:
                     f"The scheduler file {scheduler_file} is missing, or holds no address."
                 ) from None
             time.sleep(0.2)
-
-
-def check_queue(spec: "ClusterSpec") -> Any:
-    """The class that submits this kind of job, if it can work here."""
-    if (spec.host is None) == (spec.interface is None):
-        raise InputError(
-            '[cluster] needs one of interface = "ib0" and host = "ADDRESS": where on this machine '
-            "the workers reach the scheduler. Choose a network that only the cluster can see."
-        )
-    try:
-        import dask_jobqueue
-    except ImportError:
-        raise InputError(
-            "[cluster] needs dask-jobqueue: install earthsweep with its 'cluster' extra, "
-            "or pass --scheduler threads to run on this machine."
-        ) from None
-    kind = getattr(dask_jobqueue, f"{spec.kind.upper()}Cluster")
-    if not shutil.which(kind.job_cls.submit_command):
-        raise RunError(
-            f"[cluster] asks for {spec.kind}, but there is no {kind.job_cls.submit_command} "
-            "here. Run on the cluster's login node, or pass --scheduler threads."
-        )
-    return kind
-
-
-@contextlib.contextmanager
-def queued(spec: "ClusterSpec") -> Iterator[Cluster]:
-    """Workers started through a batch queue, and cancelled at the end."""
-    kind = check_queue(spec)
-    listen = {"host": spec.host} if spec.host else {"interface": spec.interface}
-    options: dict[str, Any] = {
-        "cores": spec.cores,
-        "processes": 1,
-        "memory": spec.memory,
-        "walltime": spec.walltime,
-        "queue": spec.queue,
-        "interface": spec.interface,
-        "job_script_prologue": spec.prologue,
-        "job_name": "earthsweep",
-        "worker_extra_args": ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"],
-        "scheduler_options": listen | {"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-    }
-    if spec.account:
-        options["account" if spec.kind in ("slurm", "pbs") else "project"] = spec.account
-    try:
-        jobs = kind(**options | spec.options)
-    except (TypeError, ValueError, RuntimeError, OSError) as error:
-        raise InputError(f"[cluster] was refused by dask-jobqueue: {error}") from None
-
-    async def submitted() -> None:
-        await jobs
-        # The cluster only logs a refused submission. Awaiting the job itself raises it.
-        for job in list(jobs.workers.values()):
-            await job
-
-    with jobs:
-        try:
-            jobs.scale(jobs=spec.jobs)
-            jobs.sync(submitted)
-        except (RuntimeError, ValueError) as error:
-            # Closing insists that no job is still waiting to be submitted.
-            for job in jobs.workers.values():
-                job.status = distributed.Status.failed
-            reason = str(error).rpartition("stderr:")[2].strip() or "it gave no reason"
-            raise RunError(f"The {spec.kind} queue refused the job: {reason}") from None
-        say(f"Submitted {spec.jobs} {spec.kind} job(s) of {spec.cores} core(s).")
-        with connect(jobs.scheduler_address) as cluster:
-            yield cluster

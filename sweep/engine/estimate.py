@@ -1,6 +1,5 @@
 """What a run would take, measured on a sample of its own points and on its own disk."""
 
-import math
 import os
 import tempfile
 import time
@@ -8,7 +7,7 @@ import time
 import numpy as np
 
 from ..messages import count_of, duration_text, size_text
-from .blocks import Grid
+from .blocks import Block, Grid, cut
 from .streaming import StoredRun, existing_folder, result_bytes
 from .task import compile_kernels, compute_block
 
@@ -19,21 +18,23 @@ _WRITE_TEST_BYTES = 32_000_000
 def describe_run(run: StoredRun, workers: int) -> str:
     """The grid, the size on disk and the time."""
     lines = []
-    for grid in run.grids:
-        axes = " x ".join(f"{dim} {size:,}" for dim, size in grid.sweep.sizes.items())
+    for sweep, grid in zip(run.study.sweeps, run.grids, strict=True):
+        axes = " x ".join(f"{dim} {size:,}" for dim, size in sweep.sizes.items())
+        kept = "" if grid.dtypes else ", as statistics only"
         lines += [
-            f"{grid.sweep.model.name}: {count_of(grid.points, 'point')} ({axes or 'no axes'}), "
+            f"{grid.name}: {count_of(grid.points, 'point')} ({axes or 'no axes'}), "
             f"in {count_of(len(grid), 'block')}",
-            f"  outputs: {', '.join(grid.dtypes())}",
-        ]
-    size = result_bytes(run.grids)
+            f"  outputs: {', '.join(sweep.variables)}{kept}",
+        ] * grid.is_counted
+    size, copies = result_bytes(run.grids), 1 if run.is_zarr else 2
     computing = sum(grid.points * _seconds_per_point(grid) for grid in run.grids)
-    writing = 2 * size * _seconds_per_byte(run, size)
+    writing = copies * size * _seconds_per_byte(run, max(size, 1))
     compressed = " before compression" if run.study.compression else ""
     return "\n".join(
         [
             *lines,
-            f"Size on disk: {size_text(size)}{compressed}, and twice that while it is assembled",
+            f"Size on disk: {size_text(size)}{compressed}"
+            + ", and twice that while it is assembled" * (copies - 1),
             f"Estimated time: {duration_text(computing / workers + writing)} on "
             f"{count_of(workers, 'thread')} ({duration_text(computing)} of one core's computing, "
             f"{duration_text(writing)} of writing)",
@@ -47,13 +48,14 @@ def _seconds_per_point(grid: Grid) -> float:
     compile_kernels(grid)
     seconds = 0.0
     for _ in range(_SAMPLES):
-        cuts = zip(grid.sweep.shape, grid.block_shape, strict=True)
-        positions = tuple(np.sort(generator.choice(n, step, replace=False)) for n, step in cuts)
-        task = grid.task(positions, grid.block_shape)
+        # Samples are drawn, not looked up.
+        cuts = [*zip(grid.shape, grid.block_shape, strict=True)][: -1 if grid.design else None]
+        positions = [np.sort(generator.choice(n, step, replace=False)) for n, step in cuts]
+        block = Block(grid, 0, grid.slices(0), cut(grid.inputs, positions))
         start = time.perf_counter()
-        compute_block(*task)
+        compute_block(block)
         seconds += time.perf_counter() - start
-    return seconds / (_SAMPLES * math.prod(grid.block_shape))
+    return seconds / (_SAMPLES * grid.block_points)
 
 
 def _seconds_per_byte(run: StoredRun, size: int) -> float:

@@ -9,8 +9,10 @@ from pathlib import Path
 import earthsweep.kernels
 
 _HOME = Path(__file__).parents[1]
-# A block's inputs are part of the study's identity, but for the samples, which are drawn here.
-_BLOCK_FILES = ("engine/task.py", "study/sampling.py")
+_ENGINE_FILES = ("blocks", "chunks", "quantiles", "roots", "stepping", "sums", "task")
+# A block's inputs are part of the study's identity, but for those that these draw and compute.
+_BLOCK_FILES = [f"engine/{name}.py" for name in _ENGINE_FILES]
+_BLOCK_FILES += ["formulas/operations.py", "study/designs.py", "study/steps.py"]
 _RESULT_FILES = ("engine/labels.py", "engine/result_file.py", "engine/sensitivity.py")
 _DRAWING_FILES = ("mechanisms.py", "nets.py", "site.py", "stress_zones.py")
 

@@ -13,7 +13,9 @@ from earthsweep.kernels import status
 from .. import __version__
 from ..models.common.systems import in_system, unit_in
 from ..models.common.vocabulary import CONVENTIONS, PARAMETERS, Quantity
-from ..study.study import Study, Sweep
+from ..study.study import Study, Sweep, Variable
+from .cutting import lined_up
+from .stepping import run_steps
 
 FORMAT_VERSION = 2
 
@@ -28,38 +30,107 @@ def flag_attributes(long_name: str) -> dict[str, Any]:
     }
 
 
-def variable_attributes(sweep: Sweep, output: str) -> dict[str, Any]:
+def variable_attributes(study: Study, name: str, variable: Variable) -> dict[str, Any]:
     """What a chart or a table needs to know about a variable, without the package."""
-    model = sweep.model
-    own = flag_attributes("status") if output == "status" else _described(model.output(output))
-    origin = {"model": model.name, "output": output, "source": model.source}
-    side = {"side": model.side} if model.side else {}
-    link = {} if output == "status" else {"ancillary_variables": f"{sweep.prefix}status"}
-    caveat = {"comment": model.caveat} if model.caveat else {}
-    return own | origin | side | caveat | link | {"parameters": " ".join(sweep.values)}
+    if variable.is_coordinate:
+        return _input_attributes(study, name)
+    models = variable.models
+    if variable.is_status:
+        own = flag_attributes("status")
+    elif name in study.definitions:
+        own = _input_attributes(study, name)
+    else:
+        own = _described(models[0].output(variable.output))
+    statements = (statement_of(study, x) for x in variable.reads if x in study.definitions)
+    texts = {
+        "model": " and ".join(model.name for model in models),
+        "output": variable.output,
+        "source": "; ".join(model.source for model in models),
+        "side": models[0].side if len(models) == 1 else "",
+        "comment": " ".join(dict.fromkeys(model.caveat for model in models if model.caveat)),
+        "ancillary_variables": "" if variable.is_status else variable.status,
+        "parameters": " ".join(variable.reads),
+        "formulas": "; ".join(filter(None, statements)),
+    }
+    return own | {key: text for key, text in texts.items() if text}
+
+
+def streamed_attributes(study: Study, sweep: Sweep, name: str, frame: xr.Dataset) -> dict[str, Any]:
+    """For a variable that is written beside the frame: its attributes, and its coordinates'."""
+    variable, dims = sweep.variables[name], sweep.sizes_of(name).keys()
+    own = [str(k) for k, x in frame.coords.items() if k not in frame.dims and set(x.dims) <= dims]
+    streamed = (x for x in study.sweeps if x.is_auxiliary and x.sizes.keys() <= dims)
+    own += [key for other in streamed for key in other.variables]
+    linked = {} if variable.is_coordinate else {"coordinates": " ".join(own)}
+    return variable_attributes(study, name, variable) | linked
 
 
 def labelled(study: Study, arrays: Mapping[str, Any]) -> xr.Dataset:
     """The study's coordinates and attributes, with whichever of its variables are given."""
-    variables = {
-        name: (sweep.dims_of(output), arrays[name], variable_attributes(sweep, output))
-        for sweep in study.sweeps
-        for output in (*sweep.outputs, "status")
-        if (name := sweep.prefix + output) in arrays
-    }
-    return xr.Dataset(variables, _coordinates(study), _global_attributes(study))
+    arrays, coordinates = dict(arrays), _coordinates(study)
+    variables: dict[str, Any] = {}
+    for sweep in study.small_formulas:
+        known = run_steps(sweep.steps, lined_up(sweep, {}), {})
+        for name in sweep.variables:
+            arrays[name] = np.broadcast_to(known[name], tuple(sweep.sizes_of(name).values())).copy()
+    for sweep in (*study.sweeps, *study.small_formulas):
+        for name in (name for name in sweep.variables if name in arrays):
+            variable = sweep.variables[name]
+            entry = (
+                tuple(sweep.sizes_of(name)),
+                arrays[name],
+                variable_attributes(study, name, variable),
+            )
+            (coordinates if variable.is_coordinate else variables)[name] = entry
+    return xr.Dataset(variables, coordinates, _global_attributes(study))
 
 
 def outline(study: Study) -> xr.Dataset:
     """A result of the right form that holds no memory, for checking charts before any work."""
+    is_kept = study.design is None or study.design.keeps_samples
     blanks = {
-        sweep.prefix + output: np.broadcast_to(blank, sweep.shape_of(output))
+        name: np.broadcast_to(
+            np.uint8(0) if x.is_status else np.nan, [*sweep.sizes_of(name).values()]
+        )
         for sweep in study.sweeps
-        for output, blank in (
-            dict.fromkeys(sweep.outputs, np.nan) | {"status": np.uint8(0)}
-        ).items()
+        for name, x in sweep.variables.items()
+        if is_kept or "sample" not in sweep.sizes
     }
     return labelled(study, blanks)
+
+
+def distribution_text(study: Study, name: str) -> str:
+    """'uniform (low 30, high 40)'."""
+    table = (study.record["parameters"] | study.record.get("define", {}))[name]
+    numbers = ", ".join(f"{key} {x:g}" for key, x in table.items() if not isinstance(x, str))
+    return f"{table['distribution']} ({numbers})"
+
+
+def statement_of(study: Study, name: str) -> str:
+    """How a name is computed, in words."""
+    formula, solve = study.definitions[name].formula, study.solve
+    if solve is not None and name == solve.parameter:
+        between = f"from {solve.low:.10g} to {solve.high:.10g}"
+        return f"{name} is the first value {between} at which {solve.output} = {solve.value:.10g}"
+    return f"{name} = {formula.text}" if formula else ""
+
+
+def _input_attributes(study: Study, name: str) -> dict[str, Any]:
+    """Of a parameter or a defined name, however it gets its values."""
+    if own := study.definitions.get(name):
+        is_solved = study.solve is not None and name == study.solve.parameter
+        attributes = _described(own.quantity)
+        attributes["origin"] = "solved" if is_solved else "formula" if own.formula else "defined"
+        attributes |= {"formula": own.formula.text} if own.formula else {}
+        attributes |= {"worst": own.worst} if own.worst else {}
+    else:
+        attributes = _described(
+            in_system(study.system, PARAMETERS[name]), not PARAMETERS[name].words
+        )
+        attributes |= {"origin": "default"} if name in study.defaults else {}
+    if study.design is not None and name in study.design.distributions:
+        attributes["distribution"] = distribution_text(study, name)
+    return attributes
 
 
 def _described(quantity: Quantity, numeric: bool = True) -> dict[str, Any]:
@@ -75,16 +146,7 @@ def _coordinates(study: Study) -> dict[str, Any]:
                 attributes = {"long_name": f"measured {part}", "units": unit_in(study.system, "m")}
                 coordinates[f"deflection_{part}"] = ("reading", row, attributes)
             continue
-        attributes = _described(
-            in_system(study.system, PARAMETERS[name]), not PARAMETERS[name].words
-        )
-        if name in study.defaults:
-            attributes["origin"] = "default"
-        if name in study.uncertain:
-            table = study.record["parameters"][name]
-            numbers = ", ".join(f"{key} {x:g}" for key, x in table.items() if key != "distribution")
-            attributes["distribution"] = f"{table['distribution']} ({numbers})"
-        coordinates[name] = (dims, data, attributes)
+        coordinates[name] = (dims, data, _input_attributes(study, name))
     return coordinates | dict(study.labels)
 
 
@@ -93,19 +155,23 @@ def _study_text(study: Study) -> str:
 
     def inline(entry: Any) -> str:
         if not isinstance(entry, dict):
-            return json.dumps(entry)
+            return json.dumps(entry, ensure_ascii=False).replace("\x7f", "\\u007f")
         return (
             "{ " + ", ".join(f"{json.dumps(key)} = {inline(x)}" for key, x in entry.items()) + " }"
         )
 
     storage = {"dtype": study.dtype, "compression": study.compression}
     tables: dict[str, Any] = {"title": study.title, **study.record, "storage": storage}
-    lines = [f"{name} = {inline(entry)}\n" for name, entry in tables.pop("parameters").items()]
-    return f"{tomli_w.dumps(tables)}\n[parameters]\n{''.join(lines)}"
+    ordered = {key: tables.pop(key) for key in ("parameters", "define") if key in tables}
+    text = tomli_w.dumps(tables)
+    for key, entries in ordered.items():
+        named = ((name if name.isascii() else inline(name), x) for name, x in entries.items())
+        text += f"\n[{key}]\n" + "".join(f"{name} = {inline(entry)}\n" for name, entry in named)
+    return text
 
 
 def _global_attributes(study: Study) -> dict[str, Any]:
-    models = [sweep.model for sweep in study.sweeps]
+    models = study.models
     attributes = {
         "title": study.title or ", ".join(model.name for model in models),
         "format_version": FORMAT_VERSION,
@@ -117,7 +183,7 @@ def _global_attributes(study: Study) -> dict[str, Any]:
     }
     absent = [
         f"{parameter.name}: {parameter.if_absent}"
-        for sweep in study.sweeps
-        for parameter in sweep.model.left_out(sweep.values)
+        for model, sweep in zip(models, study.sweeps, strict=False)
+        for parameter in model.left_out([*sweep.variables.values()][-1].reads)
     ]
     return attributes | ({"not_given": "\n".join(absent)} if absent else {})

@@ -1,72 +1,96 @@
 """Computing a whole study into memory."""
 
+import contextlib
+import math
+from pathlib import Path
+
 import numpy as np
 import xarray as xr
 
 from ..messages import InputError, count_of, size_text
 from ..models.common.calling import Arrays
 from ..study.study import Study
-from .blocks import BLOCK_BYTES, Block, Grid
+from . import cutting
+from .blocks import Batch, Block, unpack
 from .labels import labelled
 from .scheduling import Executor, progress_bar
 from .task import compile_kernels
-from .threads import Threads
+from .threads import Threads, Work
+from .totals import Totals
 
-_ALWAYS_FITS = 500_000_000
+_ALWAYS_FITS = 100_000_000
 
 
 def check_fits(study: Study) -> None:
     """Refuse a result that would take more than four fifths of the free memory."""
-    grids = [Grid(sweep, study.dtype, 1, BLOCK_BYTES) for sweep in study.sweeps]
+    grids = cutting.grids(study, 1, cutting.BLOCK_BYTES)
     needed = sum(grid.points * grid.bytes_per_point for grid in grids)
     if needed <= _ALWAYS_FITS:
         return
     import psutil
-    from distributed.system import memory_limit
 
-    free = min(psutil.virtual_memory().available, memory_limit())
+    limit = cgroup_limit(Path("/proc/self/cgroup"), Path("/sys/fs/cgroup"))
+    free = min(psutil.virtual_memory().available, limit - psutil.Process().memory_info().rss)
     if needed > 0.8 * free:
+        samples = " Or set keep_samples = false." * (study.design is not None)
         raise InputError(
-            f"This sweep of {count_of(sum(grid.points for grid in grids), 'point')} needs "
-            f"{size_text(needed)} of memory, and {size_text(free)} is free. Put it in a study file "
-            "and use run, which streams to disk; or list fewer outputs, or use a coarser grid."
+            f"This sweep of {count_of(sum(x.whole().points for x in grids), 'point')} needs "
+            f"{size_text(needed)} of memory, and {size_text(max(free, 0))} "
+            "is free. Put it in a study "
+            "file and use run, which streams to disk; or list fewer "
+            f"outputs, or use a coarser grid.{samples}"
         )
+
+
+def cgroup_limit(membership: Path, root: Path) -> float:
+    """The least memory limit on this process's groups and those above them.
+
+    A queue puts each job in a group of its own, well below the root.
+    """
+    limits = [math.inf]
+    for line in membership.read_text().splitlines() if membership.exists() else ():
+        _, controllers, group = line.split(":", 2)
+        if controllers and "memory" not in controllers.split(","):
+            continue
+        name = "memory.limit_in_bytes" if controllers else "memory.max"
+        own = Path(group.lstrip("/"))
+        for folder in (own, *own.parents):
+            with contextlib.suppress(OSError, ValueError):
+                limits.append(int((root / controllers / folder / name).read_text()))
+    return min(limits)
 
 
 def compute(study: Study, executor: Executor, shown: bool) -> xr.Dataset:
     """The study's result. Local threads write straight into its arrays."""
     local = isinstance(executor, Threads)
-    workers = max(executor.workers, 1)
-    most_bytes = BLOCK_BYTES * (16 if local else 1)
-    grids = [Grid(sweep, study.dtype, workers, most_bytes) for sweep in study.sweeps]
+    grids = cutting.grids(
+        study, max(executor.workers, 1), cutting.BLOCK_BYTES * (16 if local else 1)
+    )
     arrays = {
-        grid.sweep.prefix + name: np.empty(grid.sweep.shape_of(name), dtype)
+        name: np.empty(grid.shape + grid.depths[name], dtype)
         for grid in grids
-        for name, dtype in grid.dtypes().items()
+        for name, dtype in grid.dtypes.items()
     }
 
     def target(block: Block) -> Arrays:
-        prefix = block.grid.sweep.prefix
-        return {name: arrays[prefix + name][block.index] for name in block.grid.dtypes()}
+        return {name: arrays[name][block.index] for name in block.grid.dtypes}
 
-    seconds = sum(grid.points * grid.seconds_per_point for grid in grids)
-    total = sum(grid.points for grid in grids)
-    is_long = seconds > 0.5
+    batches, totals = [grid.whole() for grid in grids], Totals(study, grids)
+    is_long = sum(grid.points * grid.seconds_per_point for grid in grids) > 0.5
     for grid in grids if local and is_long else ():
         compile_kernels(grid)
-    with progress_bar("Computing", total, shown and is_long) as advance:
+    with progress_bar("Computing", sum(x.points for x in batches), shown and is_long) as advance:
 
-        def deliver(block: Block, results: Arrays) -> None:
-            if not local:
-                for name, view in target(block).items():
+        def deliver(batch: Batch, packed: Arrays) -> None:
+            for block, results in unpack(batch, packed):
+                totals.add(block, results)
+                for name, view in () if local else target(block).items():
                     view[...] = results[name]
-            advance(block.points)
+            advance(batch.points)
 
-        executor.run((block for grid in grids for block in grid), deliver, target)
+        executor.run(Work(batches, deliver, target))
 
     result = labelled(study, arrays)
-    if study.sampling is None:
+    if study.design is None:
         return result
-    from .sensitivity import statistics
-
-    return result.merge(statistics(study, result, shown), combine_attrs="override")
+    return result.merge(totals.statistics(), combine_attrs="override")

@@ -1,7 +1,9 @@
-"""Finished blocks on disk, one file each, which is what lets a killed run resume."""
+"""Finished tasks on disk, one file each, which is what lets a killed run resume."""
 
+import re
 import shutil
 import zipfile
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,39 +12,61 @@ import numpy as np
 from ..atomic import replacing
 from ..messages import say
 from ..models.common.calling import Arrays
-from .blocks import Block
+from .blocks import Batch, Block, Grid, unpack
 
 
 class DamagedPartError(Exception):
-    """A part failed its checksum, and has been deleted."""
+    """A part failed its checksum, or its chunks are gone, and it has been deleted."""
 
 
 class Parts:
     """The parts of one study by one version of its computation, in a folder that names both."""
 
-    def __init__(self, out: Path, study: str, code: str) -> None:
-        self._study = study
+    def __init__(self, out: Path, study: str, code: str, grids: Sequence[Grid]) -> None:
+        self._study, self._grids = study, grids
         self.folder = out / ".parts" / f"{study}-{code}"
 
-    def has(self, block: Block) -> bool:
-        """Whether the block's file is there, to its last byte."""
-        return zipfile.is_zipfile(self._path(block))
+    def finished(self) -> list[Batch]:
+        """In order, the batches whose files are there to their last byte."""
+        named = (re.fullmatch(r"(\d+)-(\d+)-(\d+)", x.stem) for x in self.folder.glob("*.npz"))
+        batches, reached = [], (0, 0)
+        for index, start, stop in sorted(tuple(map(int, x.groups())) for x in named if x):
+            batch = Batch(self._grids[index], range(start, stop))
+            if (index, start) >= reached and zipfile.is_zipfile(self._path(batch)):
+                batches.append(batch)
+                reached = (index, stop)
+            else:
+                self.discard(batch)
+        return batches
 
-    def save(self, block: Block, arrays: Arrays) -> None:
-        named: dict[str, Any] = arrays
-        with replacing(self._path(block)) as temporary, temporary.open("wb") as file:
+    def missing(self) -> list[Batch]:
+        gaps, finished = [], self.finished()
+        for grid in self._grids:
+            start = 0
+            for numbers in (*(x.numbers for x in finished if x.grid is grid), range(len(grid), 0)):
+                gaps += [Batch(grid, range(start, numbers.start))] * (start < numbers.start)
+                start = numbers.stop
+        return gaps
+
+    def save(self, batch: Batch, packed: Arrays) -> None:
+        named: dict[str, Any] = packed
+        with replacing(self._path(batch)) as temporary, temporary.open("wb") as file:
             np.savez(file, **named)
 
-    def load(self, block: Block) -> Arrays:
+    def load(self, batch: Batch) -> list[tuple[Block, Arrays]]:
         try:
-            with self._path(block).open("rb") as file, np.load(file) as stored:
-                arrays = {name: stored[name] for name in block.grid.dtypes()}
-            if arrays["status"].shape == block.shape:
-                return arrays
+            with self._path(batch).open("rb") as file, np.load(file) as stored:
+                packed = dict(stored)
+            return [*unpack(batch, packed)]
         except Exception:  # damage can surface in the zip, the header's parser or the array
-            pass
-        self._path(block).unlink(missing_ok=True)
-        raise DamagedPartError
+            self.discard(batch)
+            raise DamagedPartError from None
+
+    def discard(self, batch: Batch) -> None:
+        self._path(batch).unlink(missing_ok=True)
+
+    def files(self) -> Iterator[Path]:
+        return (path for path in self.folder.rglob("*") if path.is_file())
 
     def clear_others(self, of_any_study: bool) -> None:
         """Delete this study's parts by other code. Another study's are unfinished work."""
@@ -59,5 +83,6 @@ class Parts:
         if self.folder.parent.is_dir() and not any(self.folder.parent.iterdir()):
             self.folder.parent.rmdir()
 
-    def _path(self, block: Block) -> Path:
-        return self.folder / f"{block.grid.sweep.model.name}-{block.number}.npz"
+    def _path(self, batch: Batch) -> Path:
+        index, numbers = self._grids.index(batch.grid), batch.numbers
+        return self.folder / f"{index}-{numbers.start}-{numbers.stop}.npz"

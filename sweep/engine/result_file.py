@@ -1,38 +1,40 @@
-"""The netCDF file. Only the calling thread touches it: the library is not thread-safe."""
+"""Opening a result, and writing a netCDF one. That library is not thread-safe."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 import xarray as xr
 
-from .. import netcdf
+from .. import netcdf, stored
 from ..atomic import replacing, temporary_for
 from ..messages import InputError, RunError
+from ..models.common.calling import Arrays
 from ..slicing import contiguous_steps
-from ..study.study import Study
-from .blocks import Grid
-from .labels import FORMAT_VERSION, labelled, variable_attributes
-from .parts import Parts
-from .scheduling import progress_bar
+from ..study.study import Study, Sweep
+from .blocks import Block, Grid
+from .labels import FORMAT_VERSION, streamed_attributes
 
 
 def open_result(path: Path, chunked: bool) -> xr.Dataset:
     """A result, opened lazily. Without dask chunks a slice is read by this process alone."""
-    if not path.is_file():
+    if not path.exists():
         raise InputError(f"There is no file {path}.")
     try:
-        result = netcdf.read(path)
+        result = stored.read(path)
+    except InputError:
+        raise
     except PermissionError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
     except (OSError, ValueError):
-        raise InputError(f"{path} is not a netCDF file.") from None
+        raise InputError(f"{path} is neither a netCDF file nor a whole Zarr store.") from None
     if result.attrs.get("format_version", FORMAT_VERSION) > FORMAT_VERSION:
         result.close()
         raise InputError(f"{path} has a newer format than this earthsweep reads. Upgrade it.")
     if chunked:
         for variable in result.data_vars.values():
-            steps = variable.encoding.get("chunksizes") or contiguous_steps(variable.shape, 2**22)
+            steps = variable.encoding.get("chunksizes") or variable.encoding.get("chunks")
+            steps = steps or contiguous_steps(variable.shape, 2**22)
             result[variable.name] = variable.chunk(dict(zip(variable.dims, steps, strict=True)))
     return result
 
@@ -40,7 +42,7 @@ def open_result(path: Path, chunked: bool) -> xr.Dataset:
 def stamp_of(path: Path) -> tuple[str, str]:
     """The hashes of the study and the code that made a file; empty if it is not a result."""
     try:
-        with netcdf.read(path) as result:
+        with stored.read(path) as result:
             return result.attrs["study_hash"], result.attrs["code_hash"]
     except (OSError, ValueError, KeyError):
         return "", ""
@@ -66,53 +68,37 @@ def assemble(
     path: Path,
     study: Study,
     grids: Sequence[Grid],
-    parts: Parts,
-    stamp: tuple[str, str],
-    shown: bool,
+    frame: xr.Dataset,
+    blocks: Iterable[tuple[Block, Arrays]],
+    statistics: Callable[[], xr.Dataset],
 ) -> None:
-    """Write the result from its parts. It takes its name only when it is whole."""
-    frame = labelled(study, {}).assign_attrs(study_hash=stamp[0], code_hash=stamp[1])
-    total = sum(grid.points for grid in grids)
-    with replacing(path) as temporary:
-        with (
-            netcdf.writable(temporary, "w") as file,
-            progress_bar("Writing", total, shown) as advance,
-        ):
+    """Write the result from its blocks. It takes its name only when it is whole."""
+    try:
+        with replacing(path) as temporary, netcdf.writable(temporary, "w") as file:
             netcdf.add(frame, file)
             file.set_auto_maskandscale(False)
-            for grid in grids:
-                variables = {
-                    name: _create(file, grid, name, frame, study.compression)
-                    for name in grid.dtypes()
-                }
-                for block in grid:
-                    for name, array in parts.load(block).items():
-                        variables[name][block.index] = array
-                    advance(block.points)
-        if study.sampling is not None:
-            from .sensitivity import statistics
-
-            with open_result(temporary, chunked=False) as samples:
-                extra = statistics(study, samples, shown)
-            with netcdf.writable(temporary, "a") as file:
-                netcdf.add(extra, file)
+            variables = {
+                name: _create(file, study, sweep, grid, name, frame)
+                for sweep, grid in zip(study.sweeps, grids, strict=True)
+                for name in grid.dtypes
+            }
+            for block, arrays in blocks:
+                for name in block.grid.dtypes:
+                    variables[name][block.index] = arrays[name]
+            netcdf.add(statistics(), file)
+    except RuntimeError as error:
+        # netCDF reports a full disk only as an "HDF error".
+        raise OSError(f"{error}; is the disk full?") from error
 
 
-def _create(file: Any, grid: Grid, output: str, frame: xr.Dataset, compression: bool) -> Any:
-    sweep = grid.sweep
-    dims, layout = sweep.dims_of(output), {}
-    if compression and dims:
+def _create(file: Any, study: Study, sweep: Sweep, grid: Grid, name: str, frame: xr.Dataset) -> Any:
+    sizes, layout = sweep.sizes_of(name), {}
+    for dim in (dim for dim in sizes if dim not in file.dimensions):
+        file.createDimension(dim, sizes[dim])
+    if study.compression and sizes:
         # One chunk a block, so that each is compressed once.
-        chunk = grid.block_shape + sweep.shape_of(output)[len(sweep.shape) :]
+        chunk = grid.block_shape + grid.depths[name]
         layout = {"compression": "zlib", "complevel": 1, "chunksizes": chunk, "chunk_cache": 1}
-    variable = file.createVariable(
-        sweep.prefix + output, grid.dtypes()[output], dims, fill_value=False, **layout
-    )
-    variable.setncatts(variable_attributes(sweep, output))
-    own = [
-        str(name)
-        for name, coordinate in frame.coords.items()
-        if name not in frame.dims and set(coordinate.dims) <= set(dims)
-    ]
-    variable.coordinates = " ".join(own)
+    variable = file.createVariable(name, grid.dtypes[name], [*sizes], fill_value=False, **layout)
+    variable.setncatts(streamed_attributes(study, sweep, name, frame))
     return variable

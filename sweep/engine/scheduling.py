@@ -3,13 +3,12 @@
 import contextlib
 import sys
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, Protocol
 
 from ..messages import InputError
-from .blocks import Block
-from .threads import Deliver, Target, Threads, thread_count
+from .threads import Threads, Work, thread_count
 
 _QUIET_SECONDS = 2
 
@@ -18,7 +17,7 @@ class Executor(Protocol):
     @property
     def workers(self) -> int: ...
 
-    def run(self, blocks: Iterable[Block], deliver: Deliver, target: Target) -> None: ...
+    def run(self, work: Work) -> None: ...
 
 
 def active_client() -> Any:

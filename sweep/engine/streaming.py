@@ -1,29 +1,36 @@
 """Computing a study into a folder, block by block, so that it can be killed and resumed."""
 
+import collections
 import contextlib
 import hashlib
-import math
 import shutil
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
+from .. import stored, zarr_files
 from ..atomic import remove_leftovers
 from ..messages import InputError, RunError, count_of, say, silently, size_text
 from ..models.common.calling import Arrays
 from ..study.files import load_study
 from ..study.study import Study
-from .blocks import Block, Grid, stored_grids
+from . import zarr_store
+from .blocks import Batch, Block, Grid, is_packed, pack, unpack
+from .chunks import SIZES, ChunkWriter
+from .cutting import stored_grids
 from .fingerprints import block_code, result_code
 from .folder_lock import sole_writer
+from .labels import labelled, outline
 from .parts import DamagedPartError, Parts
 from .result_file import assemble, check_writable, stamp_of
 from .scheduling import Executor, progress_bar
 from .task import compile_kernels
-from .threads import Threads
+from .threads import Threads, Work
+from .totals import Totals
 
-RESULT_NAME = "result.nc"
 # What all threads' blocks may take together, so that a run stays under 1 GB on any machine.
 _WORKING_BYTES = 500_000_000
+
+OpenExecutor = Callable[[], contextlib.AbstractContextManager[Executor]]
 
 
 def result_bytes(grids: Sequence[Grid]) -> int:
@@ -43,41 +50,61 @@ class StoredRun:
     """A study and the folder that it is computed into."""
 
     def __init__(self, study: Study, out: Path) -> None:
-        self.study, self.out, self.path = study, out, out / RESULT_NAME
+        self.study, self.out, self.path = study, out, out / stored.NAMES[study.format]
+        self.is_zarr = study.format == "zarr"
+        if self.is_zarr:
+            zarr_files.library()
         self.grids = stored_grids(study)
+        self.points = sum(grid.whole().points for grid in self.grids)
         self.stamp = (study.identity(), result_code())
-        making = repr((block_code(), [grid.block_shape for grid in self.grids]))
-        self.parts = Parts(out, self.stamp[0], hashlib.sha256(making.encode()).hexdigest()[:16])
+        making = repr((block_code(), study.format, [(x.block_shape, x.piece) for x in self.grids]))
+        code = hashlib.sha256(making.encode()).hexdigest()[:16]
+        self.parts = Parts(out, self.stamp[0], code, self.grids)
+        # How many points have each status, if this run has just seen them all.
+        self.counts: Arrays = {}
+        self._writer: ChunkWriter | None = None
 
     def is_finished(self) -> bool:
         return self.path.exists() and stamp_of(self.path) == self.stamp
 
-    def holds_another_study(self) -> bool:
-        """Whether the folder has a result that this study would not give again."""
-        if not self.path.exists() or stamp_of(self.path)[0] == self.stamp[0]:
-            return False
+    def results(self) -> list[Path]:
+        """The folder's results, in either format."""
+        return [path for name in stored.NAMES.values() if (path := self.out / name).exists()]
+
+    def other_studies(self) -> list[Path]:
+        """Those that this study would not give again."""
+        return [path for path in self.results() if not self._is_of_this_study(path)]
+
+    def _is_of_this_study(self, path: Path) -> bool:
+        if stamp_of(path)[0] == self.stamp[0]:
+            return True
         # Another release hashed its own parameters, so read its study as we would today.
         try:
             with silently():
-                return load_study(self.path, {}, {}).study.identity() != self.stamp[0]
+                return load_study(path, {}, {}).study.identity() == self.stamp[0]
         except InputError:
-            return True
+            return False
 
     def check_disk(self) -> None:
-        """Refuse a study whose parts and result cannot lie side by side on this disk."""
+        """Refuse a study that does not fit this disk. For netCDF, parts and result both must."""
         size = result_bytes(self.grids)
-        kept = sum(part.stat().st_size for part in self.parts.folder.glob("*.npz"))
+        needed = size * (1 if self.is_zarr else 2) - sum(
+            x.stat().st_size for x in self.parts.files()
+        )
         # A killed assembly's file is about to be deleted.
         for leftover in map(Path.stat, self.out.glob(".*.partial")):
-            kept += 512 * getattr(leftover, "st_blocks", 0)
+            needed -= 512 * getattr(leftover, "st_blocks", 0)
         free = shutil.disk_usage(existing_folder(self.out)).free
-        if 2 * size - kept > free:
-            points = count_of(sum(grid.points for grid in self.grids), "point")
+        if needed > free:
+            assembled, zarr = (
+                ("", "") if self.is_zarr else (" while it is assembled", "--format zarr, ")
+            )
             raise InputError(
-                f"This study of {points} does not fit the disk: its result is {size_text(size)}, "
-                f"it needs {size_text(2 * size - kept)} more while it is assembled, and {self.out} "
-                f"has {size_text(free)} free. List fewer outputs, use --float32 or a coarser grid, "
-                "or choose another disk with --out."
+                f"This study of {count_of(self.points, 'point')} does "
+                "not fit the disk: its result is "
+                f"{size_text(size)}, it needs {size_text(needed)} more{assembled}, and {self.out} "
+                f"has {size_text(free)} free. List fewer outputs, use {zarr}--float32 or a coarser "
+                "grid, or choose another disk with --out."
             )
 
     @contextlib.contextmanager
@@ -87,77 +114,99 @@ class StoredRun:
         self.out.mkdir(parents=True, exist_ok=True)
         with sole_writer(self.out):
             remove_leftovers(self.out)
+            zarr_store.recover(self.out / stored.NAMES["zarr"])
             yield
 
-    def complete(
-        self,
-        open_executor: Callable[[], contextlib.AbstractContextManager[Executor]],
-        overwrite: bool,
-        shown: bool,
-    ) -> None:
-        """Compute what is missing, and assemble the result. The folder must be `locked`."""
+    def complete(self, open_executor: OpenExecutor, overwrite: bool, shown: bool) -> None:
+        """Compute what is missing, and finish the result. The folder must be `locked`."""
+        others = self.other_studies()
         if self.is_finished():
             if shown:
                 say(f"{self.path} is up to date, so nothing is recomputed.")
-            self.parts.clear()
-            return
-        if not overwrite and self.holds_another_study():
+        elif others and not overwrite:
             raise InputError(
-                f"{self.path} holds a different study's result. Choose another --out, or pass "
+                f"{others[0]} holds a different study's result. Choose another --out, or pass "
                 "--overwrite to replace it."
             )
-        check_writable(self.path)
-        self.parts.clear_others(of_any_study=overwrite)
+        else:
+            self.parts.clear_others(of_any_study=overwrite)
+            self._compute(open_executor, shown)
+        self.parts.clear()
+        for path in (path for path in others if overwrite and path != self.path):
+            # Only a result of ours is deleted for having the other format's name.
+            if stamp_of(path)[0]:
+                zarr_files.remove(path) if path.is_dir() else path.unlink()
+
+    def _compute(self, open_executor: OpenExecutor, shown: bool) -> None:
+        if not self.is_zarr:
+            check_writable(self.path)
+        elif self.path.exists() and not stamp_of(self.path)[0]:
+            raise InputError(
+                f"{self.path} is not a result of earthsweep. Move it, or choose another --out."
+            )
+        else:
+            names = [*map(str, outline(self.study).variables)]
+            self._writer = zarr_store.open_writer(self.parts.folder, self.study, self.grids, names)
         remove_leftovers(self.parts.folder)
         for _ in range(2):
             self._compute_missing(open_executor, shown)
             try:
-                self._assemble(shown)
+                return self._finish(shown)
             except DamagedPartError:
                 say("A stored block is damaged. Checking the rest, and computing them again.")
-                for block in self._blocks():
+                for batch in self.parts.finished():
                     with contextlib.suppress(DamagedPartError):
-                        self.parts.load(block)
-            else:
-                self.parts.clear()
-                return
+                        self._load(batch)
         raise RunError(f"Blocks written to {self.out} do not read back whole. Check that disk.")
 
-    def _blocks(self) -> Iterator[Block]:
-        return (block for grid in self.grids for block in grid)
+    def _load(self, batch: Batch) -> list[tuple[Block, Arrays]]:
+        blocks = self.parts.load(batch)
+        if self._writer and not all(self._writer.holds(*block) for block in blocks):
+            self.parts.discard(batch)
+            raise DamagedPartError
+        return blocks
 
-    def _most_threads(self) -> int:
-        largest = max(
-            math.prod(grid.block_shape) * grid.working_bytes_per_point for grid in self.grids
-        )
-        return max(1, _WORKING_BYTES // largest)
+    def _finish(self, shown: bool) -> None:
+        study, totals = self.study, Totals(self.study, self.grids)
+        frame = labelled(study, {}).assign_attrs(study_hash=self.stamp[0], code_hash=self.stamp[1])
+        if self.parts.missing():
+            raise DamagedPartError
+        with progress_bar("Writing", self.points, shown) as advance:
 
-    def _assemble(self, shown: bool) -> None:
-        try:
-            assemble(self.path, self.study, self.grids, self.parts, self.stamp, shown)
-        except RuntimeError as error:
-            # netCDF reports a full disk only as an "HDF error".
-            raise OSError(f"{error}; is the disk full?") from error
+            def blocks() -> Iterator[tuple[Block, Arrays]]:
+                for batch in self.parts.finished():
+                    for block, arrays in self._load(batch):
+                        totals.add(block, arrays)
+                        yield block, arrays
+                    advance(batch.points)
 
-    def _compute_missing(
-        self, open_executor: Callable[[], contextlib.AbstractContextManager[Executor]], shown: bool
-    ) -> None:
-        total = sum(grid.points for grid in self.grids)
-        done = sum(block.points for block in self._blocks() if self.parts.has(block))
+            if self._writer is None:
+                assemble(self.path, study, self.grids, frame, blocks(), totals.statistics)
+            else:
+                collections.deque(blocks(), maxlen=0)
+                frame = frame.merge(totals.statistics(), combine_attrs="override")
+                zarr_store.finish(self.path, self._writer, study, self.grids, frame)
+        self.counts = totals.counts
+
+    def _compute_missing(self, open_executor: OpenExecutor, shown: bool) -> None:
+        missing, writer = self.parts.missing(), self._writer
+        done = self.points - sum(batch.points for batch in missing)
         if done and shown:
-            say(f"Resuming: {done:,} of {count_of(total, 'point')} are already computed.")
-        if done == total:
+            say(f"Resuming: {done:,} of {count_of(self.points, 'point')} are already computed.")
+        if not missing:
             return
         with open_executor() as executor:
             if isinstance(executor, Threads):
-                executor = Threads(min(executor.workers, self._most_threads()))
+                most = max(1, _WORKING_BYTES // max(grid.working_bytes for grid in self.grids))
+                executor = Threads(min(executor.workers, most))
                 for grid in self.grids:
                     compile_kernels(grid)
-            with progress_bar("Computing", total, shown, done) as advance:
+            with progress_bar("Computing", self.points, shown, done) as advance:
 
-                def deliver(block: Block, arrays: Arrays) -> None:
-                    self.parts.save(block, arrays)
-                    advance(block.points)
+                def deliver(batch: Batch, packed: Arrays) -> None:
+                    if writer is not None and not is_packed(SIZES, packed):
+                        packed = pack([writer.take(*block) for block in unpack(batch, packed)])
+                    self.parts.save(batch, packed)
+                    advance(batch.points)
 
-                missing = (block for block in self._blocks() if not self.parts.has(block))
-                executor.run(missing, deliver, lambda block: None)
+                executor.run(Work(missing, deliver, writer=writer))

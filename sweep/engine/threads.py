@@ -5,19 +5,30 @@ import itertools
 import numbers
 import os
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 from ..messages import InputError
 from ..models.common.calling import Arrays
-from .blocks import Block
-from .task import compute_block
-
-Deliver = Callable[[Block, Arrays], None]
-Target = Callable[[Block], Arrays | None]
+from .blocks import Batch, Block, pack
+from .chunks import ChunkWriter
+from .task import compute_batch, compute_block
 
 _BLOCKS_IN_GRAPH = 2048
+
+
+@dataclass(frozen=True)
+class Work:
+    """Blocks to compute, and where their results go."""
+
+    batches: Sequence[Batch]
+    # Takes some of the blocks with their arrays, packed.
+    deliver: Callable[[Batch, Arrays], None]
+    # On this machine only: the arrays that a block's variables go straight into.
+    target: Callable[[Block], Arrays] | None = None
+    # On any machine that can reach it: what takes the variables instead.
+    writer: ChunkWriter | None = None
 
 
 def thread_count(workers: int | None) -> int:
@@ -37,22 +48,24 @@ class Threads:
 
     workers: int
 
-    def run(self, blocks: Iterable[Block], deliver: Deliver, target: Target) -> None:
-        """Compute each block, into its target if it has one, and deliver it from its thread."""
+    def run(self, work: Work) -> None:
+        """Compute each block as a task of its own, and deliver it from its thread."""
 
-        def work(block: Block) -> None:
-            name, values, shape, dtypes = block.task()
-            deliver(block, compute_block(name, values, shape, dtypes, target(block)))
+        def compute(batch: Batch) -> None:
+            if work.target is None:
+                work.deliver(batch, compute_batch(batch, work.writer))
+            else:
+                work.deliver(batch, pack([compute_block(x, work.target(x)) for x in batch]))
 
-        remaining = iter(blocks)
-        while batch := list(itertools.islice(remaining, _BLOCKS_IN_GRAPH)):
-            if len(batch) == 1:
-                work(batch[0])
+        remaining = (Batch(x.grid, range(n, n + 1)) for x in work.batches for n in x.numbers)
+        while batches := list(itertools.islice(remaining, _BLOCKS_IN_GRAPH)):
+            if len(batches) == 1:
+                compute(batches[0])
                 continue
             import dask.threaded
 
             pool = _pool(self.workers, os.getpid(), threading.get_ident())
-            graph = {("block", i): (functools.partial(work, b),) for i, b in enumerate(batch)}
+            graph = {("block", i): (functools.partial(compute, x),) for i, x in enumerate(batches)}
             try:
                 dask.threaded.get(graph, list(graph), pool=pool)
             except BaseException:

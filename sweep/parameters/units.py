@@ -103,15 +103,17 @@ def is_unit(text: str) -> bool:
 
 def factor(unit: str, ours: str) -> Fraction | None:
     """What turns a number in this unit into one in ours, or None if they measure unlike things."""
+    if not kind_of(ours):
+        return Fraction(1) if spelt(unit) == spelt(ours) else None
     (kind, size), (our_kind, our_size) = _UNITS.get(spelt(unit), ("", 1)), _UNITS[spelt(ours)]
     return size / our_size if kind == our_kind else None
 
 
-def kind_of(ours: str) -> str:
-    """The SI unit that measures the same."""
-    return _UNITS[spelt(ours)][0]
+def kind_of(unit: str) -> str:
+    """The SI unit that measures the same, or "" for a unit of the user's own."""
+    return _UNITS.get(spelt(unit), ("", 1))[0]
 
 
 def readable(ours: str) -> str:
     """The usual units that convert to ours, for a message."""
-    return _EXAMPLES[kind_of(ours)]
+    return _EXAMPLES.get(kind_of(ours), ours)

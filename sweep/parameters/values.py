@@ -90,10 +90,23 @@ def check_range(parameter: Parameter, array: NDArray[Any], model: str) -> None:
             f"{parameter.name} = {wrong[0]:.12g} is out of range for {model}: "
             f"{parameter.allowed}{units}."
         )
-    is_size = parameter.units in SIZE_UNITS and parameter.name not in _ANY_SIZE
-    if is_size and (greatest > _HUGE or least < _TINY * parameter.above_low):
+    if _is_size(parameter) and (greatest > _HUGE or least < _TINY * parameter.above_low):
         size = f"{greatest:g} is too large" if greatest > _HUGE else f"{least:g} is too small"
         raise InputError(f"{parameter.name} = {size} to compute with, in {parameter.units}.")
+
+
+def outside_range(parameter: Parameter, array: NDArray[Any]) -> NDArray[np.bool_]:
+    """Where computed values are ones that `check_range` would refuse."""
+    with np.errstate(invalid="ignore"):
+        fits = np.isfinite(array) & parameter.allows(array, array)
+        fits &= array % 1 == 0 if parameter.whole else True
+    if _is_size(parameter):
+        fits &= (array <= _HUGE) & (array >= _TINY * parameter.above_low)
+    return np.asarray(~fits)
+
+
+def _is_size(parameter: Parameter) -> bool:
+    return parameter.units in SIZE_UNITS and parameter.name not in _ANY_SIZE
 
 
 def typed_number(quantity: Quantity, given: Any, where: str = "") -> Any:

@@ -1,16 +1,19 @@
 """Which columns of a table of walls are parameters, and which are safe as labels."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 
 from ..messages import InputError, say
 from ..models.catalogue import MODELS
 from ..models.common.model import Model
-from ..models.common.vocabulary import NEVER_LABELS, OUTPUTS, PARAMETERS, TABLES
-from ..parameters.names import as_taken, canonical, names_taken
+from ..models.common.systems import unit_in
+from ..models.common.vocabulary import NEVER_LABELS, OUTPUTS, PARAMETERS, TABLES, Parameter
+from ..parameters.names import as_taken, canonical, names_taken, plain
+from ..parameters.units import kind_of
 from .cells import quoted
 from .doubts import Doubts, resembled, subject_of
-from .numbers import Column, column_of
+from .numbers import Column, column_of, own_units
 from .sheets import Sheet
 from .sources import LABEL
 from .titles import parameter_in, split_title, symbol_in
@@ -19,8 +22,14 @@ from .titles import parameter_in, split_title, symbol_in
 class CaseTitles:
     """Decides what each column is."""
 
-    def __init__(self, sheet: Sheet, models: Sequence[Model], in_study: Collection[str]) -> None:
-        self.sheet, self.models, self.in_study = sheet, models, in_study
+    def __init__(
+        self,
+        sheet: Sheet,
+        models: Sequence[Model],
+        defined: Mapping[str, Parameter],
+        in_study: Collection[str],
+    ) -> None:
+        self.sheet, self.models, self.defined, self.in_study = sheet, models, defined, in_study
         self.taken, self.doubts = names_taken(models), Doubts(sheet)
         self.positions: dict[str, int] = {}
 
@@ -48,6 +57,8 @@ class CaseTitles:
 
     def _parameter(self, column: int) -> str | None:
         sheet, title = self.sheet, self.sheet.header[column]
+        if own := defined_in(sheet.mapped.get(column, title), self.defined):
+            return own
         if column in sheet.mapped:
             try:
                 (name,) = canonical({split_title(sheet.mapped[column])[0]: None}, self.models)
@@ -72,7 +83,7 @@ class CaseTitles:
     def _obstacle(self, name: str) -> str:
         """Why the table cannot give this parameter."""
         try:
-            canonical({name: None}, self.models)
+            canonical({} if name in self.defined else {name: None}, self.models)
         except InputError as error:
             return str(error).partition(" Choose from")[0]
         if name in TABLES:
@@ -81,11 +92,15 @@ class CaseTitles:
             return f"{name} is also column {self.positions[name] + 1}."
         for other in self.in_study:
             instead_of = PARAMETERS[other].instead_of if other in PARAMETERS else ""
-            if name in (other, instead_of) or PARAMETERS[name].instead_of == other:
+            if name in (other, instead_of) or (
+                name in PARAMETERS and other and PARAMETERS[name].instead_of == other
+            ):
                 return f"{other} is also given in the study. Give it in one place."
         return ""
 
     def _column(self, column: int, name: str) -> Column:
+        if name in self.defined:
+            return self._defined_column(column, self.defined[name])
         sheet, parameter = self.sheet, as_taken(name, self.models)
         if not parameter.is_number:
             return Column(parameter)
@@ -101,6 +116,15 @@ class CaseTitles:
                     column, f"{problem} A coefficient, tan(delta), is neither.", "delta_ratio"
                 )
         return held
+
+    def _defined_column(self, column: int, quantity: Parameter) -> Column:
+        """A name without units of its own measures what its column does, in the study's units."""
+        sheet = self.sheet
+        unit = split_title(sheet.mapped.get(column, ""))[1] or split_title(sheet.header[column])[1]
+        if quantity.units == "1" and (stated := unit or next(iter(own_units(sheet, column)), "")):
+            ours = unit_in(self.models[0].system, kind_of(stated)) or stated
+            quantity = replace(quantity, units=ours)
+        return column_of(sheet, column, quantity, unit, self.doubts)
 
     def _check_label(self, column: int) -> None:
         """Doubt a title that may be meant as a parameter: its default would be used unseen."""
@@ -132,6 +156,15 @@ class CaseTitles:
             self.doubts.add(
                 column, f"this reads like {subject.name}, but is no parameter here.{ignored}"
             )
+
+
+def defined_in(title: str, defined: Collection[str]) -> str | None:
+    """The defined name that a title gives. Only a name of one letter depends on its case."""
+    for text in (title, split_title(title)[0]):
+        for name in defined:
+            if text == name or (len(name) > 1 and plain(text) == plain(name)):
+                return name
+    return None
 
 
 def _users(name: str) -> str:

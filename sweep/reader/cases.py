@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +11,9 @@ import numpy as np
 from ..messages import InputError, say
 from ..models.common.calling import Arrays
 from ..models.common.model import Model
-from ..models.common.vocabulary import NEVER_LABELS, OUTPUTS, PARAMETERS
+from ..models.common.vocabulary import NEVER_LABELS, OUTPUTS, TAKEN_BY_RESULTS, Parameter
 from ..parameters.names import names_taken, plain
-from .case_titles import CaseTitles, mention_label
+from .case_titles import CaseTitles, defined_in, mention_label
 from .cells import quoted
 from .checks import parameter_values
 from .doubts import resembled, subject_of
@@ -23,37 +23,37 @@ from .sheets import load_sheet
 from .sources import Source, StoredColumns
 from .titles import parameter_in
 
-_RESERVED = {*NEVER_LABELS, "status", "case", "sample", "parameter", "quantile", "model"}
-_RESERVED |= {"reading", "deflection", "notes"}
+_RESERVED = NEVER_LABELS | TAKEN_BY_RESULTS
 
 
 def read_cases(
     source: Source,
     models: Sequence[Model],
+    defined: Mapping[str, Parameter],
     in_study: Collection[str],
     folder: Path,
     outputs: Collection[str],
-) -> tuple[Arrays, dict[str, Any]]:
-    """The parameters' columns, and the other columns as coordinates, with ``case`` itself."""
+) -> tuple[Arrays, dict[str, Any], dict[str, Parameter]]:
+    """The parameters' columns, the others as coordinates, and the ``defined`` names among them."""
     taken = names_taken(models)
     usable = NEVER_LABELS.union(taken)
     kind = Kind(
         "cases",
-        knows=lambda title: parameter_in(title)[0] in usable,
+        knows=lambda title: parameter_in(title)[0] in usable or bool(defined_in(title, defined)),
         suspects=lambda title: (
             len(title) < 30 and bool(subject_of(title) or resembled(title, taken, True))
         ),
         is_settled=lambda title: parameter_in(title)[0] in in_study,
     )
     sheet = load_sheet(source, folder, kind)
-    columns = CaseTitles(sheet, models, in_study).parameters()
+    columns = CaseTitles(sheet, models, defined, in_study).parameters()
     if not columns:
         raise InputError(f"{sheet.name} has no column that is a parameter.")
-    numeric = {i: held for i, held in columns.items() if PARAMETERS[held.quantity.name].is_number}
+    numeric = {i: held for i, held in columns.items() if held.quantity.is_number}
     numbers = read_numbers(sheet, numeric)
     values = {
         held.quantity.name: parameter_values(
-            sheet, i, held.quantity.name, numbers.get(i), models, source
+            sheet, i, held.quantity, numbers.get(i), models, source
         )
         for i, held in columns.items()
     }
@@ -66,14 +66,17 @@ def read_cases(
     labels: dict[str, Any] = {}
     for column, title in enumerate(sheet.header):
         if column not in columns and (title or any(sheet.text(column))):
-            key = label_name(title or "index", {*labels, *usable, *computed}, models)
+            key = label_name(
+                title or "index", {*labels, *usable, *computed, *defined, *in_study}, models
+            )
             text = np.array(sheet.labels(column), object)
             labels[key] = (("case",), text, {"long_name": title or "index"})
             mention_label(sheet, column, taken)
     if labels:
         titles = ", ".join(quoted(label[2]["long_name"]) for label in labels.values())
         say(f"Note: in {sheet.name}, not parameters and carried along as labels: {titles}.")
-    return values, case_numbers(len(sheet.rows)) | labels
+    own = {x.quantity.name: x.quantity for x in columns.values() if x.quantity.name in defined}
+    return values, case_numbers(len(sheet.rows)) | labels, own
 
 
 def case_numbers(count: int) -> dict[str, Any]:

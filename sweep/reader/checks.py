@@ -7,8 +7,7 @@ import numpy as np
 
 from ..messages import InputError, count_of, say
 from ..models.common.model import Model
-from ..models.common.vocabulary import MAY_HAVE_GAPS, PARAMETERS
-from ..parameters.names import as_taken
+from ..models.common.vocabulary import MAY_HAVE_GAPS, PARAMETERS, Parameter
 from ..parameters.values import as_array, check_range
 from .numbers import check_computed, refuse_gaps
 from .sheets import Sheet
@@ -18,29 +17,35 @@ BLANK_ADVICE = ' With blank = "default" it would take the default.'
 
 
 def parameter_values(
-    sheet: Sheet, column: int, name: str, numbers: Any, models: Sequence[Model], source: Source
+    sheet: Sheet,
+    column: int,
+    parameter: Parameter,
+    numbers: Any,
+    models: Sequence[Model],
+    source: Source,
 ) -> Any:
     """A parameter's column, with its empty cells settled and its range checked."""
+    name = parameter.name
     cells = np.array(sheet.text(column), object) if numbers is None else numbers
     gaps = cells == "" if numbers is None else np.isnan(cells)
     for index in range(len(cells)) if numbers is None else ():
         check_computed(sheet, column, index)
     if gaps.any():
-        default = _default(name, models)
+        default = _default(parameter, models)
         if source.blank != "default" or default is None:
             refuse_gaps(sheet, column, gaps, BLANK_ADVICE * (default is not None))
         cells[gaps] = default
         rows = count_of(int(gaps.sum()), "row")
         meaning = "is left out" if name in MAY_HAVE_GAPS else f"is {default}"
         say(f"Note: in {sheet.name}, {name} {meaning} where it is blank ({rows}).")
-    return checked(sheet, column, name, cells, models)
+    return checked(sheet, column, parameter, cells, models)
 
 
-def _default(name: str, models: Sequence[Model]) -> Any:
+def _default(parameter: Parameter, models: Sequence[Model]) -> Any:
     """What an empty cell stands for, or None if the parameter is needed."""
+    name = parameter.name
     if name in MAY_HAVE_GAPS:
         return np.nan
-    parameter = as_taken(name, models)
     if parameter.ratio_to:
         return PARAMETERS[parameter.instead_of].default
     own = {model.parameters[name].default for model in models if name in model.parameters}
@@ -48,15 +53,17 @@ def _default(name: str, models: Sequence[Model]) -> Any:
     return own.pop() if len(own) == 1 else None
 
 
-def checked(sheet: Sheet, column: int, name: str, cells: Any, models: Sequence[Model]) -> Any:
+def checked(
+    sheet: Sheet, column: int, parameter: Parameter, cells: Any, models: Sequence[Model]
+) -> Any:
     """The column as the parameter's array, or an error at its first cell out of range."""
 
     def check(count: int) -> Any:
-        array = as_array(as_taken(name, models), cells[:count])
+        array = as_array(parameter, cells[:count])
         given = array[~np.isnan(array)] if array.dtype.kind == "f" else array
         for model in models:
-            if name in model.parameters:
-                check_range(model.parameters[name], given, model.name)
+            if parameter.name in model.parameters:
+                check_range(model.parameters[parameter.name], given, model.name)
         return array
 
     try:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..messages import InputError, say
 from ..models.common.systems import SI, unit_in
-from ..models.common.vocabulary import Quantity
+from ..models.common.vocabulary import Parameter
 from ..parameters.names import choose
 from ..parameters.units import factor
 from ..parameters.values import has_masked
@@ -55,7 +55,7 @@ def read_deflection(given: Any, folder: Path, system: str = SI) -> NDArray[np.fl
     doubts, columns = Doubts(sheet), {}
     for column, name in ((depth, "depth"), (movement, role)):
         unit = split_title(sheet.header[column])[1]
-        columns[column] = column_of(sheet, column, Quantity(name, name, length), unit, doubts)
+        columns[column] = column_of(sheet, column, Parameter(name, name, length), unit, doubts)
     if sheet.file and not (columns[movement].unit or own_units(sheet, movement)):
         problem = "the title needs a unit, as in 'movement (mm)' or 'movement (m)'."
         doubts.add(movement, problem, f"{role} ({'mm' if system == SI else 'in'})")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..models.common.vocabulary import Quantity
+from ..models.common.vocabulary import Parameter
 from ..parameters import units
 from ..parameters.quantities import (
     NotANumberError,
@@ -37,11 +37,11 @@ _SYSTEMS |= {r"\bSI\b|(?i:\bmetric\b)": "m kPa kN/m3"}
 class Column(NamedTuple):
     """What a column holds, and the unit of its bare numbers if that is stated."""
 
-    quantity: Quantity
+    quantity: Parameter
     unit: str = ""
 
 
-def column_of(sheet: Sheet, column: int, quantity: Quantity, unit: str, doubts: Doubts) -> Column:
+def column_of(sheet: Sheet, column: int, quantity: Parameter, unit: str, doubts: Doubts) -> Column:
     """Settle the unit: the one in ``columns``, or the title's, or that of a heading over it."""
     told = split_title(sheet.mapped.get(column, ""))[1]
     if column in sheet.mapped and quantity.units == "1" and not units.is_unit(unit):

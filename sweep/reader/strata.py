@@ -12,8 +12,8 @@ from ..messages import InputError, count_of, say
 from ..models.common.calling import Arrays
 from ..models.common.model import Model
 from ..models.common.systems import in_system
-from ..models.common.vocabulary import LAYER_PROPERTIES, MOST_STRATA, PARAMETERS, Quantity
-from ..parameters.names import choose, parameter_named
+from ..models.common.vocabulary import LAYER_PROPERTIES, MOST_STRATA, PARAMETERS, Parameter
+from ..parameters.names import choose
 from .cells import quoted
 from .checks import BLANK_ADVICE, checked
 from .doubts import Doubts, resembled, subject_of
@@ -130,7 +130,7 @@ def _columns(
             raise InputError(f"columns gives {role} to two columns of {sheet.name}.")
         positions[str(role)] = column
         if role != "borehole":
-            quantity = PARAMETERS.get(str(role), Quantity(str(role), "", "m"))
+            quantity = PARAMETERS.get(str(role), Parameter(str(role), "", "m"))
             # Logs give depths as "m bgl": below ground level.
             unit = re.sub(r"(?i) ?b\.?g\.?[ls]\.?$", "", unit)
             columns[column] = column_of(
@@ -247,7 +247,7 @@ def _check_property(
     source: Source,
 ) -> None:
     gaps = np.isnan(numbers)
-    rivals = [x for x in in_study if parameter_named(x) and name in (x, PARAMETERS[x].instead_of)]
+    rivals = [x for x in in_study if x in PARAMETERS and name in (x, PARAMETERS[x].instead_of)]
     if rivals and not gaps.any():
         problem = f"{rivals[0]} is also given in the study, where it would have no effect."
         raise sheet.fault(column, f"{problem} To replace one layer's, give {name}_1 and so on.")
@@ -258,14 +258,14 @@ def _check_property(
         fallback = "gamma" if name == "gamma_sat" and not rivals else "the study's, or the default"
         say(f"Note: in {sheet.name}, where {name} is blank it is {fallback}.")
     renamed = {name: replace(model.parameters[f"{name}_1"], name=name)}
-    checked(sheet, column, name, numbers, [replace(model, parameters=renamed)])
+    checked(sheet, column, renamed[name], numbers, [replace(model, parameters=renamed)])
 
 
 def _water(
     sheet: Sheet, column: int, depths: NDArray[np.float64], logs: dict[str, list[int]], model: Model
 ) -> Arrays:
     """A borehole has one water table, on any or all of its rows."""
-    checked(sheet, column, "water_depth", depths, [model])
+    checked(sheet, column, model.parameters["water_depth"], depths, [model])
     found = np.array([np.fmin.reduce(depths[indices]) for indices in logs.values()])
     for (name, indices), depth in zip(logs.items(), found, strict=True):
         for index in (i for i in indices if depths[i] > depth):

@@ -1,5 +1,6 @@
 """What a run says when it ends."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from tabulate import tabulate
 
 from earthsweep.kernels import status
 
+from ..engine.task import count_statuses
 from ..messages import count_of
 from ..slicing import contiguous_steps, rectangles
 from .variables import level_text, output_of
@@ -16,18 +18,20 @@ _VALUES_AT_ONCE = 2**24
 _MOST_LISTED = 12
 
 
-def status_counts(result: xr.Dataset) -> list[str]:
-    """A line for each model: how many points have each status."""
+def status_counts(result: xr.Dataset, known: Mapping[str, Any]) -> list[str]:
+    """A line for each model: how many points have each status, unless that is ``known`` already."""
     lines = []
-    for flags in _variables(result, "status"):
-        counts = np.zeros(len(status.NAMES), int)
-        for cut in rectangles(flags.shape, contiguous_steps(flags.shape, _VALUES_AT_ONCE)):
-            part = flags.variable[cut].to_numpy()
-            counts += [np.count_nonzero(part == code) for code in range(len(counts))]
+    unkept = [x for x in _variables(result, "analysis_status") if "sample" not in result.dims]
+    for flags in (*_variables(result, "status"), *unkept):
+        counts: Any = known.get(str(flags.name))
+        if counts is None:
+            cuts = rectangles(flags.shape, contiguous_steps(flags.shape, _VALUES_AT_ONCE))
+            counts = sum(count_statuses(flags.variable[cut].to_numpy()) for cut in cuts)
         tally = ", ".join(
             f"{n:,} {name}" for n, name in zip(counts, status.NAMES, strict=True) if n
         )
-        lines.append(f"{flags.attrs['model']}: {count_of(flags.size, 'point')}: {tally}")
+        noun = "point" if output_of(flags) == "status" else "sampled point"
+        lines.append(f"{flags.attrs['model']}: {count_of(flags.size, noun)}: {tally}")
     return lines
 
 
@@ -43,7 +47,7 @@ def failed_samples(result: xr.Dataset) -> list[str]:
             ranges = zip(result["parameter"].to_numpy(), low, high, strict=True)
             lines.append(
                 f"{_place(shares, at)}: {100 * float(shares[at]):.3g}% of the samples have no "
-                f"solution, so its statistics are NaN. They had "
+                f"solution, so its outputs' statistics are NaN. They had "
                 f"{', '.join(f'{name} {a:.4g} to {b:.4g}' for name, a, b in ranges)}."
             )
         if len(failing) > _MOST_LISTED:
@@ -52,26 +56,36 @@ def failed_samples(result: xr.Dataset) -> list[str]:
 
 
 def rankings(result: xr.Dataset) -> list[str]:
-    """For each model's first output, a ranked table of indices or a table of quantiles."""
+    """For each model's first output and each formula, ranked indices or moments and quantiles."""
     tables, seen = [], set()
     for variable in result.data_vars.values():
-        statistic, model = variable.attrs.get("statistic"), variable.attrs.get("model")
-        if statistic not in ("ST", "mu_star", "quantile") or model in seen:
+        statistic, is_own = variable.attrs.get("statistic"), "origin" in variable.attrs
+        subject = variable.name if is_own else variable.attrs.get("model")
+        if statistic not in ("ST", "mu_star", "quantile") or subject in seen:
             continue
-        seen.add(model)
+        seen.add(subject)
         name, dims = str(variable.name).removesuffix(f"_{statistic}"), variable.dims[:-1]
         points = [dict(zip(dims, i, strict=True)) for i in np.ndindex(*variable.shape[:-1])]
         if statistic == "quantile":
-            header = [name, *(f"{100 * q:g}%" for q in result["quantile"].to_numpy())]
-            rows = [
-                [_place(variable, at), *variable[at].to_numpy()] for at in points[:_MOST_LISTED]
-            ]
-            tables.append(tabulate(rows, header, floatfmt=".4g"))
+            tables.append(_spread(result, name, points[:_MOST_LISTED]))
         else:
             tables += [_ranked(result, name, statistic, at) for at in points[:_MOST_LISTED]]
         if len(points) > _MOST_LISTED:
             tables.append(f"{len(points) - _MOST_LISTED:,} more points are in {variable.name}.")
     return tables
+
+
+def _spread(result: xr.Dataset, name: str, points: list[dict[Any, int]]) -> str:
+    header = [
+        name,
+        "mean",
+        "+/- (95%)",
+        "sd",
+        *(f"{100 * q:g}%" for q in result["quantile"].to_numpy()),
+    ]
+    variables = [result[f"{name}_{x}"] for x in ("mean", "mean_conf", "sd", "quantile")]
+    rows = [[_place(variables[0], at), *np.hstack([x[at] for x in variables])] for at in points]
+    return tabulate(rows, header, floatfmt=".4g")
 
 
 def _ranked(result: xr.Dataset, name: str, key: str, at: dict[Any, int]) -> str:
@@ -94,4 +108,4 @@ def _variables(result: xr.Dataset, output: str) -> list[xr.DataArray]:
 
 def _place(variable: xr.DataArray, at: dict[Any, int]) -> str:
     settings = ", ".join(f"{dim} = {level_text(variable[dim][i])}" for dim, i in at.items())
-    return variable.attrs["model"] + (f" at {settings}" if settings else "")
+    return variable.attrs.get("model", "formula") + (f" at {settings}" if settings else "")

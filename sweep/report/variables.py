@@ -37,11 +37,26 @@ def find_variables(result: xr.Dataset, name: str) -> list[str]:
     return [chosen] if chosen in outputs else [key for key in outputs if outputs[key] == chosen]
 
 
+def find_analysed(result: xr.Dataset, name: str) -> list[str]:
+    """As `find_variables`, for outputs with statistics, even if their samples are not kept."""
+    analysed = {
+        str(key).removesuffix(f"_{x.attrs['statistic']}"): x.attrs["output"]
+        for key, x in result.data_vars.items()
+        if {"statistic", "output"} <= x.attrs.keys()
+    }
+    if not analysed or name in result.data_vars:
+        return find_variables(result, name)
+    chosen = choose("variable", name, dict.fromkeys([*analysed.values(), *analysed]))
+    return [chosen] if chosen in analysed else [key for key in analysed if analysed[key] == chosen]
+
+
 def status_name(result: xr.Dataset, name: str) -> str | None:
     """The variable that flags this one, if the Dataset still has it. A status is its own."""
     variable = result[name]
     if is_status(variable):
         return name
+    if "origin" in variable.attrs and "ancillary_variables" not in variable.attrs:
+        return None
     # Some of xarray's operations drop the attributes, which leaves the names to go by.
     words = name.split("_")
     prefixes = ["".join(f"{word}_" for word in words[:n]) for n in reversed(range(len(words)))]

@@ -92,9 +92,14 @@ class View:
             and name != self._shown_by[dim]
             and name in self._parameters()
             and self.takes(str(name))
+            and not self._is_formula_of_axis(dim)
             and (coordinate != coordinate[0]).any()
             for name, coordinate in self.result.coords.items()
         )
+
+    def _is_formula_of_axis(self, dim: str) -> bool:
+        """Along a parameter's own axis, whatever else changes does so with it."""
+        return dim in self._parameters()
 
     def remaining(self, placed: Sequence[str | None]) -> list[str]:
         """The dimensions with a choice of values that have no place yet."""
@@ -226,7 +231,11 @@ class View:
         settings = [f"{name} = {level_text(c)} {units_of(c)}".rstrip() for name, c in fixed.items()]
         if settings:
             notes.append(f"Fixed: {'; '.join(settings)}.")
-        if drawn := [
+        stated = (x for v in variables for x in v.attrs.get("formulas", "").split("; ") if x)
+        if formulas := dict.fromkeys(stated):
+            notes.append(f"Formulas: {'; '.join(formulas)}.")
+        described = [x.attrs for x in self.result.coords.variables.values()]
+        if drawn := [x["distributions"] for x in described if "distributions" in x] or [
             f"{name}: {coordinate.attrs['distribution']}"
             for name, coordinate in self.result.coords.items()
             if "distribution" in coordinate.attrs
@@ -240,7 +249,7 @@ class View:
                 for name in self._parameters()
                 if (name in fixed or name in placed)
                 and name not in (*given["parameters"].split(), "side")
-                and self.result[name].attrs.get("origin") != "default"
+                and self.result[name].attrs.get("origin") not in ("default", "defined", "formula")
             ]
             if ignored:
                 notes.append(f"{model} does not take {' or '.join(ignored)}.")
@@ -248,9 +257,15 @@ class View:
             v.attrs["blended"] for v in self.result.data_vars.values() if "blended" in v.attrs
         }
         if self._envelope:
+            ways = {"low": "the smallest", "high": "the largest"}
+            by_side = "the largest on the active side and the smallest on the passive side"
+            rules = dict.fromkeys(
+                f"{ways[v.attrs['worst']]} {v.name}" if v.attrs.get("worst") in ways else by_side
+                for v in variables
+            )
             notes.append(
-                f"Envelope: the worst case over {self._envelope} (the largest on the active side "
-                "and the smallest on the passive side). It has no solution where any case has none."
+                f"Envelope: the worst case over {self._envelope} ({'; '.join(rules)}). "
+                "It has no solution where any case has none."
             )
         return notes
 
@@ -269,8 +284,9 @@ class View:
 
 
 def default_variables(result: xr.Dataset) -> list[str]:
-    """Every output that is one number a point."""
-    return [
+    """Every output that is one number a point. Without their samples, their statistics."""
+    statistics = [str(name) for name, x in result.data_vars.items() if "statistic" in x.attrs]
+    return (statistics if "sample" not in result.dims else []) or [
         str(name)
         for name, variable in result.data_vars.items()
         if not is_status(variable)

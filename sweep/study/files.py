@@ -6,34 +6,24 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from .. import stored
 from ..atomic import as_path
 from ..messages import InputError
 from ..models.common.systems import SI, US
-from ..models.common.vocabulary import PARAMETERS, is_parameter
-from ..parameters.names import canonical, choose, find_models, parameter_named, plain, suggestion
+from ..models.common.vocabulary import is_parameter
+from ..parameters.names import choose, parameter_named, suggestion
 from ..reader.frames import cells_of
-from ..reader.sources import LABEL, TABLE_PARAMETERS, Source, StoredColumns, source_of
+from ..reader.sources import LABEL, Source, StoredColumns, source_of
 from ..reader.text import decode, read_bytes
 from .building import IN_COORDINATES, crossed_study
+from .changes import with_changes
 from .shipped import shipped_studies
 from .specs import ChartSpec, ClusterSpec, StorageSpec, TableSpec, file_stem, validated
 from .study import Study
 
 LARGEST_STUDY = 2_000_000
-_KEYS = (
-    *(
-        "title",
-        "model",
-        "models",
-        "outputs",
-        "units",
-        "cases",
-        "strata",
-        "deflection",
-        "parameters",
-    ),
-    *("sampling", "storage", "cluster", "chart", "table"),
-)
+_KEYS = ["title", "model", "models", "outputs", "units", "cases", "strata", "deflection"]
+_KEYS += ["parameters", "define", "solve", "sampling", "storage", "cluster", "chart", "table"]
 
 
 @dataclass(frozen=True)
@@ -57,7 +47,8 @@ def load_study(
 ) -> StudyFile:
     """Read a study file, a shipped study or the study inside a result, with these changes."""
     path = _locate(source)
-    raw = _stored_study(path) if path.suffix == ".nc" else _parse(path)
+    is_result = stored.is_named_as_result(path)
+    raw = _stored_study(path) if is_result else _parse(path)
     document = _top_level(raw)
     if ("model" in document) == ("models" in document):
         raise InputError(f'{path.name} needs either model = "..." or models = [...].')
@@ -68,17 +59,17 @@ def load_study(
     if not isinstance(title, str):
         raise InputError(f"title = {title!r} must be text in quotes.")
 
-    stored = validated(StorageSpec, document.get("storage", {}), "[storage]")
-    stored = stored.model_copy(update=storage)
+    kept = validated(StorageSpec, document.get("storage", {}), "[storage]").model_dump()
+    kept = validated(StorageSpec, kept | dict(storage), "the flags").model_dump()
     cluster = document.get("cluster")
     charts = _products(ChartSpec, document.get("chart", []), "chart", path.stem)
     tables = _products(TableSpec, document.get("table", []), "table", path.stem)
     own_units = document.get("units", SI)
-    if path.suffix == ".nc" and units and choose("units", units, (SI, US)) != own_units:
+    if is_result and units and choose("units", units, (SI, US)) != own_units:
         raise InputError(
             f"{path} holds its numbers in {own_units} units, which --units cannot change."
         )
-    tables_named, parameters = _with_changes(document, parameters, changes, model)
+    tables_named, parameters, define = with_changes(document, changes, model)
     files = (source_of(x, key).path for key, x in tables_named.items())
     cases, strata = tables_named.get("cases"), tables_named.get("strata")
     inputs = (path, *(path.parent / file for file in files if file is not None))
@@ -89,12 +80,14 @@ def load_study(
         cases=cases,
         strata=strata,
         units=units or own_units,
+        define=define,
+        solve=document.get("solve"),
         sampling=document.get("sampling"),
         folder=path.parent,
     )
     return StudyFile(
         path.stem,
-        replace(study, title=title, dtype=stored.dtype, compression=stored.compression),
+        replace(study, title=title, **kept),
         charts,
         tables,
         None if cluster is None else validated(ClusterSpec, cluster, "[cluster]"),
@@ -106,7 +99,7 @@ def _locate(source: str | Path) -> Path:
     if isinstance(source, Mapping):
         raise InputError("run takes a study file or its name. For values in Python, use sweep.")
     path, shipped = as_path("study", source), shipped_studies()
-    if path.is_file():
+    if path.is_file() or (path.is_dir() and stored.is_named_as_result(path)):
         return path
     if str(source) in shipped:
         return shipped[str(source)]
@@ -138,16 +131,19 @@ def _top_level(raw: Mapping[str, Any]) -> dict[str, Any]:
 
 def _stored_study(path: Path) -> dict[str, Any]:
     """The study that made a result, with its long lists read back from the coordinates."""
-    from .. import netcdf
-
     try:
-        with netcdf.read(path) as result:
+        with stored.read(path) as result:
             document = tomllib.loads(result.attrs["study"])
-            for name, entry in document["parameters"].items():
-                if entry == IN_COORDINATES:
-                    if result[name].dims != (name,):
-                        raise InputError(f"{path} came from evaluate, which no study can repeat.")
-                    document["parameters"][name] = result[name].to_numpy()
+            for table in (document["parameters"], document.get("define", {})):
+                for name, entry in table.items():
+                    holder, key = (entry, "value") if isinstance(entry, dict) else (table, name)
+                    if holder.get(key) == IN_COORDINATES:
+                        if result[name].dims != (name,):
+                            raise InputError(
+                                f"{path} came from evaluate, which no study can repeat."
+                            )
+                        holder[key] = result[name].to_numpy()
+            document["storage"]["format"] = "zarr" if path.is_dir() else "netcdf"
             if "cases" in document:
                 document["cases"] = _stored_cases(result)
             return document
@@ -160,50 +156,13 @@ def _stored_study(path: Path) -> dict[str, Any]:
 def _stored_cases(result: Any) -> Source:
     """What was a label stays one, whatever its title reads like."""
     along = {name: x for name, x in result.coords.items() if x.dims == ("case",) and name != "case"}
+    along = {name: x for name, x in along.items() if "formula" not in x.attrs}
     roles = [name if is_parameter(name, x.attrs) else LABEL for name, x in along.items()]
     columns = StoredColumns(
         (x.attrs["long_name"] if role == LABEL else role, cells_of(x.to_numpy()))
         for role, x in zip(roles, along.values(), strict=True)
     )
     return Source(columns, columns=dict(enumerate(roles, 1)), blank="default")
-
-
-def _with_changes(
-    document: Mapping[str, Any], parameters: Mapping[str, Any], changes: Any, model: Any
-) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The tables that the study reads, and its parameters. A change's path is from here."""
-    if not isinstance(changes, Mapping):
-        raise InputError("parameters must be a dict of names and values.")
-    tables = {key: document[key] for key in ("cases", *TABLE_PARAMETERS) if key in document}
-    for key in (key for key in parameters if plain(key) in TABLE_PARAMETERS):
-        if plain(key) in tables:
-            raise InputError(f"{key} is given twice.")
-        tables[plain(key)] = parameters[key]
-    for key in (key for key in changes if plain(str(key)) in TABLE_PARAMETERS):
-        tables[plain(key)] = source_of(changes[key], plain(key)).from_here()
-    own, changed = (
-        {key: x for key, x in entries.items() if plain(str(key)) not in TABLE_PARAMETERS}
-        for entries in (parameters, changes)
-    )
-    own |= {"deflection": tables["deflection"]} if "deflection" in tables else {}
-    return tables, _changed(own, changed, model)
-
-
-def _changed(parameters: dict[str, Any], changes: Mapping[str, Any], model: Any) -> dict[str, Any]:
-    """A change keeps its axis's place, and displaces its alternative, such as delta_ratio."""
-    models = find_models(model)
-    merged = canonical(parameters, models)
-    changes = canonical(changes, models)
-    for name, entry in changes.items():
-        if name in PARAMETERS and PARAMETERS[name].instead_of in changes:
-            raise InputError(f"Give {PARAMETERS[name].instead_of} or {name}, not both.")
-        for other in PARAMETERS.values():
-            if other.name == name:
-                merged.pop(other.instead_of, None)
-            elif other.instead_of == name:
-                merged.pop(other.name, None)
-        merged[name] = entry
-    return merged
 
 
 def _products(spec: Any, tables: Any, kind: str, stem: str) -> tuple[Any, ...]:

@@ -1,23 +1,25 @@
-"""Samples of uncertain parameters. They are drawn once, here, so no scheduler can matter."""
+"""The [sampling] table and the distributions, checked and made into a design."""
 
-import hashlib
 import math
-import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy import stats
 
 from ..messages import InputError, say
+from ..models.common.model import Model
 from ..models.common.vocabulary import Parameter
-from .specs import DistributionSpec, SamplingSpec
+from ..parameters.names import choose, plain
+from ..parameters.quantities import unit_in_text
+from ..parameters.units import GRADES, spelt
+from ..parameters.values import typed_number
+from .designs import MOST_KEPT, Design, Distribution
+from .specs import DistributionSpec, SamplingSpec, validated
 
-MOST_SAMPLED_VALUES = 20_000_000
-MORRIS_LEVELS = 4
-# Morris's outer levels leave out this share of a tail, unless a bound has cut off more.
-_TAIL = 0.005
+# A Sobol sequence of 30 bits has a few more points than this.
+LARGEST_N = 1_000_000_000
+_MOST_UNCERTAIN = 250
 
 _KEYS = {
     "uniform": ("low", "high"),
@@ -27,35 +29,98 @@ _KEYS = {
 }
 
 
-def unit_problem(names: tuple[str, ...]) -> dict[str, Any]:
-    """SALib's description of the unit cube, whose coordinates are probabilities."""
-    return {"num_vars": len(names), "names": list(names), "bounds": [[0.0, 1.0]] * len(names)}
-
-
-def probabilities(sampling: SamplingSpec, names: tuple[str, ...]) -> NDArray[Any]:
-    """The design: one row a sample, one column a parameter."""
-    n, count = sampling.n, len(names)
-    size = n * count * {"sobol": count + 2, "morris": count + 1, "monte_carlo": 1}[sampling.method]
-    if size > MOST_SAMPLED_VALUES:
+def read_design(
+    sampling: Any,
+    quantities: Sequence[Parameter],
+    tables: Mapping[str, Any],
+    models: Sequence[Model],
+) -> tuple[Design, dict[str, Any], dict[str, Any]]:
+    """The design, and for the study's record each distribution's table and [sampling] itself."""
+    if sampling is None:
         raise InputError(
-            f"n = {n:,} in [sampling] draws {size:,} values (samples times uncertain parameters), "
-            f"and the limit is {MOST_SAMPLED_VALUES:,}. Lower n."
+            f"{next(iter(tables))} is a distribution, so the study needs [sampling], "
+            'with method = "sobol", "morris" or "monte_carlo", and n.'
         )
-    if sampling.method == "monte_carlo":
-        return np.random.default_rng(sampling.seed).random((n, count))
-    if sampling.method == "morris":
-        from SALib.sample import morris
+    spec = validated(SamplingSpec, sampling, "[sampling]")
+    if not 0 < len(tables) <= _MOST_UNCERTAIN:
+        raise InputError(
+            "[sampling] needs at least one parameter that is a distribution, "
+            f"and takes {_MOST_UNCERTAIN}."
+        )
+    if spec.n > LARGEST_N:
+        raise InputError(
+            f"n = {spec.n:,} in [sampling] is over the limit of {LARGEST_N:,}. Lower n."
+        )
+    if spec.method == "sobol" and spec.n & (spec.n - 1):
+        power = 1 << spec.n.bit_length()
+        say(f"Note: Sobol indices converge best if n is a power of 2, like {power}.")
+    specs = {x.name: _checked(x, tables[x.name], models) for x in quantities}
+    distributions = {x.name: _distribution(x, specs[x.name]) for x in quantities}
+    levels = tuple(sorted(set(spec.quantiles)))
+    design = Design(spec.method, spec.n, spec.seed, distributions, levels, keeps_samples=True)
+    keeps = design.drawn_values <= MOST_KEPT if spec.keep_samples is None else spec.keep_samples
+    design = _with_correlation(replace(design, keeps_samples=keeps), spec.correlation or [])
+    records = {name: own.model_dump(exclude_none=True) for name, own in specs.items()}
+    return design, records, spec.model_dump(exclude_none=True)
 
-        return morris.sample(unit_problem(names), n, num_levels=MORRIS_LEVELS, seed=sampling.seed)
-    if n & (n - 1):
-        say(f"Note: Sobol indices converge best if n is a power of 2, like {1 << n.bit_length()}.")
-    from SALib.sample import sobol
 
-    with warnings.catch_warnings(action="ignore", category=UserWarning):
-        return sobol.sample(unit_problem(names), n, calc_second_order=False, seed=sampling.seed)
+def _checked(
+    quantity: Parameter, table: Mapping[str, Any], models: Sequence[Model]
+) -> DistributionSpec:
+    name, numbers = quantity.name, dict(table)
+    for key, x in table.items():
+        if isinstance(x, str) and plain(str(key)) != "distribution":
+            if plain(str(key)) == "sd" and spelt(unit_in_text(x)) in GRADES:
+                raise InputError(f"sd of {name} = {x!r} is ambiguous: give it as a plain number.")
+            numbers[key] = typed_number(quantity, x, f"{key} of {name}")
+    spec = validated(DistributionSpec, numbers, f"the distribution of {name}")
+    _check_keys(name, spec)
+    for model in models:
+        if name in model.parameters:
+            _check_support(model.parameters[name], spec, model.name)
+    return spec
 
 
-def check_support(parameter: Parameter, spec: DistributionSpec, model: str) -> None:
+def _distribution(quantity: Parameter, spec: DistributionSpec) -> Distribution:
+    shape = spec.model_dump(include={"mean", "sd", "mode"}, exclude_none=True)
+    found = Distribution(spec.distribution, *_support(spec), **shape, is_whole=quantity.whole)
+    if spec.sd is not None and sum(found.tails()) > 1 - 1e-6:
+        raise InputError(
+            f"low and high leave next to nothing of the distribution of {quantity.name}."
+        )
+    return found
+
+
+def _with_correlation(design: Design, entries: list[Any]) -> Design:
+    if entries and design.method != "monte_carlo":
+        raise InputError(
+            f'correlation needs method = "monte_carlo": the indices of {design.method} assume '
+            "that the parameters are independent."
+        )
+    pairs: dict[frozenset[str], tuple[str, str, float]] = {}
+    for entry in entries:
+        is_triple = isinstance(entry, list) and len(entry) == 3
+        if not is_triple or type(entry[2]) not in (int, float) or not -1 < entry[2] < 1:
+            raise InputError(
+                f'correlation has {entry!r}, but must be like [["c", "phi", -0.5]], with numbers '
+                "between -1 and 1."
+            )
+        first, second = (
+            choose("distribution in correlation:", x, design.distributions) for x in entry[:2]
+        )
+        if first == second or frozenset((first, second)) in pairs:
+            raise InputError(f"correlation has {first} and {second} twice, or one with itself.")
+        pairs[frozenset((first, second))] = first, second, float(entry[2])
+    design = replace(design, correlation=tuple(pairs.values()))
+    if np.linalg.eigvalsh(design.copula())[0] < 1e-10:
+        raise InputError(
+            "The entries of correlation contradict one another: no variables can have them all. "
+            "A pair that is not listed counts as 0."
+        )
+    return design
+
+
+def _check_support(parameter: Parameter, spec: DistributionSpec, model: str) -> None:
     """Refuse a distribution that could draw a value outside the parameter's range."""
     if not parameter.is_number:
         raise InputError(f"{parameter.name} is {parameter.allowed}, so it has no distribution.")
@@ -69,19 +134,7 @@ def check_support(parameter: Parameter, spec: DistributionSpec, model: str) -> N
         )
 
 
-def draw(
-    sampling: SamplingSpec, distributions: Mapping[str, DistributionSpec]
-) -> tuple[dict[str, NDArray[Any]], str]:
-    """Each parameter's samples, and a hash of their design that any processor would give."""
-    design = probabilities(sampling, tuple(distributions))
-    samples = {}
-    for column, (name, spec) in enumerate(distributions.items()):
-        tail = _TAIL if sampling.method == "morris" else 0.0
-        samples[name] = _quantiles(name, spec, design[:, column], tail).clip(*_support(spec))
-    return samples, hashlib.sha256(design.astype("<f4", order="C").data).hexdigest()
-
-
-def check_keys(name: str, spec: DistributionSpec) -> None:
+def _check_keys(name: str, spec: DistributionSpec) -> None:
     """Refuse missing, stray or disordered numbers."""
     where, needed = f"The {spec.distribution} distribution of {name}", _KEYS[spec.distribution]
     given = spec.model_dump(exclude_none=True, exclude={"distribution"})
@@ -104,27 +157,3 @@ def _support(spec: DistributionSpec) -> tuple[float, float]:
         floor if spec.low is None else max(spec.low, floor),
         math.inf if spec.high is None else spec.high,
     )
-
-
-def _quantiles(
-    name: str, spec: DistributionSpec, shares: NDArray[Any], tail: float
-) -> NDArray[Any]:
-    """Bounds truncate the distribution; mean and sd are the variable's own, before truncation."""
-    low, high = _support(spec)
-    given = spec.model_dump()
-    if spec.distribution == "uniform":
-        return low + (high - low) * shares
-    if spec.distribution == "triangular":
-        return stats.triang.ppf(shares, (given["mode"] - low) / (high - low), low, high - low)
-    mean, sd = given["mean"], given["sd"]
-    if spec.distribution == "lognormal":
-        variance = math.log1p((sd / mean) ** 2)
-        whole = stats.lognorm(math.sqrt(variance), scale=mean * math.exp(-variance / 2))
-    else:
-        whole = stats.norm(mean, sd)
-    below, inside = whole.cdf(low), whole.cdf(high) - whole.cdf(low)
-    if inside < 1e-6:
-        raise InputError(f"low and high leave next to nothing of the distribution of {name}.")
-    if tail:
-        shares = shares.clip(tail - below / inside, 1 - tail + whole.sf(high) / inside)
-    return whole.ppf(below + inside * shares)

@@ -105,19 +105,21 @@ class TableSpec(Product):
 class StorageSpec(Spec):
     dtype: Annotated[Literal["float64", "float32"], _WORD] = "float64"
     compression: bool = False
+    format: Annotated[Literal["netcdf", "zarr"], _WORD] = "netcdf"
 
 
 class ClusterSpec(Spec):
     kind: Annotated[Literal["slurm", "pbs", "sge", "lsf"], _WORD]
     jobs: Annotated[int, Field(ge=1)] = 1
     cores: Annotated[int, Field(ge=1)] = 1
-    memory: str = "2GB"
+    memory: str | None = None
     walltime: str = "01:00:00"
     queue: str | None = None
     account: str | None = None
     host: str | None = None
     interface: str | None = None
     prologue: Names = []
+    security: bool | None = None
     options: dict[str, Any] = {}
 
 
@@ -130,6 +132,17 @@ class SamplingSpec(Spec):
         0.5,
         0.95,
     ]
+    correlation: list[Any] | None = None
+    keep_samples: bool | None = None
+
+
+class SolveSpec(Spec):
+    parameter: str
+    output: str
+    value: float | str
+    low: float | str
+    high: float | str
+    worst: Annotated[Literal["low", "high"] | None, _WORD] = None
 
 
 class DistributionSpec(Spec):

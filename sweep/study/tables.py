@@ -9,7 +9,7 @@ import numpy as np
 
 from ..messages import InputError, say
 from ..models.common.model import Model
-from ..models.common.vocabulary import PARAMETERS
+from ..models.common.vocabulary import PARAMETERS, Parameter
 from ..parameters.values import Values
 from ..reader.cases import case_numbers, label_name, read_cases
 from ..reader.cells import first_few, quoted
@@ -23,6 +23,8 @@ class Tabled:
 
     values: dict[str, Values] = field(default_factory=dict)
     labels: dict[str, Any] = field(default_factory=dict)
+    # The defined names among the values, with the units that their columns have.
+    defined: dict[str, Parameter] = field(default_factory=dict)
     # Where the log under each wall ends.
     logged_to: Values | None = None
 
@@ -41,6 +43,7 @@ def read_tables(
     cases: Any,
     strata: Any,
     models: Sequence[Model],
+    defined: Mapping[str, Parameter],
     given: Collection[str],
     folder: Path,
     outputs: Collection[str],
@@ -48,8 +51,8 @@ def read_tables(
     """A layer's property that the study or the walls give by number overrides the strata."""
     tabled = Tabled()
     if cases is not None:
-        columns, tabled.labels = read_cases(
-            source_of(cases, "cases"), models, given, folder, outputs
+        columns, tabled.labels, tabled.defined = read_cases(
+            source_of(cases, "cases"), models, defined, given, folder, outputs
         )
         tabled.values = {name: Values(("case",), column) for name, column in columns.items()}
     if strata is None:

@@ -13,7 +13,7 @@ from earthsweep.kernels import status
 
 from ..messages import InputError
 from ..models.common.vocabulary import is_parameter
-from ..report.reshaped import restored
+from ..report.reshaped import restored, with_values
 from ..report.variables import FLAG_NAMES, is_status, status_name, units_of
 from ..report.view import SERIES, View, default_variables
 from ..slicing import contiguous_steps, rectangles
@@ -206,6 +206,7 @@ Table = DesignTable | TidyTable
 def plan_table(result: xr.Dataset, spec: TableSpec) -> Table:
     """Check a table against a result's form. Without rows and columns it is tidy."""
     result = restored(result, (*spec.rows, *spec.columns, *spec.select, *spec.envelope))
+    result = with_values(result, spec.value)
     if not spec.rows and not spec.columns:
         names = spec.value or default_variables(result)
         if not names:

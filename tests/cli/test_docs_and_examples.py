@@ -70,8 +70,9 @@ def test_generated_pages_are_current():
 
 
 def test_imports_run_one_way():
-    layers = "kernels configs messages atomic slicing netcdf models parameters reader study engine"
-    layers += " report charts tables drawings api runner calculation verification cli"
+    layers = "kernels configs messages atomic slicing netcdf zarr_files stored models parameters"
+    layers += " formulas reader study engine report charts tables drawings"
+    layers += " api runner calculation verification cli"
     order = [*layers.split(), "__main__", "__init__"]
     for path in (*(ROOT / "kernels").rglob("*.py"), *(ROOT / "sweep").rglob("*.py")):
         parts = path.relative_to(ROOT).with_suffix("").parts

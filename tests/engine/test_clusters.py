@@ -15,13 +15,16 @@ import xarray as xr
 from helpers import COMMAND, ROOT, assert_same_bits, command, wait_until, write
 
 import earthsweep as es
+from earthsweep.engine import zarr_store
+from earthsweep.engine.chunks import ChunkWriter
+from earthsweep.engine.zarr_store import open_writer
 
 pytestmark = pytest.mark.slow
 
 STUDY = """
 models = ["slip_line", "coulomb"]
 [parameters]
-phi = { start = 25, stop = 45, count = 3000 }
+phi = { start = 25, stop = 45, count = 4000 }
 kh = { start = 0, stop = 0.4, count = 41 }
 delta_ratio = { start = 0, stop = 1, count = 21 }
 """
@@ -71,7 +74,7 @@ def started(*arguments):
     line = [*COMMAND, "run", write("study.toml", STUDY), "--out", "out", *arguments]
     process = subprocess.Popen(line, stderr=subprocess.PIPE, text=True)
     wait_until(
-        lambda: len(list(Path("out").glob(".parts/*/*.npz"))) > 2 or process.poll() is not None
+        lambda: len(list(Path("out").glob(".parts/*/*.npz"))) > 1 or process.poll() is not None
     )
     assert process.poll() is None, process.communicate()[1]
     return process
@@ -83,11 +86,13 @@ def test_two_workers_give_the_bits_of_threads_and_one_may_die(cluster):
     expected = es.sweep("zhang_song", **grid)
     assert_same_bits(es.sweep("zhang_song", scheduler=cluster.address, **grid), expected)
     uncertain = {"phi": {"distribution": "uniform", "low": 30, "high": 40}, "kh": [0, 0.2]}
-    uncertain["sampling"] = {"method": "sobol", "n": 256}
-    assert_same_bits(
-        es.sweep("slip_line", scheduler=cluster.client, **uncertain),
-        es.sweep("slip_line", **uncertain),
-    )
+    uncertain["define"] = {"FS": {"formula": "0.5/K"}}
+    for method, n in (("sobol", 2**18), ("morris", 40_000), ("monte_carlo", 10**6)):
+        uncertain["sampling"] = {"method": method, "n": n, "keep_samples": method == "morris"}
+        assert_same_bits(
+            es.sweep("coulomb", scheduler=cluster.client, **uncertain),
+            es.sweep("coulomb", **uncertain),
+        )
 
     with started("--scheduler-file", cluster.file) as process:
         workers[0].kill()
@@ -141,48 +146,30 @@ def test_an_unreachable_scheduler():
     assert f"Cannot reach a dask scheduler at {address}" in failed.stderr
 
 
-def test_a_queue_needs_an_address_to_listen_on():
-    with pytest.raises(es.InputError, match="interface"):
-        es.run(write("study.toml", STUDY + '[cluster]\nkind = "slurm"'))
+def test_workers_write_zarr_themselves_or_through_the_client(cluster, monkeypatch, capsys):
+    cluster.add_workers(1)
+    study = write("study.toml", STUDY.replace("4000", "90") + '[storage]\nformat = "zarr"')
+    expected = by_threads(study)
+    with monkeypatch.context() as patch:
+        patch.setattr(ChunkWriter, "take", lambda *_: pytest.fail("written by the client"))
+        with es.run(study, "direct", scheduler=cluster.client) as result:
+            assert_same_bits(result, expected)
+
+    def behind_another_disk(parts, *rest):
+        writer = open_writer(parts, *rest)
+        (parts / "probe").write_text("what a worker's own folder of this name holds")
+        return writer
+
+    monkeypatch.setattr(zarr_store, "open_writer", behind_another_disk)
+    with es.run(study, "relayed", scheduler=cluster.client) as result:
+        assert_same_bits(result, expected)
+    assert "blocks pass through here" in capsys.readouterr().err
 
 
-@pytest.mark.parametrize(
-    ("kind", "directive"), [("pbs", "#PBS"), ("sge", "#$"), ("lsf", "#BSUB"), ("slurm", "#SBATCH")]
-)
-def test_each_queue_is_given_its_script_and_a_refusal_is_reported(kind, directive, monkeypatch):
-    Path("bin").mkdir()
-    for name in ("qsub", "bsub", "sbatch"):
-        script = f'#!/bin/sh\ncat "$@" > {Path.cwd()}/job.sh\necho "no such queue" >&2\nexit 1\n'
-        write(f"bin/{name}", script).chmod(0o755)
-    write("bin/lsid", "#!/bin/sh\necho 10.1.0.0\n").chmod(0o755)
-    monkeypatch.setenv("PATH", f"{Path('bin').absolute()}{os.pathsep}{os.environ['PATH']}")
-    table = f'[cluster]\nkind = "{kind}"\nhost = "127.0.0.1"\n'
-    table += 'queue = "short"\naccount = "walls"\ncores = 3'
-    failed = command("run", write("study.toml", STUDY + table), stdin=subprocess.DEVNULL)
-    assert (failed.returncode, failed.stderr.count("\n")) == (1, 1)
-    assert f"The {kind} queue refused the job" in failed.stderr
-    job = Path("job.sh").read_text()
-    assert all(
-        text in job for text in (directive, "short", "walls", "--nthreads 3", "tcp://127.0.0.1")
-    )
-
-
-def slurm_answers():
-    return (
-        shutil.which("sbatch")
-        and subprocess.run(["timeout", "5", "sinfo"], capture_output=True).returncode == 0
-    )
-
-
-def test_the_shipped_cluster_example_through_slurm():
-    if not slurm_answers():
-        pytest.skip("there is no sbatch, or no Slurm controller behind it")
-    example = (ROOT / "configs" / "sobol_ranking.toml").read_text("utf-8")
-    study, table = example.split("# [cluster]")
-    table = table.replace("\n# ", "\n").replace('interface = "ib0"', 'host = "127.0.0.1"')
-    done = command("run", write("study.toml", f"{study}[cluster]{table}"), "--out", "out")
-    assert done.returncode == 0, done.stderr
-    assert "Submitted 2 slurm job(s)" in done.stderr
-    assert_same_bits(xr.load_dataset("out/result.nc"), by_threads("study.toml"))
-    jobs = ["squeue", "--noheader", "--me", "--name=earthsweep"]
-    wait_until(lambda: not subprocess.run(jobs, capture_output=True, check=True).stdout, 60)
+def test_paused_workers_end_the_run_with_a_message(cluster, monkeypatch):
+    cluster.start("worker", "--no-nanny", "--nthreads", "1", "--memory-limit", "20MB")
+    workers = cluster.client.scheduler_info
+    wait_until(lambda: any(x["status"] == "paused" for x in workers()["workers"].values()))
+    monkeypatch.setattr("earthsweep.engine.cluster.PAUSED_SECONDS", 1)
+    with pytest.raises(es.RunError, match=r"paused for lack of memory.*logs"):
+        es.sweep("coulomb", phi=30, scheduler=cluster.client)

@@ -18,7 +18,7 @@ from helpers import ROOT, command, write
 
 import earthsweep as es
 from earthsweep.engine import streaming
-from earthsweep.study import sampling
+from earthsweep.study.designs import Distribution
 
 STUDY = 'model = "coulomb"\n[parameters]\nphi = [30, 35]\nside = ["active", "passive"]\n'
 SAMPLED = STUDY.replace(
@@ -120,8 +120,8 @@ class TestFinishedBlocks:
             patch.setattr(streaming, "assemble", lambda *_: 1 / 0)
             with pytest.raises(ZeroDivisionError):
                 run(SAMPLED)
-        exact = sampling._quantiles
-        monkeypatch.setattr(sampling, "_quantiles", lambda *x: np.nextafter(exact(*x), np.inf))
+        exact = Distribution.quantiles
+        monkeypatch.setattr(Distribution, "quantiles", lambda *x: np.nextafter(exact(*x), np.inf))
         run(SAMPLED)
         assert "Resuming: 100 of 100" in capsys.readouterr().err
         with pytest.raises(es.InputError, match="different study"):

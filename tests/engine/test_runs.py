@@ -16,7 +16,7 @@ import xarray as xr
 from helpers import COMMAND, assert_same_bits, command, wait_until, write
 
 import earthsweep as es
-from earthsweep.engine import streaming, threads
+from earthsweep.engine import streaming, task
 from earthsweep.engine.parts import Parts
 
 STUDY = """
@@ -43,13 +43,13 @@ def run(text=STUDY, **options):
 @pytest.fixture
 def computed(monkeypatch):
     """The number of points in each block that is computed."""
-    counts, compute = [], threads.compute_block
+    counts, compute = [], task.compute_block
 
-    def counting(name, values, shape, *rest):
-        counts.append(np.prod(shape))
-        return compute(name, values, shape, *rest)
+    def counting(block):
+        counts.append(np.prod(block.shape))
+        return compute(block)
 
-    monkeypatch.setattr(threads, "compute_block", counting)
+    monkeypatch.setattr(task, "compute_block", counting)
     return counts
 
 

@@ -7,7 +7,6 @@ from SALib.sample import sobol as sobol_sample
 from scipy import stats
 
 import earthsweep as es
-from earthsweep.engine import sensitivity
 
 
 def uniform(low, high):
@@ -42,24 +41,19 @@ def test_sobol_indices_of_a_product_are_the_analytic_ones():
 def test_sobol_against_salib_driven_directly():
     ours = es.sweep("coulomb", sampling={"method": "sobol", "n": 512, "seed": 4}, **UNCERTAIN)
     samples = sobol_sample.sample(PROBLEM, 512, calc_second_order=False, seed=4)
-    direct = sobol.analyze(PROBLEM, K_at(samples), calc_second_order=False, seed=5)
-    for name in ("S1", "ST", "S1_conf", "ST_conf"):
+    direct = sobol.analyze(PROBLEM, K_at(samples), False, num_resamples=3000, seed=5)
+    np.testing.assert_allclose([ours[name] for name in PROBLEM["names"]], samples.T, rtol=1e-14)
+    for name in ("S1", "ST"):
         np.testing.assert_allclose(ours[f"K_{name}"], direct[name], atol=1e-12)
-
-
-def test_intervals_scaled_from_part_of_the_samples_match_those_from_all(monkeypatch):
-    study = {"outputs": ["K"], "sampling": {"method": "sobol", "n": 8192}, **UNCERTAIN}
-    whole = es.sweep("coulomb", **study)
-    monkeypatch.setattr(sensitivity, "_BOOTSTRAP_BASE", 1024)
-    scaled = es.sweep("coulomb", **study)
-    np.testing.assert_array_equal(scaled.K_ST, whole.K_ST)
-    np.testing.assert_allclose(scaled.K_ST_conf, whole.K_ST_conf, rtol=0.3)
+        np.testing.assert_allclose(ours[f"K_{name}_conf"], direct[f"{name}_conf"], rtol=0.06)
 
 
 def test_morris_against_salib_driven_directly():
     ours = es.sweep("coulomb", sampling={"method": "morris", "n": 30, "seed": 4}, **UNCERTAIN)
     samples = morris_sample.sample(PROBLEM, 30, seed=4)
-    direct = morris.analyze(PROBLEM, samples, K_at(samples))
+    direct = morris.analyze(PROBLEM, samples, K_at(samples), num_resamples=3000, seed=1)
+    np.testing.assert_allclose([ours[name] for name in PROBLEM["names"]], samples.T, atol=1e-14)
+    np.testing.assert_allclose(ours.K_mu_star_conf, direct["mu_star_conf"], rtol=0.12)
     np.testing.assert_allclose(ours.K_mu_star, direct["mu_star"])
     np.testing.assert_allclose(ours.K_sigma, direct["sigma"])
 

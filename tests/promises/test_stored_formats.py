@@ -38,7 +38,12 @@ def test_a_study_runs_again_into_its_folder_without_overwrite(folder, source):
     shutil.copytree(STORED / folder, "here")
     expected = xr.load_dataset("here/result.nc")
     with es.run(f"here/{source}", out="here") as again:
-        xr.testing.assert_allclose(again.load(), expected, rtol=2e-4, atol=1e-9)
+        # The stored intervals came from a bootstrap of 100 resamples.
+        intervals = [name for name in expected if name.endswith("_conf")]
+        others = [name for name in expected if name not in intervals]
+        xr.testing.assert_allclose(again[others].load(), expected[others], rtol=2e-4, atol=1e-9)
+        xr.testing.assert_allclose(again[intervals].load(), expected[intervals], rtol=0.25)
+        assert set(again.coords) == set(expected.coords)
 
 
 @pytest.mark.parametrize("folder", FOLDERS)

@@ -67,11 +67,18 @@ class Parameter(Quantity):
     def is_number(self) -> bool:
         return not self.words and not self.is_flag
 
-    def allows(self, least: float, greatest: float) -> bool:
+    @property
+    def harmless(self) -> float:
+        """A number in range, to compute with where the true one is not."""
+        if self.default is not None:
+            return self.default
+        return (self.low + self.high) / 2 if self.high < math.inf else 1.0
+
+    def allows(self, least: Any, greatest: Any) -> Any:
         """Whether all numbers between these two are in range."""
         above = least > self.low if self.above_low else least >= self.low
         below = greatest < self.high if self.below_high else greatest <= self.high
-        return above and below
+        return above & below
 
     @property
     def allowed(self) -> str:
@@ -274,10 +281,17 @@ OUTPUTS = {output.name: output for output in (*_FIRST_OUTPUTS, *_LATER_OUTPUTS)}
 
 # Users' tables may have labels of any other name, and keep them for a model that has no use for it.
 NEVER_LABELS = frozenset(quantity.name for quantity in (*_FIRST_PARAMETERS, *_FIRST_OUTPUTS))
+# Names that a result, a table or the command gives a meaning of their own.
+TAKEN_BY_RESULTS = {"status", "case", "sample", "parameter", "quantile", "model", "reading"}
+TAKEN_BY_RESULTS |= {"deflection", "notes"}
+STATISTICS = {"S1", "ST", "S1_conf", "ST_conf", "mu_star", "sigma", "mu_star_conf"}
+STATISTICS |= {"quantile", "mean", "sd", "mean_conf"}
 
 
 def is_parameter(name: object, attributes: Mapping[Any, Any]) -> bool:
-    """Whether a result's coordinate is a parameter, and not a label of the same name."""
+    """Whether a result's coordinate is a parameter or a defined name, and not a label."""
+    if attributes.get("origin") in ("defined", "formula"):
+        return True
     if name not in PARAMETERS or name in NEVER_LABELS:
         return name in PARAMETERS
     parameter = PARAMETERS[str(name)]

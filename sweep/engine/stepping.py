@@ -1,0 +1,118 @@
+"""Running a sweep's steps over arrays that broadcast."""
+
+import functools
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from earthsweep.kernels import status
+
+from ..formulas import operations
+from ..formulas.parsing import UNSOLVED
+from ..models.catalogue import MODELS
+from ..models.common.calling import Arrays
+from ..models.common.model import Model
+from ..models.common.vocabulary import TABLES
+from ..parameters.values import outside_range
+from ..study.steps import FormulaStep, ModelStep, SolveStep, Step
+
+
+def run_steps(steps: Iterable[Step], inputs: Arrays, out: Arrays) -> Arrays:
+    """The inputs and all that follows from them. A status still carries its reason.
+
+    A model may write straight into the arrays of ``out``.
+    """
+    known = dict(inputs)
+    for step in steps:
+        if isinstance(step, ModelStep):
+            known |= _run_model(step, known, out)
+        elif isinstance(step, FormulaStep):
+            known |= _run_formula(step, known)
+        else:
+            known[step.name] = _solve(step, known)
+    return known
+
+
+@functools.cache
+def _model(name: str, system: str) -> Model:
+    return MODELS[name].in_system(system)
+
+
+def _run_model(step: ModelStep, known: Arrays, out: Arrays) -> Arrays:
+    model, values = _model(step.model, step.system), {name: known[name] for name in step.inputs}
+    refusals = []
+    for name in step.unchecked:
+        if (wrong := outside_range(model.parameters[name], values[name])).any():
+            values[name] = np.where(wrong, model.parameters[name].harmless, values[name])
+            refusals.append((wrong, status.FORMULA_OUT_OF_RANGE))
+    if step.root and (rootless := np.isnan(known[step.root])).any():
+        refusals.append((rootless, status.NO_ROOT))
+    names = (*step.outputs, "status")
+    targets = {name: out[step.prefix + name] for name in names if step.prefix + name in out}
+    computed = model.evaluate(values, set(step.outputs), targets)
+    results = {name: computed[name] for name in names}
+    for wrong, code in refusals:
+        for name, array in results.items():
+            where = wrong[..., np.newaxis] if name == "pressure" else wrong
+            results[name] = np.where(where, np.uint8(code) if name == "status" else np.nan, array)
+    return {step.prefix + name: array for name, array in results.items()}
+
+
+def _run_formula(step: FormulaStep, known: Arrays) -> Arrays:
+    def lined_up(array: Any) -> Any:
+        return array[..., np.newaxis] if step.profiles else array
+
+    names = [name for name in step.reads if name != UNSOLVED]
+    values = {x: known[x] if x in step.profiles else lined_up(known[x]) for x in names}
+    codes: list[Any] = [known[name] & status.STATUS_BITS for name in step.statuses]
+    worst = np.asarray(functools.reduce(np.maximum, codes, np.uint8(status.OK)))
+    unsolved = worst >= status.NO_SOLUTION
+    unsolved = lined_up(
+        np.asarray(unsolved | np.isnan(known[step.root]) if step.root else unsolved)
+    )
+    if UNSOLVED in step.reads:
+        result = operations.compute(step.tree, values | {UNSOLVED: unsolved.astype(float)})
+    else:
+        result = operations.compute(step.tree, values)
+        if unsolved.any():
+            # A branch that is not taken must not hide that there is no solution.
+            missing = functools.reduce(np.logical_or, map(np.isnan, values.values()))
+            result = np.where(unsolved & missing, np.nan, result)
+    return {step.name: result} | ({f"{step.name}_status": worst} if codes[1:] else {})
+
+
+def _solve(step: SolveStep, known: Arrays) -> Any:
+    from . import roots
+
+    known = run_steps(step.fixed, known, {})
+    formulas = [x for x in step.varying if isinstance(x, FormulaStep)]
+    reads = {name for x in step.varying if isinstance(x, ModelStep) for name in x.inputs}
+    reads |= {name for x in formulas for name in (*x.reads, *x.statuses)}
+    inputs = {name: known[name] for name in reads & known.keys()}
+    # A pressure here has one depth, and keeps that axis.
+    depths = {name: (1,) for x in formulas for name in x.profiles}
+
+    def excess(x: Any, values: Arrays) -> Any:
+        output = run_steps(step.varying, values | {step.name: np.asarray(x)}, {})[step.output]
+        return (output[..., 0] if step.is_profile else output) - step.value
+
+    points = {k: x[..., 0] if k in depths else x for k, x in inputs.items() if k not in TABLES}
+    shape = np.broadcast_shapes(*(array.shape for array in points.values()))
+    places = roots.scan_places(step.low, step.high)
+    scanned = np.empty((len(places), *shape))
+    for index, place in enumerate(places):
+        scanned[index] = excess(place, inputs)
+    flat = {
+        name: np.broadcast_to(array, shape).reshape(-1, *depths.get(name, ()))
+        for name, array in points.items()
+        if array.size > 1
+    }
+    inputs |= {k: x.reshape(depths.get(k, ())) for k, x in points.items() if k not in flat}
+
+    def excess_of_some(x: Any, numbers: Any) -> Any:
+        chosen = {name: array[numbers] for name, array in flat.items()}
+        return np.broadcast_to(excess(x, inputs | chosen), x.shape)
+
+    scanned = scanned.reshape(len(places), -1)
+    return roots.first_roots(excess_of_some, places, scanned, step.value).reshape(shape)

@@ -1,0 +1,87 @@
+"""NAME=VALUE changes to a study, as --set, run's parameters and calc give them."""
+
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from ..formulas.parsing import parse
+from ..messages import InputError
+from ..models.common.vocabulary import PARAMETERS
+from ..parameters.names import canonical, find_models, names_taken, parameter_named, plain
+from ..reader.sources import TABLE_PARAMETERS, source_of
+from .definitions import NOTES, has_key
+
+
+def with_changes(
+    document: Mapping[str, Any], changes: Any, model: Any
+) -> tuple[dict[str, Any], dict[str, Any], dict[str, Any]]:
+    """The tables that the study reads, its parameters and its defined names.
+
+    A change's path is from the current folder.
+    """
+    parameters, define = document.get("parameters", {}), document.get("define", {})
+    if not isinstance(changes, Mapping):
+        raise InputError("parameters must be a dict of names and values.")
+    if not isinstance(define, Mapping):
+        raise InputError("define must be a table of names, headed [define].")
+    tables = {key: document[key] for key in ("cases", *TABLE_PARAMETERS) if key in document}
+    for key in (key for key in parameters if plain(key) in TABLE_PARAMETERS):
+        if plain(key) in tables:
+            raise InputError(f"{key} is given twice.")
+        tables[plain(key)] = parameters[key]
+    for key in (key for key in changes if plain(str(key)) in TABLE_PARAMETERS):
+        tables[plain(key)] = source_of(changes[key], plain(key)).from_here()
+    own, changed = (
+        {key: x for key, x in entries.items() if plain(str(key)) not in TABLE_PARAMETERS}
+        for entries in (parameters, changes)
+    )
+    own |= {"deflection": tables["deflection"]} if "deflection" in tables else {}
+    taken = names_taken(find_models(model))
+    names = _defined_among(changed, define, own, taken)
+    define = {**define, **{name: _redefined(define.get(name), changed.pop(name)) for name in names}}
+    return tables, _changed(own, changed, model), define
+
+
+def _defined_among(
+    changes: Mapping[str, Any],
+    define: Mapping[str, Any],
+    parameters: Mapping[str, Any],
+    taken: Collection[str],
+) -> list[str]:
+    """A new name is defined if it is a formula, or if a formula uses it."""
+    used: set[str] = set()
+    for name, entry in {**parameters, **define, **changes}.items():
+        for key in entry if isinstance(entry, Mapping) else ():
+            used |= parse(name, entry[key]).places.keys() if plain(str(key)) == "formula" else set()
+    return [
+        name
+        for name, entry in changes.items()
+        if name in define
+        or (parameter_named(str(name)) not in taken and (name in used or has_key(entry, "formula")))
+    ]
+
+
+def _redefined(old: Any, new: Any) -> Any:
+    """A new value keeps the name's description."""
+    notes = (
+        {x: old[x] for x in old if plain(x) in map(plain, NOTES)}
+        if isinstance(old, Mapping)
+        else {}
+    )
+    return notes | (dict(new) if isinstance(new, Mapping) else {"value": new})
+
+
+def _changed(parameters: dict[str, Any], changes: Mapping[str, Any], model: Any) -> dict[str, Any]:
+    """A change keeps its axis's place, and displaces its alternative, such as delta_ratio."""
+    models = find_models(model)
+    merged = canonical(parameters, models)
+    changes = canonical(changes, models)
+    for name, entry in changes.items():
+        if name in PARAMETERS and PARAMETERS[name].instead_of in changes:
+            raise InputError(f"Give {PARAMETERS[name].instead_of} or {name}, not both.")
+        for other in PARAMETERS.values():
+            if other.name == name:
+                merged.pop(other.instead_of, None)
+            elif other.instead_of == name:
+                merged.pop(other.name, None)
+        merged[name] = entry
+    return merged

@@ -1,0 +1,178 @@
+"""The user's own quantities and formulas, and the names that those may use."""
+
+import keyword
+import re
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from ..formulas.parsing import KEYWORDS, UNSOLVED, Formula, parse
+from ..messages import InputError
+from ..models.common.model import Model
+from ..models.common.systems import unit_in
+from ..models.common.vocabulary import PARAMETERS, STATISTICS, TAKEN_BY_RESULTS, Parameter
+from ..parameters import units
+from ..parameters.names import choose, names_taken, parameter_named, plain, suggestion
+from ..parameters.quantities import unit_in_text
+
+MOST_FORMULAS = 100
+NOTES = ("long_name", "units", "worst")
+
+
+@dataclass(frozen=True)
+class Definition:
+    """A defined name, or a parameter that is a formula."""
+
+    quantity: Parameter
+    formula: Formula | None = None
+    # Which way an envelope takes it: "low", "high", or "" if that is unknown.
+    worst: str = ""
+    # The keys that describe it, as the user gave them.
+    notes: Mapping[str, str] = field(default_factory=dict)
+
+
+def has_key(entry: Any, key: str) -> bool:
+    return isinstance(entry, Mapping) and plain(key) in (plain(str(typed)) for typed in entry)
+
+
+def output_names(models: Sequence[Model]) -> dict[str, tuple[Model, str]]:
+    """Each output under its name in a result."""
+    return {
+        f"{model.name}_" * (len(models) > 1) + output: (model, output)
+        for model in models
+        for output in model.outputs
+    }
+
+
+def read_definitions(
+    define: Any, given: Mapping[str, Any], models: Sequence[Model]
+) -> tuple[dict[str, Definition], dict[str, Any]]:
+    """The definitions, and the values of those that have one. Formulas are still as typed."""
+    if not isinstance(define, Mapping | None):
+        raise InputError("define must be a table of names, headed [define].")
+    definitions = {}
+    entries: dict[str, Any] = {}
+    for name, entry in given.items():
+        if has_key(entry, "formula"):
+            if name not in PARAMETERS or name == "depth_ratio" or not PARAMETERS[name].is_number:
+                raise InputError(f"{name} is no plain number, so it cannot be a formula.")
+            quantity = next(m.parameters[name] for m in models if name in m.parameters)
+            definitions[name], _ = _definition(quantity, entry)
+            if definitions[name].quantity.units != quantity.units:
+                raise InputError(
+                    f"The formula for {name} must give {quantity.units}: drop its units."
+                )
+    for name, entry in (define or {}).items():
+        _check_name(name, models)
+        unstated = Parameter(name, name, _units_typed(entry, models[0].system))
+        definitions[name], value = _definition(unstated, entry)
+        entries |= {} if value is None else {name: value}
+    if sum(x.formula is not None for x in definitions.values()) > MOST_FORMULAS:
+        raise InputError(f"A study may have {MOST_FORMULAS} formulas.")
+    return definitions, entries
+
+
+def _definition(quantity: Parameter, entry: Any) -> tuple[Definition, Any]:
+    """Also the entry without the keys that describe it, or None if nothing else is left."""
+    name = quantity.name
+    if not isinstance(entry, Mapping):
+        if entry is None:
+            raise InputError(f"{name} in [define] needs a value or a formula.")
+        return Definition(quantity), entry
+    keys = {plain(key): key for key in (*NOTES, "formula", "value")}
+    own = {keys[plain(str(key))]: x for key, x in entry.items() if plain(str(key)) in keys}
+    rest = {key: x for key, x in entry.items() if plain(str(key)) not in keys}
+    if "formula" in own or "value" in own:
+        for key in (*rest, *["value"] * ("formula" in own and "value" in own)):
+            choose(f"key of {name}:", key, ("formula", *NOTES))
+    notes = {key: own[key] for key in NOTES if key in own}
+    for key in (key for key, text in notes.items() if not isinstance(text, str)):
+        raise InputError(f"{key} = {notes[key]!r} of {name} must be text in quotes.")
+    quantity = replace(
+        quantity,
+        long_name=notes.get("long_name") or quantity.long_name,
+        units=notes.get("units") or quantity.units,
+    )
+    worst = choose(f"worst of {name}:", notes["worst"], ("low", "high")) if "worst" in notes else ""
+    formula = parse(name, own["formula"]) if "formula" in own else None
+    return Definition(quantity, formula, worst, notes), own.get("value", rest or None)
+
+
+def _units_typed(entry: Any, system: str) -> str:
+    """A value such as "300 kN/m" says what its name measures."""
+    items = entry.values() if isinstance(entry, Mapping) else entry
+    if isinstance(entry, Mapping):
+        items = [x for key, x in entry.items() if plain(str(key)) not in ("formula", "longname")]
+    for item in items if isinstance(entry, Mapping | list | tuple) else [entry]:
+        if isinstance(item, list | tuple) and (found := _units_typed(item, system)) != "1":
+            return found
+        if isinstance(item, str) and (kind := units.kind_of(unit_in_text(item))):
+            return unit_in(system, kind)
+    return "1"
+
+
+def _check_name(name: Any, models: Sequence[Model]) -> None:
+    is_plain = isinstance(name, str) and re.fullmatch(r"[^\W\d_]\w{0,59}", name)
+    if not (is_plain and name.isidentifier()) or keyword.iskeyword(name) or name in KEYWORDS:
+        raise InputError(
+            f"{name!r} in [define] cannot be used in a formula. A name has letters, digits and "
+            "underscores, starts with a letter, and is no function or keyword."
+        )
+    taken, outputs = names_taken(models), output_names(models)
+    # B and b are different things to an engineer, but Phi and phi are not.
+    meant = name if len(name) == 1 and name.isascii() else parameter_named(name) or name
+    if meant in taken:
+        raise InputError(f"{name} in [define] is the parameter {meant}. Give it in [parameters].")
+    is_output = any(name in model.outputs for model in models) or name in outputs
+    if is_output or name in TAKEN_BY_RESULTS or re.fullmatch(_RESULTS_OWN, name):
+        raise InputError(f"{name} in [define] is a name that the result needs. Choose another.")
+
+
+_RESULTS_OWN = r"string\d+|(.*_)?(status|failed_(share|low|high))|deflection_.*|point|dim_\d+"
+
+
+def check_statistics(names: Collection[str], analysed: Collection[str]) -> None:
+    """Refuse a defined name that a sampled study gives to a statistic."""
+    for name in set(names) & {f"{x}_{suffix}" for x in analysed for suffix in STATISTICS}:
+        raise InputError(f"{name} in [define] is the name of a statistic. Choose another.")
+
+
+class Names:
+    """What each name in a formula stands for."""
+
+    def __init__(self, models: Sequence[Model], defined: Collection[str]) -> None:
+        self._models, self._defined = models, defined
+        self._taken, self.outputs = names_taken(models), output_names(models)
+        self._aliases = {
+            f"{prefix}_{output}": name
+            for name, (model, output) in self.outputs.items()
+            for prefix in (model.name, *model.aliases)
+        }
+
+    def find(self, typed: str) -> str | None:
+        if typed in self._defined or typed == UNSOLVED or typed in self.outputs:
+            return typed
+        parameter = parameter_named(typed)
+        return self._aliases.get(typed) or (parameter if parameter in self._taken else None)
+
+    def resolve(self, typed: str) -> str:
+        """The name in the study, or an InputError."""
+        name = self.find(typed)
+        if name is None:
+            choices = [*self._defined, *self.outputs, *self._taken]
+            if owners := [key for key, (_, output) in self.outputs.items() if output == typed]:
+                raise InputError(f"with several models, say whose {typed}: {' or '.join(owners)}.")
+            raise InputError(
+                f"'{typed}' is no parameter, output or defined name.{suggestion(typed, choices)}"
+            )
+        is_parameter = name in PARAMETERS and name not in self._defined
+        if name == "deflection" or (is_parameter and not PARAMETERS[name].is_number):
+            raise InputError(f"{name} is not a number.")
+        return name
+
+
+def stand_in(parameter: Parameter) -> Any:
+    """Values like those that a formula may give, for the checks that come before any work."""
+    return np.clip([-1.0, 1.0, parameter.harmless], parameter.low, parameter.high)

@@ -1,0 +1,205 @@
+"""A study while it is built: what a user gave, checked piece by piece and then tied together."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..formulas.parsing import UNSOLVED, Formula
+from ..messages import InputError, say
+from ..models.common.systems import SI
+from ..models.common.vocabulary import PARAMETERS, TABLES, Parameter
+from ..parameters.names import as_taken, canonical, find_models, listed, names_taken
+from ..parameters.plausibility import warn_of_other_units
+from ..parameters.quantities import unit_in_text
+from ..parameters.values import Values, as_array, check_range
+from ..reader.deflection import read_deflection
+from .completion import DEPTH_RATIOS, choose_outputs, complete
+from .definitions import Definition, Names, check_statistics, read_definitions, stand_in
+from .linking import Graph, coordinate_sweeps, stored_sweeps
+from .study import Solve, Study
+from .tables import Tabled, mention_limits, read_tables
+
+if TYPE_CHECKING:
+    from .designs import Design
+
+
+class Draft:
+    """The caller lays ``entries`` out as ``values`` over ``sizes``, and then calls `finish`."""
+
+    def __init__(
+        self, model: Any, units: Any, parameters: Mapping[str, Any], define: Any, outputs: Any
+    ) -> None:
+        self.models, self.outputs = find_models(model, units), outputs
+        self.given: dict[str, Any] = canonical(parameters, self.models)
+        self.definitions, defined = read_definitions(define, self.given, self.models)
+        self.defined = [name for name in self.definitions if name not in self.given]
+        # Values, axes and distributions, of parameters and of defined names.
+        self.entries: dict[str, Any] = {
+            name: entry
+            for name, entry in self.given.items()
+            if name not in self.definitions and name not in TABLES
+        } | defined
+        self.values: dict[str, Values] = {}
+        self.sizes: dict[str, int] = {}
+        self.tabled = Tabled()
+        self.solve: Solve | None = None
+        self.design: Design | None = None
+        self._solved = ""
+        self.record: dict[str, Any] = {"models": [m.name for m in self.models], "parameters": {}}
+        self.record |= {} if self.models[0].system == SI else {"units": self.models[0].system}
+        if outputs is not None:
+            self.record["outputs"] = [*map(str, listed(outputs) or ())]
+
+    def quantity(self, name: str) -> Parameter:
+        own = self.definitions.get(name)
+        return as_taken(name, self.models) if own is None else own.quantity
+
+    def set_solve(self, table: Any) -> None:
+        """The solved name needs no value, and loses any single one that it has."""
+        from .solving import read_solve
+
+        self.solve, definition, self.record["solve"] = read_solve(
+            table, self.models, self.definitions
+        )
+        name = self._solved = self.solve.parameter
+        if name in self.entries:
+            entry: Any = self.entries[name]
+            if isinstance(entry, Mapping) or np.ndim(entry):
+                raise InputError(
+                    f"{name} is solved for, so it cannot be an axis or a distribution."
+                )
+            say(f"Note: {name} is solved for, so its value {self.entries.pop(name)} is not used.")
+            self.given.pop(name, None)
+        self.definitions[name] = definition
+
+    def read_files(self, cases: Any, strata: Any, folder: Path) -> None:
+        """A table of walls may also give any name that a formula uses, and that has no value."""
+        if "deflection" in self.given:
+            profile = read_deflection(self.given["deflection"], folder, self.models[0].system)
+            self.values["deflection"] = Values(("", "reading"), profile)
+        if "depth_ratio" in self.given:
+            depths = as_array(PARAMETERS["depth_ratio"], self.given["depth_ratio"]).ravel()
+            check_range(PARAMETERS["depth_ratio"], depths, "a pressure profile")
+            self.values["depth_ratio"] = Values(("depth_ratio",), depths)
+        names = Names(self.models, self.definitions)
+        own = {x: Parameter(x, x) for f in self._formulas() for x in f.places if not names.find(x)}
+        own |= {name: self.quantity(name) for name in self.defined}
+        settled = [*self.given, *self.entries, *(f.name for f in self._formulas()), self._solved]
+        asked = [*self.record.get("outputs", ()), *(x for f in self._formulas() for x in f.places)]
+        self.tabled = read_tables(cases, strata, self.models, own, settled, folder, asked)
+        for name, quantity in self.tabled.defined.items():
+            self.definitions[name] = replace(
+                self.definitions.get(name, Definition(quantity)), quantity=quantity
+            )
+            self.defined += [name] * (name not in self.defined)
+        self.values |= self.tabled.values
+        self.sizes |= self.tabled.sizes
+
+    def _formulas(self) -> list[Formula]:
+        return [x.formula for x in self.definitions.values() if x.formula is not None]
+
+    def finish(self, labels: Mapping[str, Any], on_request: bool = False) -> Study:
+        """Fill in the defaults, link the formulas, and say what looks doubtful."""
+        names = Names(self.models, self.definitions)
+        formulas = {f.name: f.renamed(names.resolve) for f in self._formulas()}
+        solve = self._resolved_solve(names)
+        drawn = {} if self.design is None else self.design.stand_ins()
+        computed = {name: Values((), stand_in(self.quantity(name))) for name in formulas}
+        if solve is not None:
+            computed[solve.parameter] = Values((), np.array([solve.low, solve.high]))
+        known = self.values | drawn | computed
+        of_models = {*names_taken(self.models), "side"} - {*self.defined}
+        given = {name: x for name, x in known.items() if name in of_models}
+        used: dict[str, Formula | None] = {} if solve is None else {solve.output: None}
+        used |= {name: formula for formula in formulas.values() for name in formula.places}
+        wanted, named = choose_outputs(self.models, given, self.outputs, [*computed], on_request)
+        pressures = [x for x, (_, output) in names.outputs.items() if output == "pressure"]
+        profiled = any("pressure" in own for own in wanted.values()) or bool(
+            used.keys() & pressures
+        )
+        unchecked = (*self.tabled.values, *drawn, *computed)
+        taken = complete(self.models, given, unchecked, profiled)
+        filled = known | {k: x for own in taken.values() for k, x in own.items() if k not in known}
+        filled |= {"depth_ratio": DEPTH_RATIOS} if profiled and "depth_ratio" not in filled else {}
+        implied = self._implied(used, filled, names)
+
+        leaves = {name: x for name, x in filled.items() if name not in computed}
+        graph = Graph(self.models, taken, leaves, self.sizes, formulas | implied, solve)
+        derived = [name for name in computed if graph.is_output(name) or name in named]
+        inputs = [*drawn, *(name for name in formulas if name not in derived)]
+        sweeps = stored_sweeps(graph, wanted, derived)
+        coordinates = coordinate_sweeps(graph, inputs)
+        self._check_used(graph.order([*graph.models, *computed]))
+        if self.design is not None:
+            check_statistics(self.definitions, [x for sweep in sweeps for x in sweep.variables])
+            sweeps += [x for x in coordinates if "sample" in x.sizes and self.design.keeps_samples]
+        defaults = frozenset(filled) - frozenset(known)
+        self._mention(filled, defaults, drawn)
+        resolved = {n: replace(x, formula=formulas.get(n)) for n, x in self.definitions.items()}
+        return Study(
+            self.models,
+            tuple(sweeps),
+            {name: x for name, x in leaves.items() if name not in drawn},
+            defaults,
+            self.record,
+            labels,
+            resolved,
+            tuple(x for x in coordinates if "sample" not in x.sizes),
+            solve,
+            self.design,
+        )
+
+    def _resolved_solve(self, names: Names) -> Solve | None:
+        if self.solve is None:
+            return None
+        try:
+            return self.solve._replace(output=names.resolve(self.solve.output))
+        except InputError as error:
+            raise InputError(f"In [solve], for output: {error}") from None
+
+    def _implied(
+        self, used: Mapping[str, Formula | None], filled: Mapping[str, Values], names: Names
+    ) -> dict[str, Formula]:
+        """Check that each name has a value. One such as kv may have it through its ratio."""
+        implied = {}
+        for name, formula in used.items():
+            if name in filled or (name == UNSOLVED and formula):
+                continue
+            ratios = [p for m in self.models for p in m.parameters.values() if p.instead_of == name]
+            problem = f"{name} has no value in this study."
+            if name in names.outputs:
+                model, output = names.outputs[name]
+                if not (missing := model.lacking(output, filled)):
+                    continue
+                problem = f"the output {name} needs {' and '.join(missing)}."
+            elif ratios and all(p.ratio_to and p.name in filled for p in ratios):
+                factors = (ratios[0].name, ratios[0].ratio_to)
+                implied[name] = Formula(
+                    name, "*".join(factors), ("*", *factors), dict.fromkeys(factors, 0)
+                )
+                continue
+            if formula is None:
+                raise InputError(f"In [solve], {problem}")
+            raise formula.fault(formula.places[name], problem)
+        return implied
+
+    def _check_used(self, reached: Collection[str]) -> None:
+        for name in (name for name in self.defined if name not in reached):
+            if name not in self.entries and name not in self.values:
+                raise InputError(f"{name} in [define] needs a value or a formula.")
+            if name not in self.values or self.values[name].dims:
+                raise InputError(f"{name} in [define] varies, but no formula uses it.")
+            say(f"Note: no formula uses {name}.")
+
+    def _mention(
+        self, filled: Mapping[str, Values], defaults: Collection[str], drawn: Mapping[str, Values]
+    ) -> None:
+        mention_limits(self.tabled, filled, defaults, self.models)
+        for name, (_, data) in {**self.values, **drawn}.items():
+            # A value with its own unit leaves no doubt.
+            is_stated = isinstance(self.given.get(name), str) and unit_in_text(self.given[name])
+            if name in PARAMETERS and name not in self.definitions and not is_stated:
+                warn_of_other_units(self.quantity(name), data)

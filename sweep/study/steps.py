@@ -1,0 +1,51 @@
+"""The steps that turn a block's inputs into its variables. They are plain data, so they travel."""
+
+from dataclasses import dataclass
+
+from ..formulas.operations import Tree
+
+
+@dataclass(frozen=True)
+class ModelStep:
+    """One model. Its outputs and its status get the prefix."""
+
+    model: str
+    system: str
+    prefix: str
+    inputs: tuple[str, ...]
+    outputs: tuple[str, ...]
+    # The inputs that are computed, and so may be out of range.
+    unchecked: tuple[str, ...] = ()
+    # The solved name. Where that has no value, the model has none.
+    root: str = ""
+
+
+@dataclass(frozen=True)
+class FormulaStep:
+    name: str
+    tree: Tree
+    reads: tuple[str, ...]
+    # Those of them that run down the wall too.
+    profiles: tuple[str, ...] = ()
+    # The statuses, and the solved name, that say where it is unsolved.
+    statuses: tuple[str, ...] = ()
+    root: str = ""
+
+
+@dataclass(frozen=True)
+class SolveStep:
+    """Finds the first value of ``name`` at which ``output`` reaches ``value``."""
+
+    name: str
+    output: str
+    value: float
+    low: float
+    high: float
+    # What the output needs: first the steps that are the same for any value, then the others.
+    fixed: tuple["Step", ...]
+    varying: tuple["Step", ...]
+    # Whether the output is a pressure, at one depth.
+    is_profile: bool = False
+
+
+Step = ModelStep | FormulaStep | SolveStep

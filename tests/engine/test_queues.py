@@ -1,0 +1,258 @@
+"""Batch queues: stand-ins for their commands that run jobs on 127.0.0.1, and a real Slurm."""
+
+import contextlib
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import xarray as xr
+from helpers import COMMAND, ROOT, assert_same_bits, command, wait_until, write
+
+import earthsweep as es
+from earthsweep.engine import cutting, memory, queues
+from earthsweep.engine.cluster import Backlog
+from earthsweep.engine.job_options import job_options, listed_jobs
+from earthsweep.engine.threads import Work
+from earthsweep.study.building import crossed_study
+from earthsweep.study.specs import ClusterSpec
+
+STUDY = """
+model = "slip_line"
+outputs = ["K"]
+[parameters]
+phi = { start = 25, stop = 45, count = 5000 }
+kh = { start = 0, stop = 0.4, count = 41 }
+delta_ratio = { start = 0, stop = 1, count = 21 }
+"""
+SHORT = STUDY.replace("5000", "3")
+CLUSTER = '[cluster]\nkind = "{}"\nhost = "127.0.0.1"\n'
+# A job's number is that of its process group.
+SBATCH = f"""#!{sys.executable}
+import os, pathlib, subprocess, sys
+script = pathlib.Path(sys.argv[1]).read_text()
+job = subprocess.Popen(
+    ["bash", "-c", "exec >slurm-$$.out 2>&1\\n" + script], start_new_session=True,
+    stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL,
+)
+pathlib.Path(f"jobs/{{job.pid}}").write_text(script)
+print("Submitted batch job", job.pid)
+"""
+SQUEUE = """#!/bin/sh
+for job in $(ls jobs); do grep -qs "State:.[RSD]" /proc/$job/status && echo $job; done
+exit 0
+"""
+SCANCEL = '#!/bin/bash\ntest -e "jobs/$1" && kill -KILL -- "-$1"\n'
+
+
+@pytest.fixture
+def install(monkeypatch):
+    Path("bin").mkdir()
+    monkeypatch.setenv("PATH", f"{Path('bin').absolute()}{os.pathsep}{os.environ['PATH']}")
+    return lambda name, script: write(f"bin/{name}", script).chmod(0o755)
+
+
+@pytest.fixture
+def jobs(install):
+    """The numbers of the jobs that have been submitted."""
+    if sys.platform != "linux":
+        pytest.skip("the stand-in queue reads /proc")
+    Path("jobs").mkdir()
+    for name, script in (("sbatch", SBATCH), ("squeue", SQUEUE), ("scancel", SCANCEL)):
+        install(name, script)
+    yield lambda: sorted(path.name for path in Path("jobs").iterdir())
+    for number in listed_jobs("slurm"):
+        with contextlib.suppress(ProcessLookupError):
+            os.killpg(int(number), signal.SIGKILL)
+
+
+def options_of(**table):
+    return job_options(ClusterSpec(**{"kind": "slurm", "host": "127.0.0.1"} | table))
+
+
+def test_options_merge_and_fit_the_queue():
+    own = {"scheduler_options": {"port": 8786}, "worker_extra_args": ["--lifetime", "1h"]}
+    options = options_of(options=own, cores=32)
+    assert options["scheduler_options"] == {
+        "host": "127.0.0.1",
+        "port": 8786,
+        "dashboard": False,
+        "dashboard_address": "127.0.0.1:0",
+    }
+    assert options["worker_extra_args"][-3:] == ["127.0.0.1:0", "--lifetime", "1h"]
+    assert (options["memory"], options_of()["memory"]) == ("18GB", "2GB")
+    times = [options_of(kind="lsf", walltime=x)["walltime"] for x in ("1-02:29:01", "0:45")]
+    assert times == ["26:30", "0:45"]
+    directives = options_of(kind="sge", cores=4, memory="8GiB")["job_extra_directives"]
+    assert directives == ["-pe smp 4", "-l mem_free=2048M"]
+    own = {"job_extra_directives": ["-pe shared 4"], "resource_spec": "h_vmem=3G"}
+    assert options_of(kind="sge", cores=4, options=own)["job_extra_directives"] == ["-pe shared 4"]
+    with pytest.raises(es.InputError, match="interface"):
+        options_of(host=None)
+
+
+@pytest.mark.parametrize(
+    ("kind", "name", "listing"),
+    [
+        (
+            "pbs",
+            "qstat",
+            "Job id Name User Time S Queue\n-- -\n12.head w me 0 R q\n13.head w me 0 C q",
+        ),
+        (
+            "sge",
+            "qstat",
+            "job-ID prior name user state\n---\n  12 0.5 w me qw 1\n  13 0.5 w me Eqw 1",
+        ),
+        ("lsf", "bjobs", "JOBID USER STAT\n12 me PEND"),
+    ],
+)
+def test_which_jobs_a_queue_lists(kind, name, listing, install):
+    install(name, f"#!/bin/sh\ncat <<END\n{listing}\nEND\n")
+    assert listed_jobs(kind) == {"12"}
+    install(name, "#!/bin/sh\necho cannot reach the server >&2\nexit 1\n")
+    assert listed_jobs(kind) is None
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("kind", "lines"),
+    [
+        ("pbs", ["#PBS -q short", "ncpus=3"]),
+        ("sge", ["#$ -pe smp 3", "#$ -l mem_free="]),
+        ("lsf", ["#BSUB -W 01:00\n", "#BSUB -o ./"]),
+        ("slurm", ["#SBATCH --cpus-per-task=3", "#SBATCH --mem=3G"]),
+    ],
+)
+def test_each_queue_is_given_its_script_and_a_refusal_is_reported(kind, lines, install):
+    for name in ("qsub", "bsub", "sbatch"):
+        install(name, '#!/bin/sh\ncat "$@" > job.sh\nenv > env\necho "no such queue" >&2\nexit 1\n')
+    table = CLUSTER.format(kind) + 'queue = "short"\naccount = "walls"\ncores = 3\n'
+    with pytest.raises(es.RunError, match=f"The {kind} queue refused the job: no such queue$"):
+        es.run(write("study.toml", SHORT + table))
+    job = Path("job.sh").read_text()
+    assert all(text in job for text in (*lines, "walls", "--nthreads 3", "tls://127.0.0.1"))
+    assert ["PRIVATE KEY" in x for x in (job, Path("env").read_text())] == [
+        kind != "lsf",
+        kind == "lsf",
+    ]
+    with pytest.raises(es.RunError, match="refused"):
+        es.run(write("study.toml", f"{SHORT}{table}security = false"))
+    assert "tcp://127.0.0.1" in Path("job.sh").read_text()
+
+
+def started(study):
+    """A run that has finished some work."""
+    line = [*COMMAND, "run", write("study.toml", study), "--out", "out"]
+    process = subprocess.Popen(line, stderr=subprocess.PIPE, stdout=subprocess.DEVNULL, text=True)
+    wait_until(lambda: any(Path("out").glob(".parts/*/*.npz")) or process.poll() is not None)
+    assert process.poll() is None, process.communicate()[1]
+    return process
+
+
+def finishes_although_its_job_is_cancelled():
+    with started(STUDY + CLUSTER.format("slurm")) as process:
+        (number,) = listed_jobs("slurm")
+        subprocess.run(["scancel", number], check=True)
+        errors = process.communicate(timeout=200)[1]
+    assert process.returncode == 0, errors
+    assert f"job {number} ended, so another is submitted" in errors
+    wait_until(lambda: not listed_jobs("slurm"), 60)
+    with es.run("study.toml", "threads", scheduler="threads") as expected:
+        assert_same_bits(xr.load_dataset("out/result.nc"), expected)
+
+
+@pytest.mark.slow
+def test_a_job_that_ends_is_replaced_over_tls_with_no_file_shared(jobs):
+    finishes_although_its_job_is_cancelled()
+    assert len(jobs()) == 2
+    assert re.search(r"Registered to: +tls://127", Path(f"slurm-{jobs()[0]}.out").read_text())
+    assert not [*Path().glob(".dask*")]
+
+
+@pytest.mark.slow
+def test_a_hangup_cancels_the_jobs(jobs):
+    with started(STUDY + CLUSTER.format("slurm") + "options = { security = true }") as process:
+        process.send_signal(signal.SIGHUP)
+        assert "Stopped" in process.communicate(timeout=60)[1]
+    assert len(jobs()) == 1
+    wait_until(lambda: not listed_jobs("slurm"), 10)
+
+
+@pytest.mark.slow
+def test_a_job_that_dies_in_its_prologue_shows_its_log(jobs, monkeypatch):
+    monkeypatch.setattr(queues, "_FIRST_QUERY_SECONDS", 0.1)
+    table = CLUSTER.format("slurm") + 'prologue = ["echo no module python", "exit 1"]'
+    with pytest.raises(
+        es.RunError, match=r"(?s)before its worker started.*slurm-\d+\.out.*no module"
+    ):
+        es.run(write("study.toml", SHORT + table))
+    assert len(jobs()) == 1
+
+
+@pytest.mark.slow
+class TestRealSlurm:
+    @pytest.fixture(autouse=True)
+    def slurm_answers(self):
+        probe = ["timeout", "5", "sinfo"]
+        if not shutil.which("sbatch") or subprocess.run(probe, capture_output=True).returncode:
+            pytest.skip("there is no sbatch, or no Slurm controller behind it")
+        if listed_jobs("slurm"):
+            pytest.skip("other jobs of this user are in the queue")
+
+    def test_the_shipped_example(self):
+        example = (ROOT / "configs" / "sobol_ranking.toml").read_text("utf-8")
+        study, table = example.split("# [cluster]")
+        table = table.replace("\n# ", "\n").replace('interface = "ib0"', 'host = "127.0.0.1"')
+        done = command("run", write("study.toml", f"{study}[cluster]{table}"), "--out", "out")
+        assert done.returncode == 0, done.stderr
+        assert "Submitted 2 slurm job(s)" in done.stderr
+        with es.run("study.toml", "threads", scheduler="threads") as expected:
+            assert_same_bits(xr.load_dataset("out/result.nc"), expected)
+        wait_until(lambda: not listed_jobs("slurm"), 60)
+
+    def test_a_cancelled_job(self):
+        finishes_although_its_job_is_cancelled()
+
+
+def test_tasks_grow_with_the_cluster_and_cover_every_block_once():
+    drawn = {"phi": {"distribution": "uniform", "low": 30, "high": 40}, "kh": range(2)}
+    study = crossed_study(
+        "characteristics",
+        drawn | {"gamma": 19, "H": 6},
+        sampling={"method": "monte_carlo", "n": 10**9},
+    )
+    (grid,) = cutting.stored_grids(study)
+    longest = {}
+    for threads in (2, 1000):
+        backlog = Backlog(Work([grid.whole()], print))
+        backlog.measure(grid.whole(), 0.3 * len(grid))
+        tasks = backlog.take(10**9, threads, is_returned=True)
+        assert [n for task in tasks for n in task.numbers] == [*range(len(grid))]
+        assert sum(task.points for task in tasks) == grid.points
+        longest[threads] = len(tasks[0].numbers)
+        assert len(tasks[-2].numbers) <= longest[threads] / 4
+    assert longest[1000] >= 4 * longest[2] > 4
+
+
+@pytest.mark.parametrize(
+    ("line", "file"),
+    [
+        ("0::/slurm/job_7/step_0", "slurm/job_7/memory.max"),
+        ("4:memory:/slurm/job_7/step_0", "memory/slurm/job_7/memory.limit_in_bytes"),
+    ],
+)
+def test_a_jobs_own_memory_limit_is_seen(line, file, monkeypatch):
+    Path("root", file).with_name("step_0").mkdir(parents=True)
+    write(f"root/{file}", "900000000\n")
+    write(Path("root", file).with_name("step_0") / Path(file).name, "max\n")
+    limit = memory.cgroup_limit(write("cgroup", f"1:cpu:/other\n{line}\n"), Path("root"))
+    assert limit == 9e8
+    monkeypatch.setattr(memory, "cgroup_limit", lambda *_: limit)
+    axes = {name: {"start": 20, "stop": 40, "count": 300} for name in ("phi", "slope", "batter")}
+    with pytest.raises(es.InputError, match="needs 891 MB of memory"):
+        es.sweep("coulomb", **axes)
