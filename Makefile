@@ -36,6 +36,9 @@ bench: $(VENV)/.bench
 	$(BIN)/python benchmarks/against_release.py
 	$(BIN)/python benchmarks/start_up.py
 	$(BIN)/python benchmarks/scale.py
+	$(BIN)/python benchmarks/questions.py
+	$(BIN)/python benchmarks/sampling.py
+	$(BIN)/python benchmarks/clusters.py
 
 docs: $(VENV)/.product
 	$(BIN)/python docs/generate.py

@@ -11,14 +11,11 @@ import sys
 import tempfile
 import time
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
-from measure import COMMAND, run_measured, show, show_machine, verdict
+from measure import COMMAND, RELEASE, install_release, run_measured, show, show_machine, verdict
 from walls import GRID, SHORT_AXES, typical_walls, wide_walls
 
-RELEASE = "8746c1b"
-ROOT = Path(__file__).parent.parent
 SIZE = {"gamma": 18.0, "H": 5.0}
 COUNTS = {"slip_line": 100_000, "nonlinear_upper_bound": 200_000, "micro_layer": 20_000}
 COUNTS |= {"characteristics": 20_000}
@@ -133,17 +130,7 @@ def main():
     show_machine()
     with tempfile.TemporaryDirectory() as scratch:
         source = f"git+{ROOT.absolute().as_uri()}@{RELEASE}"
-        install = [
-            "pip",
-            "install",
-            "--quiet",
-            "--no-deps",
-            "--target",
-            f"{scratch}/release",
-            source,
-        ]
-        subprocess.run([sys.executable, "-m", *install], check=True, capture_output=True)
-        environments = (os.environ | {"PYTHONPATH": f"{scratch}/release"}, dict(os.environ))
+        environments = (install_release(scratch), dict(os.environ))
         header = ["model", "inputs", "release, ns", "today, ns", "times as fast", "target"]
         show("Time a point", header, [*speed_rows(environments)])
         before, now = (compiling(environment, scratch) for environment in environments)

@@ -6,11 +6,21 @@ import statistics
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import psutil
 from tabulate import tabulate
 
 COMMAND = (sys.executable, "-m", "earthsweep")
+RELEASE = "8746c1b"
+
+
+def install_release(scratch):
+    """Install that commit from the git history, and return the environment that runs it."""
+    source = f"git+{Path(__file__).absolute().parent.parent.as_uri()}@{RELEASE}"
+    install = ["pip", "install", "--no-deps", "--target", f"{scratch}/release", source]
+    subprocess.run([sys.executable, "-m", *install], check=True, capture_output=True)
+    return os.environ | {"PYTHONPATH": f"{scratch}/release"}
 
 
 def race(*contenders, rounds=7):

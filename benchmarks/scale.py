@@ -1,12 +1,11 @@
-"""Time and peak memory of whole runs, and a cluster's scaling. The largest needs 18 GB of disk."""
+"""Time and peak memory of whole runs. The largest needs 18 GB of disk."""
 
 import shutil
 import sys
 import tempfile
 from pathlib import Path
 
-import numpy as np
-from measure import COMMAND, race, run_measured, show, verdict
+from measure import COMMAND, run_measured, show, verdict
 from walls import typical_walls
 
 import earthsweep as es
@@ -39,10 +38,10 @@ n = 131072
 WALLS = 'model = "slip_line"\ncases = "walls.csv"\n[[table]]\nname = "export"\n'
 
 
-def run_row(folder, name, study):
+def run_row(folder, name, study, *flags):
     (folder / "study.toml").write_text(study)
     seconds, megabytes = run_measured(
-        *COMMAND, "run", folder / "study.toml", "--out", folder / "out"
+        *COMMAND, "run", folder / "study.toml", "--out", folder / "out", *flags
     )
     shutil.rmtree(folder / "out")
     return [name, f"{seconds:.1f}", f"{megabytes:.0f}", f"under 1 GB: {verdict(megabytes < 1000)}"]
@@ -60,37 +59,14 @@ def show_runs(folder):
         run_row(folder, f"mononobe_okabe, 10^{power} points", GRID.format(phis=10 ** (power - 6)))
         for power in (7, 8, 9)
     ]
+    rows.append(run_row(folder, "The same to Zarr", GRID.format(phis=1000), "--format", "zarr"))
+    ratio = float(rows[-2][1]) / float(rows[-1][1])
+    rows[-1][-1] += f"; {ratio:.1f} times as fast, 1.5: {verdict(ratio >= 1.5)}"
     rows.append(run_row(folder, "Sobol, 1,048,576 evaluations of nonlinear_upper_bound", SOBOL))
     rows.append(run_row(folder, "100,000 walls from CSV by slip_line, and back to CSV", WALLS))
     show("Whole runs, start-up included", ["study", "seconds", "peak MB", "target"], rows)
 
 
-def show_workers():
-    from distributed import Client, LocalCluster
-
-    axes = {"phi": np.linspace(28, 45, 360), "delta_ratio": np.linspace(0, 1, 100)}
-    axes |= {"kh": np.linspace(0, 0.3, 100), "side": ["active", "passive"]}
-    local = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with (
-        LocalCluster(n_workers=1, **local) as small,
-        LocalCluster(n_workers=2, **local) as large,
-        Client(small) as one,
-        Client(large) as two,
-    ):
-        quiet = {"outputs": ["K"], "progress": False}
-        calls = (
-            lambda c=c: es.sweep("slip_line", scheduler=c, **axes, **quiet) for c in (one, two)
-        )
-        slow, fast = race(*calls, rounds=3)
-    target = f"1.7: {verdict(slow / fast >= 1.7)}"
-    show(
-        "slip_line at 7.2 million points, on dask.distributed",
-        ["one worker, s", "two workers, s", "ratio", "target"],
-        [[f"{slow:.1f}", f"{fast:.1f}", f"{slow / fast:.2f}", target]],
-    )
-
-
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory(dir=sys.argv[1] if sys.argv[1:] else None) as name:
         show_runs(Path(name))
-    show_workers()
