@@ -13,7 +13,7 @@ import time
 from dataclasses import replace
 
 import numpy as np
-from measure import COMMAND, RELEASE, install_release, run_measured, show, show_machine, verdict
+from measure import COMMAND, ROOT, install_release, run_measured, show, show_machine, verdict
 from walls import GRID, SHORT_AXES, typical_walls, wide_walls
 
 SIZE = {"gamma": 18.0, "H": 5.0}
@@ -129,7 +129,6 @@ def speed_rows(environments):
 def main():
     show_machine()
     with tempfile.TemporaryDirectory() as scratch:
-        source = f"git+{ROOT.absolute().as_uri()}@{RELEASE}"
         environments = (install_release(scratch), dict(os.environ))
         header = ["model", "inputs", "release, ns", "today, ns", "times as fast", "target"]
         show("Time a point", header, [*speed_rows(environments)])

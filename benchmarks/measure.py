@@ -13,11 +13,12 @@ from tabulate import tabulate
 
 COMMAND = (sys.executable, "-m", "earthsweep")
 RELEASE = "8746c1b"
+ROOT = Path(__file__).absolute().parent.parent
 
 
 def install_release(scratch):
     """Install that commit from the git history, and return the environment that runs it."""
-    source = f"git+{Path(__file__).absolute().parent.parent.as_uri()}@{RELEASE}"
+    source = f"git+{ROOT.as_uri()}@{RELEASE}"
     install = ["pip", "install", "--no-deps", "--target", f"{scratch}/release", source]
     subprocess.run([sys.executable, "-m", *install], check=True, capture_output=True)
     return os.environ | {"PYTHONPATH": f"{scratch}/release"}

@@ -1,6 +1,7 @@
 """Running a sweep's steps over arrays that broadcast."""
 
 import functools
+import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -15,20 +16,24 @@ from ..models.common.calling import Arrays
 from ..models.common.model import Model
 from ..models.common.vocabulary import TABLES
 from ..parameters.values import outside_range
+from ..slicing import contiguous_steps, rectangles
 from ..study.steps import FormulaStep, ModelStep, SolveStep, Step
+
+# A formula takes this many values at a time, so that its temporary arrays stay in the cache.
+_FORMULA_PIECE = 65_536
 
 
 def run_steps(steps: Iterable[Step], inputs: Arrays, out: Arrays) -> Arrays:
     """The inputs and all that follows from them. A status still carries its reason.
 
-    A model may write straight into the arrays of ``out``.
+    A step may write straight into the arrays of ``out``.
     """
     known = dict(inputs)
     for step in steps:
         if isinstance(step, ModelStep):
             known |= _run_model(step, known, out)
         elif isinstance(step, FormulaStep):
-            known |= _run_formula(step, known)
+            known |= _run_formula(step, known, out)
         else:
             known[step.name] = _solve(step, known)
     return known
@@ -59,27 +64,45 @@ def _run_model(step: ModelStep, known: Arrays, out: Arrays) -> Arrays:
     return {step.prefix + name: array for name, array in results.items()}
 
 
-def _run_formula(step: FormulaStep, known: Arrays) -> Arrays:
+def _run_formula(step: FormulaStep, known: Arrays, out: Arrays) -> Arrays:
     def lined_up(array: Any) -> Any:
         return array[..., np.newaxis] if step.profiles else array
 
     names = [name for name in step.reads if name != UNSOLVED]
     values = {x: known[x] if x in step.profiles else lined_up(known[x]) for x in names}
     codes: list[Any] = [known[name] & status.STATUS_BITS for name in step.statuses]
-    worst = np.asarray(functools.reduce(np.maximum, codes, np.uint8(status.OK)))
+    worst = np.asarray(functools.reduce(np.maximum, codes or [np.uint8(status.OK)]))
     unsolved = worst >= status.NO_SOLUTION
-    unsolved = lined_up(
+    values[UNSOLVED] = lined_up(
         np.asarray(unsolved | np.isnan(known[step.root]) if step.root else unsolved)
     )
-    if UNSOLVED in step.reads:
-        result = operations.compute(step.tree, values | {UNSOLVED: unsolved.astype(float)})
+    shape = np.broadcast_shapes(*map(np.shape, values.values()))
+    if math.prod(shape) <= _FORMULA_PIECE:
+        result = _formula_of(step, values)
     else:
-        result = operations.compute(step.tree, values)
-        if unsolved.any():
-            # A branch that is not taken must not hide that there is no solution.
-            missing = functools.reduce(np.logical_or, map(np.isnan, values.values()))
-            result = np.where(unsolved & missing, np.nan, result)
+        fits = step.name in out and out[step.name].shape == shape
+        result = out[step.name] if fits else np.empty(shape)
+        for piece in rectangles(shape, contiguous_steps(shape, _FORMULA_PIECE)):
+            result[piece] = _formula_of(step, {k: _part(x, piece) for k, x in values.items()})
     return {step.name: result} | ({f"{step.name}_status": worst} if codes[1:] else {})
+
+
+def _part(array: Any, piece: tuple[slice, ...]) -> Any:
+    """An axis that only broadcasts is left whole."""
+    own = zip(array.shape, piece[len(piece) - array.ndim :], strict=True)
+    return array[tuple(part if size > 1 else slice(None) for size, part in own)]
+
+
+def _formula_of(step: FormulaStep, values: Arrays) -> Any:
+    unsolved = values.pop(UNSOLVED)
+    if UNSOLVED in step.reads:
+        return operations.compute(step.tree, values | {UNSOLVED: unsolved.astype(float)})
+    result = operations.compute(step.tree, values)
+    if not unsolved.any():
+        return result
+    # A branch that is not taken must not hide that there is no solution.
+    smallest_first = sorted(map(np.isnan, values.values()), key=np.size)
+    return np.where(unsolved & functools.reduce(np.logical_or, smallest_first), np.nan, result)
 
 
 def _solve(step: SolveStep, known: Arrays) -> Any:

@@ -122,7 +122,7 @@ def _side_note(row: Row, header: Header, kind: Kind, name: str, is_text: bool) -
 
 
 def split_totals(
-    rows: list[Row], known: Sequence[int], is_file: bool
+    rows: Sequence[Row], known: Sequence[int], is_file: bool
 ) -> tuple[list[Row], list[Aside], list[Aside]]:
     """The records, the rows that sum them up, and the records that are only named so."""
     kept: list[Row] = []

@@ -1,13 +1,42 @@
-"""pandas objects, whose indexes are data too."""
+"""Tables in memory: named columns, and pandas objects, whose indexes are data too."""
 
 import sys
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..messages import InputError
+from .cells import Row, cell_text
+
+
+class NumberRows(Sequence[Row]):
+    """The rows of columns that hold only numbers. Writing them all out would take most of a run."""
+
+    def __init__(self, columns: list[NDArray[Any]]) -> None:
+        self.columns = columns
+
+    def __len__(self) -> int:
+        return len(self.columns[0])
+
+    def __getitem__(self, index: Any) -> Any:
+        at = range(len(self))[index]
+        if isinstance(at, range):
+            return [self[i] for i in at]
+        return Row(at + 1, [cell_text(column[at].item()) for column in self.columns])
+
+
+def rows_of(columns: list[Any]) -> Sequence[Row]:
+    if all(map(_is_numbers, columns)):
+        return NumberRows(columns)
+    lists = (x.tolist() if _is_numbers(x) else x for x in columns)
+    return [Row(n, [*map(cell_text, x)]) for n, x in enumerate(zip(*lists, strict=True), 1)]
+
+
+def _is_numbers(column: Any) -> bool:
+    is_plain = type(column) is np.ndarray and column.ndim == 1 and column.dtype.char in "dfilq"
+    return is_plain and bool(np.isfinite(column).all())
 
 
 def is_series(entry: Any) -> bool:
@@ -71,6 +100,8 @@ def cells_of(column: Any) -> NDArray[Any]:
     """A masked or missing value is an empty cell."""
     import pandas as pd
 
+    if hasattr(column, "dtype") and _is_numbers(numbers := np.asanyarray(column)):
+        return numbers
     cells = np.array(column, object)
     cells[pd.isna(cells) | (column.mask if np.ma.isMaskedArray(column) else False)] = None
     return cells

@@ -20,6 +20,7 @@ from ..parameters.quantities import (
 )
 from .cells import UNCOMPUTED, is_broken, is_number, quoted
 from .doubts import Doubts
+from .frames import NumberRows
 from .sheets import Sheet
 from .titles import split_title
 
@@ -80,19 +81,24 @@ def _stated_units(sheet: Sheet) -> Iterator[tuple[str, str]]:
         yield from ((f"{place} says {quoted(text)}", unit) for unit in found)
 
 
-def _cells(sheet: Sheet, column: int) -> list[str]:
-    return [row.shown.get(column) or row.cells[column] for row in sheet.rows]
+def _cells(sheet: Sheet, column: int) -> Iterator[str]:
+    return (row.shown.get(column) or row.cells[column] for row in sheet.rows)
 
 
 def own_units(sheet: Sheet, column: int) -> list[str]:
     """The units and forms that a column's cells bring with them."""
+    if isinstance(sheet.rows, NumberRows):
+        return []
     typed = (cell for cell in dict.fromkeys(_cells(sheet, column)) if not is_number(cell))
     return [*dict.fromkeys(filter(None, (unit_in_text(x.replace(",", ".")) for x in typed)))]
 
 
 def read_numbers(sheet: Sheet, columns: Mapping[int, Column]) -> dict[int, NDArray[np.float64]]:
     """These columns, which share one decimal mark. An empty cell, or a dash, is NaN."""
-    cells = {column: _cells(sheet, column) for column in columns}
+    as_given = all(converter(held.unit, held.quantity) is float for held in columns.values())
+    if isinstance(sheet.rows, NumberRows) and as_given:
+        return {column: sheet.rows.columns[column].astype(float) for column in columns}
+    cells = {column: [*_cells(sheet, column)] for column in columns}
     numbers = {column: _numbers(sheet, column, columns[column], cells[column]) for column in cells}
     _check_decimal_mark(sheet, cells)
     return numbers

@@ -18,7 +18,7 @@ from ..parameters.names import plain, unknown
 from .body import Aside, split_body, split_totals
 from .cells import UNCOMPUTED, Row, cell_text, first_few, is_number, is_value, quoted
 from .delimited import DELIMITERS, split_rows
-from .frames import named_columns
+from .frames import NumberRows, named_columns, rows_of
 from .header import HEADER_WITHIN, Kind, find_header, read_header
 from .sources import LABEL, Source, StoredColumns
 from .text import decode, read_bytes
@@ -35,7 +35,7 @@ class Sheet:
 
     what: str
     header: list[str]
-    rows: list[Row]
+    rows: Sequence[Row]
     # The path as the user gave it, if the table is a file.
     file: str = ""
     header_row: int = 0
@@ -70,7 +70,8 @@ class Sheet:
     def is_numeric(self, column: int) -> bool:
         """Whether any cell holds a number."""
         starts_like_one = re.compile(r"[^A-Za-z]|Err:").match
-        return any(starts_like_one(cell) and is_value(cell) for cell in self.text(column))
+        cells = (row.cells[column] for row in self.rows)
+        return any(starts_like_one(cell) and is_value(cell) for cell in cells)
 
     def key(self, column: int) -> str:
         """What names this column, and no other, in ``columns`` and ``where``."""
@@ -120,7 +121,7 @@ def load_sheet(source: Source, folder: Path, kind: Kind) -> Sheet:
         sheet = replace(_from_file(folder / source.path, source.sheet, told), file=str(source.file))
     mapped = {i: name for key, name in source.columns.items() for i in sheet.find(key, "columns")}
     sheet = replace(sheet, mapped={i: LABEL if plain(x) == LABEL else x for i, x in mapped.items()})
-    if not isinstance(source.file, StoredColumns):
+    if not isinstance(source.file, StoredColumns) and not isinstance(sheet.rows, NumberRows):
         sheet = _without_totals(sheet, [i for i, x in enumerate(sheet.header) if x and knows(x)])
     if sheet.asides:
         listed = [f"row {x.number}, {x.kind}: {quoted(x.text)}" for x in sorted(sheet.asides)]
@@ -135,9 +136,7 @@ def load_sheet(source: Source, folder: Path, kind: Kind) -> Sheet:
 
 def _from_columns(source: Any, what: str) -> Sheet:
     columns = source if isinstance(source, StoredColumns) else named_columns(source, what)
-    records = enumerate(zip(*(cells for _, cells in columns), strict=True), 1)
-    rows = [Row(number, [*map(cell_text, record)]) for number, record in records]
-    return Sheet(what, [title for title, _ in columns], rows)
+    return Sheet(what, [title for title, _ in columns], rows_of([cells for _, cells in columns]))
 
 
 def _from_file(path: Path, page: str | None, kind: Kind) -> Sheet:

@@ -241,3 +241,12 @@ def test_memory_stays_flat():
         tracemalloc.stop()
         assert result.FS[-1, 0] == pytest.approx(3)
     assert peak < 0.5 * Path("results/study/result.nc").stat().st_size
+
+
+def test_a_large_formula_is_computed_in_pieces_with_the_same_bits():
+    axes = {"phi": np.linspace(10, 45, 90), "kh": np.linspace(0, 0.5, 70), "H": np.arange(1.0, 50)}
+    define = {"y": {"formula": "where(H > 9, K*H**2 + sqrt(kh), phi)"}}
+    result = es.sweep("coulomb", gamma=18, outputs=["K"], define=define, workers=1, **axes)
+    expected = (result.K * result.H**2 + np.sqrt(result.kh)).where(result.H > 9, result.phi)
+    assert result.K.isnull().any()
+    np.testing.assert_array_equal(result.y, expected.where(result.K.notnull()))

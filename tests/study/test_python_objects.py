@@ -159,3 +159,13 @@ def test_only_a_close_name_is_suggested(model, name, meant):
     with pytest.raises(es.InputError) as refusal:
         es.sweep(model, phi=30, **{name: 0.1})
     assert str(refusal.value).partition("Did you mean '")[2].partition("'")[0] == (meant or "")
+
+
+@pytest.mark.parametrize("height", ["H", "H (ft)"])
+def test_arrays_of_numbers_are_read_as_lists_are(height):
+    columns = {"phi": np.float32([30.1, 35.7]), height: np.int64([4, 6]), "Zone": np.array([7, 8])}
+    lists = {title: column.tolist() for title, column in columns.items()}
+    quick, slow = (es.sweep("coulomb", gamma=18, cases=x) for x in (columns, lists))
+    assert quick.identical(slow)
+    with pytest.raises(es.InputError, match="row 2, column 1 'phi'"):
+        es.sweep("coulomb", gamma=18, cases=columns | {"phi": np.array([30.0, 95.0])})
