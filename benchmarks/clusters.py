@@ -2,6 +2,7 @@
 
 import contextlib
 import shutil
+import subprocess
 import sys
 import tempfile
 import time
@@ -29,13 +30,22 @@ SIMULATED_WORKERS, SIMULATED_THREADS = 8, 1000
 
 @contextlib.contextmanager
 def local_cluster(workers, threads=1):
-    """The scheduler runs in this process, beside the client."""
-    options = {"n_workers": workers, "threads_per_worker": threads, "memory_limit": 0}
+    """This process holds the client and the scheduler, and nothing of the workers."""
     with (
-        LocalCluster(**options, **LOCAL) as cluster,
+        LocalCluster(n_workers=0, **LOCAL) as cluster,
         Client(cluster, set_as_default=False) as client,
     ):
-        yield client
+        line = [sys.executable, "-m", "distributed.cli.dask_worker", cluster.scheduler_address]
+        line += ["--nthreads", str(threads), "--no-nanny", "--memory-limit", "0", "--no-dashboard"]
+        line += ["--host", LOCAL["host"], "--dashboard-address", LOCAL["dashboard_address"]]
+        processes = [subprocess.Popen(line, stderr=subprocess.DEVNULL) for _ in range(workers)]
+        try:
+            client.wait_for_workers(workers, timeout=120)
+            yield client
+        finally:
+            for process in processes:
+                process.terminate()
+                process.wait()
 
 
 def share_rows(folder):

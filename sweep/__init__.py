@@ -6,12 +6,12 @@ The names in ``__all__`` are the public interface. Every submodule is internal.
 import importlib
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["InputError", "RunError", "chart", "envelope", "evaluate", "run", "sweep", "table"]
 
 if TYPE_CHECKING:
     from .api import evaluate, sweep
-    from .charts.sheets import chart
+    from .charts.writing import chart
     from .messages import InputError, RunError
     from .report.worst_case import envelope
     from .runner import run
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "InputError": "messages",
     "RunError": "messages",
-    "chart": "charts.sheets",
+    "chart": "charts.writing",
     "envelope": "report.worst_case",
     "evaluate": "api",
     "run": "runner",

@@ -10,7 +10,6 @@ from typing import Any
 import xarray as xr
 
 from .atomic import as_path, is_among, refuse_to_replace
-from .charts.layout import plan_chart
 from .engine.estimate import describe_run
 from .engine.labels import outline
 from .engine.result_file import open_result, stamp_of
@@ -151,9 +150,9 @@ class Job:
         """Each chart and table, checked against the result's form."""
         products: list[Product] = []
         if self.file.charts:
-            from .charts import sheets as charts
+            from .charts import writing as charts
 
-            steps = (plan_chart, charts.check_paths, charts.write_chart)
+            steps = (charts.plan, charts.check_paths, charts.write_chart)
             products += [self._product("chart", result, spec, *steps) for spec in self.file.charts]
         for spec in self.file.tables:
             products.append(

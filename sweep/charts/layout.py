@@ -1,5 +1,8 @@
 """Giving every dimension of a chart its place, or saying which one has none."""
 
+import itertools
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import xarray as xr
@@ -11,6 +14,7 @@ from ..report.variables import (
     find_analysed,
     find_variables,
     in_numbers,
+    is_status,
     output_of,
     positions_of,
     units_of,
@@ -42,12 +46,72 @@ class Layout:
     @property
     def placed(self) -> list[str]:
         """The dimensions that vary on one page."""
-        curves = filter(None, (self.hue, self.style))
-        return [*self.along, *curves, *self.rows[0], *self.columns[0]]
+        return [*self.along, *self.curve_dims, *self.rows[0], *self.columns[0]]
+
+    @property
+    def curve_dims(self) -> list[str]:
+        return [*filter(None, (self.hue, self.style))]
+
+    def curves(self, cut: Cut) -> Iterator[dict[str, int]]:
+        """Each curve of a panel, by its positions on the hue and the style."""
+        ranges = (cut.get(dim, range(self.view.sizes[dim])) for dim in self.curve_dims)
+        return (dict(zip(self.curve_dims, x, strict=True)) for x in itertools.product(*ranges))
+
+    @property
+    def is_downward(self) -> bool:
+        """Whether curves run down the page, with their values across it."""
+        return self.kind in ("line", "band") and self.along[-1] == "depth_ratio"
+
+    def is_numeric(self, dim: str) -> bool:
+        """Whether a dimension's values measure something, and do not only name or count."""
+        is_number = self.view.levels(dim).dtype.kind in "fiu"
+        return is_number and self.view.coordinate(dim).name != "case"
+
+    @property
+    def is_joined(self) -> bool:
+        """Whether a line between neighbouring points means anything."""
+        view, dim = self.view, self.along[-1]
+        return self.is_numeric(dim) and not (view.is_scattered(dim) or is_status(view.variable()))
+
+    def measured_by(self, axis: str) -> xr.DataArray | None:
+        """What the axis "x" or "y" shows, or None where it has names."""
+        view = self.view
+        if self.kind == "contour":
+            return view.coordinate(self.along[axis == "x"])
+        if self.kind == "histogram":
+            return view.variable() if axis == "x" else xr.DataArray(0.0, name="share")
+        if (axis == "x") == (self.is_downward or self.kind == "indices"):
+            return view.variable()
+        return view.coordinate(self.along[-1]) if self.is_numeric(self.along[-1]) else None
+
+    def limits(self, axis: str) -> tuple[float | None, float | None]:
+        """The ends that the user gave an axis, with None for one that is left open."""
+        key = f"{axis}lim"
+        if not (typed := getattr(self.spec, key)):
+            return None, None
+        if (measure := self.measured_by(axis)) is None:
+            raise InputError(f"{key} needs an axis of numbers. Use select to leave some out.")
+        problem = f"{key} = {typed} must be a low and a high end, such as [0, 5]."
+        try:
+            numbers = in_numbers(measure, typed)
+            low, high = (
+                None if x in (None, "", -math.inf, math.inf) else float(x) for x in numbers
+            )
+        except (TypeError, ValueError):
+            raise InputError(problem) from None
+        ends = [x for x in (low, high) if x is not None]
+        if not all(map(math.isfinite, ends)) or ends != sorted(set(ends)):
+            raise InputError(problem)
+        if axis in self.spec.log and min(ends, default=1) <= 0:
+            raise InputError(f"{key} = {typed} must be above zero on a logarithmic axis.")
+        return low, high
 
 
-def plan_chart(result: xr.Dataset, spec: ChartSpec) -> Layout:
-    """Check a chart against a result's form. No values are read."""
+def plan_chart(result: xr.Dataset, spec: ChartSpec, has_controls: bool = False) -> Layout:
+    """Check a chart against a result's form. No values are read.
+
+    With controls, any number of pages is in order.
+    """
     places = (spec.x, *spec.y, spec.hue, spec.style, spec.row, spec.column)
     result = restored(result, (*places, *spec.select, *spec.envelope))
     result = with_values(result, spec.value or spec.y)
@@ -81,11 +145,11 @@ def plan_chart(result: xr.Dataset, spec: ChartSpec) -> Layout:
             raise InputError(f"groups needs {dim} as both the row or column, and the hue or style.")
     panel_dims = [roles[role] for role in ("row", "column") if roles[role] not in groups]
     pages = view.remaining([*along, roles["hue"], roles["style"], *panel_dims])
-    if pages and not spec.book:
+    if pages and not (spec.book or has_controls):
         raise InputError(
             f"The chart neither draws nor selects: {', '.join(pages)}. Give each a place (hue, "
             f"style, row or column), select one value, as in {view.setting(pages[0], 0)}, take an "
-            "envelope over it, or make a PDF book with a page for each."
+            "envelope over it, make a PDF book with a page for each, or write an HTML explorer."
         )
 
     def cuts(dim: str | None) -> list[Cut]:
@@ -101,7 +165,9 @@ def plan_chart(result: xr.Dataset, spec: ChartSpec) -> Layout:
 
     rows, columns = cuts(roles["row"]), cuts(roles["column"])
     layout = Layout(view, spec, kind, along, roles["hue"], roles["style"], rows, columns, pages)
-    _check_size(layout)
+    _check_size(layout, has_controls)
+    for axis in "xy":
+        layout.limits(axis)
     return layout
 
 
@@ -160,13 +226,13 @@ def _is_axis(result: xr.Dataset, name: str, spec: ChartSpec) -> bool:
     return is_axis or (bool(spec.value) and name in result.coords)
 
 
-def _check_size(layout: Layout) -> None:
+def _check_size(layout: Layout, has_controls: bool) -> None:
     view = layout.view
     counts = {
         "hue": view.sizes[layout.hue] if layout.hue else 1,
         "style": view.sizes[layout.style] if layout.style else 1,
         "panels": len(layout.rows) * len(layout.columns),
-        "pages": view.count(layout.pages),
+        "pages": 1 if has_controls else view.count(layout.pages),
         "points": view.count(layout.along),
     }
     for what, count in counts.items():

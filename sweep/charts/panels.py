@@ -1,6 +1,5 @@
 """What is drawn inside one panel, for each kind of chart."""
 
-import itertools
 from collections.abc import Iterator
 from typing import Any
 
@@ -14,50 +13,32 @@ from numpy.typing import NDArray
 
 from earthsweep.kernels import status
 
-from ..report.sheet_style import (
-    CAUTION_COLOUR,
-    axis_label,
-    literal,
-    math_symbol,
-    rule_grid,
-    unit_sign,
-    with_unit,
-)
-from ..report.variables import FLAG_NAMES, NOT_APPLICABLE, is_status, output_of, units_of
+from ..report.sheet_style import CAUTION_COLOUR, axis_label, folded, literal, math_symbol, rule_grid
+from ..report.variables import FLAG_NAMES, NOT_APPLICABLE, is_status, units_of
 from ..report.view import SERIES, Position, View
+from ..report.wording import one_line, shortened, unit_sign, with_unit
 from .layout import Cut, Layout
+from .looks import COLOURS, CONTOUR_COLOUR, DASHES, UNSOLVED_COLOUR, described_value
 
 Legend = list[tuple[Artist, str]]
 
-_COLOURS = (
-    *("#000000", "#0060a8", "#c84b00", "#00805c", "#9b3f93", "#8a6d00"),
-    *("#2b95d1", "#b0173a", "#555555", "#5c8a00", "#5b3fd0", "#7a4a2b"),
-)
 _MARKERS = "os^Dv<>pXh*P"
-_DASHES = (
-    "-",
-    (0, (6, 2)),
-    (0, (7, 1.6, 1.2, 1.6)),
-    (0, (1.2, 1.4)),
-    (0, (3, 1.5)),
-    (0, (8, 1.5, 1, 1.5, 1, 1.5)),
-)
 _CAUTION_LINE: dict[str, Any] = {"color": CAUTION_COLOUR, "linewidth": 7, "solid_capstyle": "round"}
-_UNSOLVED_COLOUR = "0.72"
-_INK = "#08306b"
 # More points than this are drawn as dots, in pixels.
 _MOST_RINGS = 500
+# Widths are in letters.
+_MOST_TICKS, _TICK_WIDTH, _LEGEND_WIDTH = 20, 22, 80
 
 
-def setting(view: View, dim: str, indices: list[int]) -> str:
-    """'k_h = 0.2', or 'R = 0 and 1.5', with symbols and units."""
-    texts = [literal(view.level_name(dim, index)) for index in indices]
+def setting(view: View, dim: str, indices: list[int], width: float) -> str:
+    """'k_h = 0.2', or 'R = 0 and 1.5', with symbols and units. A long name takes several lines."""
+    texts = [literal(folded(name, width)) for name in view.level_names(dim, indices)]
     if dim == SERIES:
         return " and ".join(texts)
     coordinate = view.coordinate(dim)
     symbol = coordinate.attrs.get("symbol")
     values = " and ".join(
-        with_unit(text, units_of(coordinate)) + literal(view.which_point(dim, index))
+        with_unit(text, literal(units_of(coordinate))) + literal(view.which_point(dim, index))
         for text, index in zip(texts, indices, strict=True)
     )
     return f"{math_symbol(symbol) if symbol else literal(str(coordinate.name))} = {values}"
@@ -68,9 +49,10 @@ def _look(layout: Layout, hue: int | None, dash: int | None) -> dict[str, Any]:
     if layout.style is None and layout.kind != "band":
         dash = hue
     has_marker = layout.hue and hue is not None and layout.kind != "histogram"
+    dashes = DASHES[(dash or 0) % len(DASHES)]
     return {
-        "color": _COLOURS[hue or 0],
-        "linestyle": _DASHES[(dash or 0) % len(_DASHES)],
+        "color": COLOURS[hue or 0],
+        "linestyle": (0, dashes) if dashes else "-",
         "linewidth": 1.3,
         "marker": _MARKERS[hue or 0] if has_marker else "",
         "markersize": 4,
@@ -82,31 +64,25 @@ def _look(layout: Layout, hue: int | None, dash: int | None) -> dict[str, Any]:
 def curve_legend(layout: Layout) -> Legend:
     """An entry for each hue, then for each line style."""
     entries: Legend = []
-    for dim in filter(None, (layout.hue, layout.style)):
+    for dim in layout.curve_dims:
         for index in range(layout.view.sizes[dim]):
             look = _look(layout, *((index, None) if dim == layout.hue else (None, index)))
-            entries.append((Line2D([], [], **look), setting(layout.view, dim, [index])))
+            entries.append(
+                (Line2D([], [], **look), setting(layout.view, dim, [index], _LEGEND_WIDTH))
+            )
     return entries
 
 
 def _curves(layout: Layout, cut: Cut) -> Iterator[tuple[dict[str, int], dict[str, Any], str]]:
     """Each curve's position, look and name."""
-    view, dims = layout.view, list(filter(None, (layout.hue, layout.style)))
-    base = {dim: indices[0] for dim, indices in cut.items()}
-    for indices in itertools.product(*(cut.get(dim, range(view.sizes[dim])) for dim in dims)):
-        own = dict(zip(dims, indices, strict=True))
+    view, base = layout.view, {dim: indices[0] for dim, indices in cut.items()}
+    for own in layout.curves(cut):
         look = _look(layout, own.get(layout.hue or ""), own.get(layout.style or ""))
         yield base | own, look, ", ".join(view.setting(dim, i) for dim, i in own.items())
 
 
 def _value_label(layout: Layout, position: Position) -> str:
-    view = layout.view
-    variable = view.variable(position)
-    shares_axis = SERIES in (layout.hue, layout.style)
-    if shares_axis and len({output_of(view.result[name]) for name in view.names}) > 1:
-        return f"Value ({unit_sign(units_of(variable))})" if units_of(variable) else "Coefficient"
-    long_name = variable.attrs.get("long_name", variable.name).removeprefix("quantile of the ")
-    return axis_label(variable.assign_attrs(long_name=long_name))
+    return axis_label(described_value(layout, position))
 
 
 def _beside(mask: NDArray[Any]) -> NDArray[Any]:
@@ -118,10 +94,8 @@ def _beside(mask: NDArray[Any]) -> NDArray[Any]:
 def draw_lines(axes: Axes, layout: Layout, cut: Cut) -> Legend:
     """Curves, or bands between quantiles. Depth runs down the page."""
     view, dim = layout.view, layout.along[-1]
-    levels, downward = view.levels(dim), dim == "depth_ratio"
-    is_numeric = levels.dtype.kind in "fiu" and view.coordinate(dim).name != "case"
-    shows_status = is_status(view.variable())
-    joined = is_numeric and not view.is_scattered(dim) and not shows_status
+    levels, downward, joined = view.levels(dim), layout.is_downward, layout.is_joined
+    is_numeric, shows_status = layout.is_numeric(dim), is_status(view.variable())
     order = np.argsort(levels, kind="stable") if is_numeric else np.arange(len(levels))
     x = levels[order] if is_numeric else order
     legend: Legend = []
@@ -155,6 +129,9 @@ def draw_lines(axes: Axes, layout: Layout, cut: Cut) -> Legend:
             watered = (abs(values[stands]) > 0).any()
             lead = "in part of this chart" if watered else "zero:"
             legend.append((Patch(visible=False), f"{lead} the soil is self-supporting"))
+        if "yx"[downward] in layout.spec.log and (values <= 0).any():
+            solved &= values > 0
+            legend.append((Patch(visible=False), "zero is left out of a logarithmic axis"))
         alone = solved & ~_beside(solved) if joined else solved
         stride = max(1, len(x) // 6)
         marked = alone | ((np.arange(len(x)) + number * max(1, stride // 3)) % stride == 0)
@@ -172,11 +149,12 @@ def draw_lines(axes: Axes, layout: Layout, cut: Cut) -> Legend:
     axes.set(xlabel=labels[downward], ylabel=labels[not downward])
     # An axis with nothing above zero has no logarithm to show.
     log = [name for name in layout.spec.log if getattr(axes.dataLim, f"{name}1") > 0]
-    axes.set(**{f"{name}scale": "log" for name in log})
+    for name in log:
+        getattr(axes, f"set_{name}scale")("log", nonpositive="mask")
     if not is_numeric:
-        marks = order[:: -(-len(order) // 20)]
-        names = [literal(view.level_name(dim, index)) for index in marks]
-        axes.set_xticks(marks, names, rotation=40, ha="right", rotation_mode="anchor")
+        ticks = named_ticks(layout)
+        names = [literal(short) for short, _ in ticks.values()]
+        axes.set_xticks([*ticks], names, rotation=40, ha="right", rotation_mode="anchor")
         axes.set_xlim(-0.5, len(x) - 0.5)
     elif downward:
         _depth_axis(axes, view, x)
@@ -185,10 +163,38 @@ def draw_lines(axes: Axes, layout: Layout, cut: Cut) -> Legend:
     if shows_status:
         codes = range(max(len(status.NAMES), int(axes.dataLim.y1) + 1))
         axes.set(yticks=codes, yticklabels=FLAG_NAMES[: len(codes)], ylim=(-0.5, len(codes) - 0.5))
+    _set_limits(axes, layout)
     rule_grid(axes, log, skip="x" * (not is_numeric) + "y" * shows_status)
     if not any(np.isfinite(line.get_xydata()).all(axis=1).any() for line in axes.lines):
         _say_empty(axes, "no solution")
     return legend
+
+
+def named_ticks(layout: Layout) -> dict[int, tuple[str, str]]:
+    """On an axis of names, those that are printed: each as it fits, and in full."""
+    dim = layout.along[-1]
+    if layout.kind not in ("line", "band") or layout.is_numeric(dim):
+        return {}
+    marks = range(0, layout.view.sizes[dim], -(-layout.view.sizes[dim] // _MOST_TICKS))
+    names = zip(marks, map(one_line, layout.view.level_names(dim, marks)), strict=True)
+    return {mark: (shortened(name, _TICK_WIDTH), name) for mark, name in names}
+
+
+def _set_limits(axes: Axes, layout: Layout) -> None:
+    """An open end stays as it is, and depth still runs downward."""
+    for name, axis in (("x", axes.xaxis), ("y", axes.yaxis)):
+        if (limits := layout.limits(name)) == (None, None):
+            continue
+        (low, high), (first, last) = limits, sorted(getattr(axes, f"get_{name}lim")())
+        start, stop = first if low is None else low, last if high is None else high
+        if start >= stop:
+            # The one end that is given lies beyond every value.
+            start, stop = (
+                (start, start + last - first)
+                if high is None
+                else (stop - abs(stop) / 2 - (stop == 0), stop)
+            )
+        getattr(axes, f"set_{name}lim")((stop, start) if axis.get_inverted() else (start, stop))
 
 
 def _depth_axis(axes: Axes, view: View, depths: NDArray[Any]) -> None:
@@ -218,12 +224,18 @@ def draw_contours(axes: Axes, layout: Layout, cut: Cut) -> Legend:
     axes.set(ylabel=axis_label(view.coordinate(layout.along[0])))
     axes.set(xlabel=axis_label(view.coordinate(layout.along[1])))
     axes.set(**{f"{name}scale": "log" for name in layout.spec.log})
+    _set_limits(axes, layout)
     rule_grid(axes, layout.spec.log)
-    legend: Legend = [(Line2D([], [], color=_INK, linewidth=1), _value_label(layout, position))]
+    ink = Line2D([], [], color=CONTOUR_COLOUR, linewidth=1)
+    legend: Legend = [(ink, _value_label(layout, position))]
 
+    # Only what is in view is contoured, so that each contour's label is in view too.
+    along_y, along_x = _reaching(y, axes.get_ylim()), _reaching(x, axes.get_xlim())
+    x, y, seen = x[along_x], y[along_y], np.ix_(along_y, along_x)
+    values, flags = values[seen], flags[seen]
     for mask, colour, label in (
         (flags == status.CAUTION, CAUTION_COLOUR, "caution"),
-        (np.isnan(values), _UNSOLVED_COLOUR, "no solution"),
+        (np.isnan(values), UNSOLVED_COLOUR, "no solution"),
     ):
         if mask.any():
             cells = mask[:-1, :-1] | mask[1:, :-1] | mask[:-1, 1:] | mask[1:, 1:]
@@ -232,7 +244,14 @@ def draw_contours(axes: Axes, layout: Layout, cut: Cut) -> Legend:
             legend.append((Patch(color=colour), label))
     known = values[np.isfinite(values)]
     if known.size == 0 or np.ptp(known) <= 1e-12 * np.abs(known).max():
-        _say_empty(axes, f"{known[0]:.4g} throughout" if known.size else "no solution")
+        _say_empty(
+            axes,
+            f"{known[0]:.4g} throughout"
+            if known.size
+            else "no solution"
+            if values.size
+            else "not computed",
+        )
         return legend
     low, high = known.min(), known.max()
     wide = high > 10 * low > 0
@@ -245,9 +264,17 @@ def draw_contours(axes: Axes, layout: Layout, cut: Cut) -> Legend:
         else ticker.MaxNLocator(20, steps=[1, 2, 5, 10])
     )
     levels = layout.spec.levels or [v for v in locator.tick_values(low, high) if low < v < high]
-    lines = axes.contour(x, y, values, levels, colors=_INK, linewidths=1, corner_mask=False)
+    lines = axes.contour(
+        x, y, values, levels, colors=CONTOUR_COLOUR, linewidths=1, corner_mask=False
+    )
     axes.clabel(lines, fmt="%g", fontsize=8)
     return legend
+
+
+def _reaching(nodes: NDArray[Any], ends: tuple[float, float]) -> NDArray[Any]:
+    """The nodes of the cells that are in view."""
+    cells = (nodes[1:] > ends[0]) & (nodes[:-1] < ends[1])
+    return np.append(cells, False) | np.append(False, cells)
 
 
 def draw_histogram(axes: Axes, layout: Layout, cut: Cut) -> Legend:
@@ -262,13 +289,16 @@ def draw_histogram(axes: Axes, layout: Layout, cut: Cut) -> Legend:
         axes.stairs(shares, edges, color=look["color"], fill=True, alpha=0.12)
         for mask, word in ((np.isnan(values), "no value"), (flags == status.CAUTION, "caution")):
             if mask.any():
-                remarks.append(f"{name}{': ' * bool(name)}{100 * mask.mean():.3g}% {word}")
+                remarks.append(
+                    f"{shortened(name, 40)}{': ' * bool(name)}{100 * mask.mean():.3g}% {word}"
+                )
     if remarks:
         box = {"facecolor": CAUTION_COLOUR, "edgecolor": "none"}
         corner: dict[str, Any] = {"transform": axes.transAxes, "ha": "right", "va": "top"}
         axes.text(0.97, 0.95, literal("\n".join(remarks)), fontsize=8, bbox=box, **corner)
         axes.margins(y=0.1 + 0.1 * len(remarks))
     axes.set(xlabel=_value_label(layout, curves[0][2]), ylabel="Share of samples (%)")
+    _set_limits(axes, layout)
     rule_grid(axes)
     return []
 
@@ -294,6 +324,7 @@ def draw_indices(axes: Axes, layout: Layout, cut: Cut) -> Legend:
     subject, units = view.variable().attrs.get("output", ""), unit_sign(units_of(view.variable()))
     label = f"Sobol index of {subject}" if is_sobol else f"Elementary effect on {subject}"
     axes.set(xlabel=label + (f" ({units})" if units else ""), ylim=(-0.6, len(order) - 0.4))
+    _set_limits(axes, layout)
     rule_grid(axes, skip="y")
     if not np.isfinite(values).all():
         _say_empty(axes, "no indices:\nsome samples have no value")

@@ -1,74 +1,48 @@
-"""Design charts: sheets of panels, and books of sheets."""
+"""Design charts for paper: sheets of panels, and books of sheets."""
 
+import itertools
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
-import xarray as xr
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
 from ..atomic import replacing
-from ..messages import InputError
 from ..report import sheet_style
-from ..report.file_types import PICTURE_FORMATS, format_of, output_path
+from ..report.fonts import foreign_letters
 from ..report.view import Position
-from ..study.specs import ChartSpec, validated
-from .layout import Layout, plan_chart
-from .panels import PAINTERS, curve_legend, setting
+from ..report.wording import typeset, width_of
+from .layout import Layout
+from .looks import READING
+from .panels import PAINTERS, curve_legend, named_ticks, setting
+from .paper import arrange
 
-_CAUTION = "caution: the value is outside the method's range."
-_READING = {
-    "line": f"A curve stops where there is no solution. A shaded stretch is a {_CAUTION}",
-    "band": f"A band stops where any sample has no solution. A shaded stretch is a {_CAUTION}",
-    "contour": f"Contours stop where there is no solution (grey). An amber area is a {_CAUTION}",
-    "histogram": "Shares are of all samples, those without a solution included.",
-    "indices": "Whiskers are 95% confidence intervals.",
-}
+# Of a panel's heading, and of slanted names under it.
+_LETTERS_AN_INCH, _LINE_INCHES, _TICK_INCHES_A_LETTER = 11.5, 0.16, 0.04
 
 
-def chart(
-    result: xr.Dataset, out: str | Path | None = None, **options: Any
-) -> Figure | list[Figure]:
-    """Draw a chart of a result, and save it if ``out`` names a PNG, SVG or PDF file.
-
-    ``options`` are the keys of a study's ``[[chart]]``: ``x``, ``y``, ``hue``, ``style``, ``row``,
-    ``column``, ``groups``, ``select``, ``envelope``, ``log``, ``kind``, ``value``, ``levels``,
-    ``title`` and ``book``. Returns the Matplotlib figure, or with ``book=True`` a list of them.
-    """
-    given = {key: value for key, value in options.items() if value is not None}
-    layout = plan_chart(result, validated(ChartSpec, given, "the chart"))
-    paths = [] if out is None else [output_path(out, result)]
-    check_paths(layout, paths)
-    sheets = list(_sheets(layout))
-    _save(layout, iter(sheets), paths)
-    return sheets if layout.spec.book else sheets[0]
-
-
-def check_paths(layout: Layout, paths: Sequence[Path]) -> None:
-    """Refuse a file that cannot hold this chart."""
-    for path in paths:
-        if format_of(path, PICTURE_FORMATS) != "pdf" and layout.spec.book:
-            raise InputError(f"A book has many pages, so it must be a PDF file, not {path.name}.")
-
-
-def write_chart(layout: Layout, paths: Sequence[Path]) -> None:
-    """Draw and save, holding one page at a time. The paths must have passed `check_paths`."""
-    _save(layout, _sheets(layout), paths)
-
-
-def _save(layout: Layout, sheets: Iterator[Figure], paths: Sequence[Path]) -> None:
+def save_sheets(layout: Layout, sheets: Iterator[Figure], paths: Sequence[Path]) -> None:
+    """A book's pages are drawn and let go one at a time."""
+    first = next(sheets)
     if not layout.spec.book:
-        sheet = next(sheets)
         for path in paths:
-            sheet_style.save(sheet, path)
+            sheet_style.save(first, path)
     elif paths:
-        with sheet_style.style(), replacing(paths[0]) as temporary, PdfPages(temporary) as book:
-            for sheet in sheets:
+        # One way of embedding fonts must serve the whole book.
+        names = (
+            x.values.ravel() for x in layout.view.result.coords.values() if x.dtype.kind in "OU"
+        )
+        is_foreign = foreign_letters("".join(map(str, itertools.chain(*names))))
+        with (
+            sheet_style.style(bool(is_foreign) or sheet_style.has_other_fonts(first)),
+            replacing(paths[0]) as temporary,
+            PdfPages(temporary) as book,
+        ):
+            for sheet in itertools.chain([first], sheets):
                 book.savefig(sheet)
 
 
-def _sheets(layout: Layout) -> Iterator[Figure]:
+def draw_sheets(layout: Layout) -> Iterator[Figure]:
     for page in layout.view.positions(layout.pages):
         with sheet_style.style():
             sheet = _sheet(layout, page)
@@ -76,20 +50,33 @@ def _sheets(layout: Layout) -> Iterator[Figure]:
 
 
 def _sheet(layout: Layout, page: Position) -> Figure:
-    view, rows, columns = layout.view, len(layout.rows), len(layout.columns)
-    height = 4.6 if rows * columns == 1 else 3.7 if rows == 1 else 2.9
-    figure = sheet_style.new_sheet(max(7.4, 3.4 * columns), height * rows)
-    grid = figure.subplots(rows, columns, squeeze=False)
+    view, (places, shape, width, height, paper) = layout.view, arrange(layout)
+    cuts = [row | column for row in layout.rows for column in layout.columns]
+    letters, ticks = _LETTERS_AN_INCH * (width / shape[1] - 0.6), named_ticks(layout).values()
+    headings = [_heading(layout, cut, letters) for cut in cuts]
+    # Long names lengthen the sheet, and leave the plot its size.
+    names = _TICK_INCHES_A_LETTER * max((width_of(short) for short, _ in ticks), default=0)
+    names += _LINE_INCHES * max(heading.count("\n") for heading in headings)
+    figure = sheet_style.new_sheet(width, height + names * shape[0])
+    grid = figure.add_gridspec(*shape)
     legend = {label: handle for handle, label in curve_legend(layout)}
-    for i, row in enumerate(layout.rows):
-        for j, column in enumerate(layout.columns):
-            cut = {dim: [index] for dim, index in page.items()} | row | column
-            extras = PAINTERS[layout.kind](grid[i, j], layout, cut)
-            legend |= {label: handle for handle, label in extras}
-            heading = [setting(view, dim, indices) for dim, indices in (row | column).items()]
-            grid[i, j].set_title(",  ".join(heading))
+    for cut, place, heading in zip(cuts, places, headings, strict=True):
+        axes = figure.add_subplot(grid[place])
+        extras = PAINTERS[layout.kind](axes, layout, {d: [i] for d, i in page.items()} | cut)
+        legend |= {label: handle for handle, label in extras}
+        axes.set_title(heading)
     this_page = "; ".join(view.setting(dim, index) for dim, index in page.items())
-    notes = [*view.notes([*layout.placed, *page]), _READING[layout.kind]]
-    title = [*filter(None, (view.title, sheet_style.typeset(this_page)))]
-    sheet_style.finish_sheet(figure, title, [(h, label) for label, h in legend.items()], notes)
+    notes = [*view.notes([*layout.placed, *page]), READING[layout.kind]]
+    if cut_short := [full for short, full in ticks if short != full]:
+        notes.append(f"Names in full: {'; '.join(cut_short)}.")
+    title = [*filter(None, (view.title, typeset(this_page)))]
+    entries = [(handle, label) for label, handle in legend.items()]
+    sheet_style.finish_sheet(figure, title, entries, notes, paper)
     return figure
+
+
+def _heading(layout: Layout, cut: dict[str, list[int]], letters: float) -> str:
+    view = layout.view
+    plain = sum(width_of(view.setting(dim, indices[0])) for dim, indices in cut.items())
+    settings = (setting(view, dim, indices, letters - 7) for dim, indices in cut.items())
+    return (",  " if plain <= 1.4 * letters else ",\n").join(settings)

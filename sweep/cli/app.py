@@ -2,6 +2,7 @@
 
 import json
 import logging
+import re
 import shutil
 import signal
 import sys
@@ -39,6 +40,9 @@ Envelope = Annotated[
 Units = Annotated[
     str | None,
     typer.Option(help="Of bare numbers and results: si (m, kPa, kN/m3) or us (ft, psf, pcf)."),
+]
+Limits = Annotated[
+    str | None, typer.Option(metavar="LOW:HIGH", help="The axis's ends. One may be left out.")
 ]
 Title = Annotated[str | None, typer.Option(help="Replaces the study's title.")]
 
@@ -149,7 +153,7 @@ def calc(
 @app.command()
 def chart(
     result: Result,
-    out: Annotated[Path, typer.Option(help="A PNG, SVG or PDF file.")],
+    out: Annotated[Path, typer.Option(help="A PNG, SVG or PDF file, or an HTML explorer.")],
     x: Annotated[str | None, typer.Option(help="The parameter along the x axis.")] = None,
     y: Annotated[
         list[str] | None,
@@ -169,10 +173,14 @@ def chart(
     book: Annotated[
         bool, typer.Option("--book", help="A PDF page for each remaining combination.")
     ] = False,
+    xlim: Limits = None,
+    ylim: Limits = None,
+    wrap: Annotated[int | None, typer.Option(help="The panels in a row.")] = None,
+    page: Annotated[str | None, typer.Option(help="The paper: a4 or letter.")] = None,
     title: Title = None,
 ) -> None:
     """Draw a chart of a result."""
-    from ..charts.sheets import chart as draw_chart
+    from ..charts.writing import chart as draw_chart
     from ..engine.result_file import open_result
     from .selections import parse_selections
 
@@ -182,6 +190,10 @@ def chart(
         "value": _split(value),
         "log": _split(log),
         "book": book,
+        "xlim": xlim and re.split("[,:]", xlim),
+        "ylim": ylim and re.split("[,:]", ylim),
+        "wrap": wrap,
+        "page": page,
         "title": title,
     }
     with open_result(result, chunked=False) as opened:

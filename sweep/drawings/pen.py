@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from ..messages import number_text
 from ..models.common.systems import SI, unit_in
-from ..report.sheet_style import with_unit
+from ..report.wording import with_unit
 
 SOIL, WEDGE, WALL, GROUND = "#f3ead8", "#e2cfa4", "#b9bcc0", "#5c4a26"
 THRUST, SLIP, WATER = "#b0173a", "#0b4f8a", "#1f86c9"

@@ -173,7 +173,10 @@ def _study_text(study: Study) -> str:
 def _global_attributes(study: Study) -> dict[str, Any]:
     models = study.models
     attributes = {
+        "Conventions": "CF-1.11",
         "title": study.title or ", ".join(model.name for model in models),
+        # Without a date, so that the same study gives an identical result.
+        "history": f"Computed by earthsweep {__version__} from the study in the attribute study.",
         "format_version": FORMAT_VERSION,
         "earthsweep_version": __version__,
         "models": " ".join(model.name for model in models),

@@ -8,6 +8,7 @@ from ..atomic import as_path, refuse_to_replace
 from ..messages import InputError
 
 PICTURE_FORMATS = ("png", "pdf", "svg")
+CHART_FORMATS = (*PICTURE_FORMATS, "html")
 TABLE_FORMATS = ("csv", "xlsx", "md", "tex")
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..atomic import is_among, replacing
 from ..messages import say
-from .file_types import PICTURE_FORMATS, TABLE_FORMATS
+from .file_types import CHART_FORMATS, TABLE_FORMATS
 
 _MOST_NAMED = 12
 
@@ -53,7 +53,7 @@ class Ledger:
                 temporary.write_text(json.dumps({"study": study, "files": self._files}))
 
     def _shown(self) -> list[Path]:
-        suffixes = {f".{kind}" for kind in (*PICTURE_FORMATS, *TABLE_FORMATS)}
+        suffixes = {f".{kind}" for kind in (*CHART_FORMATS, *TABLE_FORMATS)}
         return sorted(p for p in self._folder.iterdir() if p.suffix in suffixes and p.is_file())
 
 

@@ -1,31 +1,37 @@
 """The look of a printed sheet: lettering, grid, title, legend and notes."""
 
 import contextlib
-import functools
+import logging
 import math
 import re
 import textwrap
-from collections.abc import Iterable, Sequence
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 import matplotlib
 import numpy as np
 import xarray as xr
-from matplotlib import font_manager, ticker
+from matplotlib import ticker
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 from ..atomic import replacing
+from ..messages import InputError
+from . import fonts
 from .file_types import PICTURE_FORMATS, format_of
 from .variables import units_of
+from .wording import letters_in, one_line, typeset, unit_sign
 
 CAUTION_COLOUR = "#f2c879"
-_UNITS = {"degree": "°", "kN/m3": "kN/m³"}
-_CHINESE_FONTS = ("Noto Sans CJK SC", "Microsoft YaHei", "PingFang SC", "WenQuanYi Zen Hei")
+# Inches that a printer may not reach.
+MARGIN = 0.4
+_MATHEMATICS = re.compile(r"(?<!\\)\$([^$]+)\$")
 _FINE_MARKS = (
     *(n / 10 for n in range(10, 20)),
     *(n / 5 for n in range(10, 25)),
@@ -41,28 +47,38 @@ _NOTE_POINTS, _TITLE_POINTS = 7.5, 11
 _DPI = 200
 
 
-def style() -> contextlib.AbstractContextManager[None]:
-    """Our settings, without touching the user's."""
+@contextlib.contextmanager
+def style(other_fonts: bool = False) -> Iterator[None]:
+    """Our settings, without touching the user's. Only our font is known to embed as TrueType."""
     settings: Any = {
-        "font.family": ["DejaVu Sans", *_installed(_CHINESE_FONTS)],
+        "font.family": [fonts.OWN_FAMILY],
         "font.size": 9,
         "axes.titlesize": 9.5,
         "axes.axisbelow": True,
         "axes.formatter.useoffset": False,
         "hatch.linewidth": 0.5,
-        "pdf.fonttype": 42,
+        "pdf.fonttype": 3 if other_fonts else 42,
         "svg.fonttype": "none",
         "text.usetex": False,
         # Unhinted text has the same width in every format, so one measurement serves all.
         "text.hinting": "no_hinting",
     }
-    return matplotlib.rc_context(settings)
+    log = logging.getLogger("matplotlib.font_manager")
 
+    def is_worth_saying(record: logging.LogRecord) -> bool:
+        # A font for another script may have one weight only.
+        return "font weight" not in record.getMessage()
 
-@functools.cache
-def _installed(families: tuple[str, ...]) -> list[str]:
-    present = {font.name for font in font_manager.fontManager.ttflist}
-    return [family for family in families if family in present]
+    with (
+        matplotlib.rc_context(settings),
+        warnings.catch_warnings(),
+        contextlib.ExitStack() as stack,
+    ):
+        # We warn once, and say what to install.
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        log.addFilter(is_worth_saying)
+        stack.callback(log.removeFilter, is_worth_saying)
+        yield
 
 
 def literal(text: str) -> str:
@@ -75,20 +91,24 @@ def math_symbol(symbol: str) -> str:
     return "$" + re.sub(r"_([a-zA-Z0-9,]+)", r"_\\mathrm{\1}", symbol) + "$"
 
 
-def unit_sign(units: str) -> str:
-    return _UNITS.get(units, units)
+def folded(text: str, width: float) -> str:
+    """In lines of this many letters."""
+    return textwrap.fill(one_line(text), letters_in(width, text))
 
 
-def with_unit(number: str, units: str) -> str:
-    """'30°' or '5 m'."""
-    return number + ("" if units in ("", "degree") else " ") + unit_sign(units)
+def _drawable(text: str) -> str:
+    """Matplotlib draws all of a text that has mathematics in one font, which has no Chinese."""
+    text = "\n".join(map(one_line, text.split("\n")))
+    if not fonts.foreign_letters(text):
+        return text
+    return _MATHEMATICS.sub(lambda found: re.sub(r"\\mathrm|[_^{}]", "", found[1]), text)
 
 
 def axis_label(variable: xr.DataArray) -> str:
     """'Friction angle φ (°)'."""
-    name = literal(variable.attrs.get("long_name", str(variable.name)))
-    symbol, units = variable.attrs.get("symbol"), unit_sign(units_of(variable))
-    lines = textwrap.fill(name[:1].upper() + name[1:], 38)
+    name = variable.attrs.get("long_name", str(variable.name))
+    symbol, units = variable.attrs.get("symbol"), literal(unit_sign(units_of(variable)))
+    lines = literal(folded(name[:1].upper() + name[1:], 38))
     return lines + (f" {math_symbol(symbol)}" if symbol else "") + (f" ({units})" if units else "")
 
 
@@ -130,60 +150,82 @@ def new_sheet(width: float, height: float) -> Figure:
 
 
 def finish_sheet(
-    figure: Figure, title: Sequence[str], legend: Sequence[tuple[Artist, str]], notes: Iterable[str]
+    figure: Figure,
+    title: Sequence[str],
+    legend: Sequence[tuple[Artist, str]],
+    notes: Iterable[str],
+    paper: tuple[float, float] | None = None,
 ) -> None:
-    """Lengthen the sheet for a title above the panels, and a legend and notes below them."""
+    """Lengthen the sheet for a title above the panels, and a legend and notes below them.
+
+    On ``paper`` of a fixed size, the panels shrink to leave room for those.
+    """
     width, panels = figure.get_size_inches()
+    notes, texts = [*map(typeset, notes)], figure.findobj(Text)
+    legend = [(handle, _drawable(label)) for handle, label in legend]
+    words = [*title, *notes, *(x for _, x in legend), *(x.get_text() for x in texts)]
+    families = fonts.families_for(words)
+    for text in texts:
+        text.set(text=_drawable(text.get_text()), fontfamily=families)
 
-    def height_of(artist: Artist) -> float:
-        return artist.get_window_extent().height / figure.dpi
+    def height_of(artist: Artist | None) -> float:
+        return 0 if artist is None else artist.get_window_extent().height / figure.dpi
 
-    def wrapped(paragraphs: Iterable[str], points: float, **options: Any) -> Any:
-        text = figure.text(0, 0, "", fontsize=points, parse_math=False, **options)
+    def wrapped(paragraphs: Iterable[str], points: float, **options: Any) -> Text:
+        text = figure.text(0, 0, "", size=points, family=families, parse_math=False, **options)
         for columns in range(int(width * 150 / points), 10, -4):
-            text.set_text("\n".join(textwrap.fill(part, columns) for part in paragraphs))
+            text.set_text("\n".join(folded(part, columns) for part in paragraphs))
             if text.get_window_extent().width <= (width - 0.3) * figure.dpi:
                 break
         return text
 
     heading = wrapped(title, _TITLE_POINTS, ha="center", va="top", fontweight="bold")
-    footer = wrapped(
-        [*map(typeset, notes)], _NOTE_POINTS, va="bottom", color="0.15", linespacing=1.35
-    )
-    key = None
-    for columns in range(min(len(legend), 8), 0, -1):
-        if key is not None:
-            key.remove()
-        handles, labels = zip(*legend, strict=True)
-        key = figure.legend(
-            handles, labels, loc="lower center", ncols=columns, frameon=False, handlelength=3.6
-        )
-        if key.get_window_extent().width <= (width - 0.2) * figure.dpi:
-            break
+    footer = wrapped(notes, _NOTE_POINTS, va="bottom", color="0.15", linespacing=1.35)
+    key = _add_legend(figure, legend, families)
 
+    above = height_of(heading) + 0.17 if title else 0
     below_key = 0.15 + height_of(footer)
-    below = below_key + (height_of(key) + 0.12 if key else 0.05)
-    total = below + panels + (height_of(heading) + 0.17 if title else 0)
-    figure.set_size_inches(width, total)
-    heading.set_position((0.5, 1 - 0.12 / total))
-    footer.set_position((0.15 / width, 0.1 / total))
+    below = below_key + height_of(key) + (0.12 if key else 0.05)
+    full_width, total = paper or (width, below + panels + above)
+    left, top = (full_width - width) / 2, total - MARGIN * bool(paper)
+    if paper:
+        room = total - 2 * MARGIN - above - below
+        if room < panels / 3:
+            raise InputError("The title, legend and notes leave no room for a chart on this page.")
+        panels = min(panels, room)
+    bottom = max(top - above - panels - below, 0)
+    figure.set_size_inches(full_width, total)
+    heading.set_position((0.5, (top - 0.12) / total))
+    footer.set_position(((left + 0.15) / full_width, (bottom + 0.1) / total))
     if key is not None:
-        key.set_bbox_to_anchor((0.5, below_key / total))
+        key.set_bbox_to_anchor((0.5, (bottom + below_key) / total))
     engine: Any = figure.get_layout_engine()
-    engine.set(rect=(0.005, below / total, 0.985, panels / total))
+    start, span = (left + 0.005 * width) / full_width, 0.985 * width / full_width
+    engine.set(rect=(start, (bottom + below) / total, span, panels / total))
     # Laid out once, rather than again for each file.
     engine.execute(figure)
     figure.set_layout_engine("none")
 
 
-def typeset(note: str) -> str:
-    """Unit signs for their names, and no line break inside a setting."""
-    note = re.sub(r"(?<=\d) degree\b", "°", note).replace("kN/m3", unit_sign("kN/m3"))
-    return re.sub(r"(?<=\d) (?=m\b|kPa|kN|ft|p[sc]f|lb)", "\xa0", note.replace(" = ", "\xa0=\xa0"))
+def _add_legend(figure: Figure, entries: Sequence[tuple[Artist, str]], families: list[str]) -> Any:
+    """In as many columns as fit."""
+    key, look = None, {"frameon": False, "handlelength": 3.6, "prop": {"family": families}}
+    for columns in range(min(len(entries), 8), 0, -1):
+        if key is not None:
+            key.remove()
+        handles, labels = zip(*entries, strict=True)
+        key = figure.legend(handles, labels, loc="lower center", ncols=columns, **look)
+        if key.get_window_extent().width <= (figure.get_figwidth() - 0.2) * figure.dpi:
+            break
+    return key
+
+
+def has_other_fonts(figure: Figure) -> bool:
+    return any(text.get_fontfamily()[1:] for text in figure.texts)
 
 
 def save(figure: Figure, path: Path) -> None:
     """Write one sheet, whole or not at all."""
     kind = format_of(path, PICTURE_FORMATS)
-    with style(), replacing(path) as temporary:
+    with style(has_other_fonts(figure)), replacing(path) as temporary:
         figure.savefig(temporary, format=kind, dpi=_DPI)

@@ -12,7 +12,8 @@ from earthsweep.kernels import status
 from ..engine.task import count_statuses
 from ..messages import count_of
 from ..slicing import contiguous_steps, rectangles
-from .variables import level_text, output_of
+from .variables import output_of
+from .wording import short_text
 
 _VALUES_AT_ONCE = 2**24
 _MOST_LISTED = 12
@@ -107,5 +108,5 @@ def _variables(result: xr.Dataset, output: str) -> list[xr.DataArray]:
 
 
 def _place(variable: xr.DataArray, at: dict[Any, int]) -> str:
-    settings = ", ".join(f"{dim} = {level_text(variable[dim][i])}" for dim, i in at.items())
+    settings = ", ".join(f"{dim} = {short_text(variable[dim][i])}" for dim, i in at.items())
     return variable.attrs.get("model", "formula") + (f" at {settings}" if settings else "")

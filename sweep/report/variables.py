@@ -15,6 +15,7 @@ from ..parameters.names import choose, plain
 from ..parameters.quantities import is_quantity
 from ..parameters.units import is_unit
 from ..parameters.values import expand_range, expand_typed_range, typed_number
+from .wording import level_text
 
 # Flags that only a report gives: a model on the side that it does not cover, and a masked point.
 NOT_APPLICABLE, NO_VALUE = len(status.NAMES), len(status.NAMES) + 1
@@ -157,19 +158,6 @@ def _between(name: str, levels: Any, span: slice) -> list[int]:
     if not numeric or span.step is not None:
         raise InputError(f"A span of {name} needs two numbers as its ends, and no step.")
     return np.flatnonzero((levels >= min(ends)) & (levels <= max(ends))).tolist()
-
-
-def level_text(level: Any) -> str:
-    """A coordinate's value as a person would type it."""
-    level = np.asarray(level)
-    level = level.item() if level.dtype.kind not in "Mm" else level
-    if isinstance(level, bool):
-        return str(level).lower()
-    if isinstance(level, float) and np.isnan(level):
-        return "not given"
-    if isinstance(level, float):
-        return np.format_float_positional(level + 0, 10, fractional=False, trim="-")
-    return str(level)
 
 
 def units_of(variable: xr.DataArray) -> str:

@@ -19,13 +19,13 @@ from .variables import (
     NOT_APPLICABLE,
     find_variables,
     is_status,
-    level_text,
     output_of,
     select,
     status_name,
     status_of,
     units_of,
 )
+from .wording import level_text, short_text
 from .worst_case import envelope, needed_for_envelope
 
 # The dimension along which a view lists its variables.
@@ -174,18 +174,24 @@ class View:
         return np.array(labels, object)
 
     def level_name(self, dim: str, index: int) -> str:
-        """One value of a dimension, in words. A point of a list goes by what tells it apart."""
-        text = level_text(self.levels(dim)[index])
+        """One value of a dimension, in words."""
+        return self.level_names(dim, [index])[0]
+
+    def level_names(self, dim: str, indices: Sequence[int]) -> list[str]:
+        """Values of a dimension, in words. A point of a list goes by what tells it apart."""
+        levels = self.levels(dim)
+        text_of = level_text if _are_crowded(levels) else short_text
+        texts = [text_of(levels[index]) for index in indices]
         if dim == SERIES or dim in self._shown_by:
-            return text
+            return texts
         own = {name: c for name, c in self.result.coords.items() if c.dims == (dim,)}
-        if dim not in own:
-            settings = ", ".join(f"{name} {level_text(c[index])}" for name, c in own.items())
-            return f"{text} ({settings})" if 0 < len(own) <= _MOST_SETTINGS else text
-        for coordinate in own.values() if dim == "case" else ():
-            if "units" not in coordinate.attrs and coordinate.name != dim:
-                return f"{text} ({level_text(coordinate[index])})"
-        return text
+        if dim not in own and 0 < len(own) <= _MOST_SETTINGS:
+            columns = {f"{name} ": c.to_numpy() for name, c in own.items()}
+        else:
+            labels = [c for name, c in own.items() if "units" not in c.attrs and name != dim]
+            columns = {"": labels[0].to_numpy()} if labels and dim == "case" else {}
+        details = (", ".join(k + short_text(x[i]) for k, x in columns.items()) for i in indices)
+        return [f"{text} ({x})" if x else text for text, x in zip(texts, details, strict=True)]
 
     def which_point(self, dim: str, index: int) -> str:
         """' (case 3)', where the value that is shown does not tell the points apart."""
@@ -214,6 +220,7 @@ class View:
             if coordinate.size == 1
             and not set(coordinate.dims) & set(placed)
             and self.takes(str(name))
+            and (name != "parameter" or name in self.sizes or not coordinate.ndim)
         }
 
     def notes(self, placed: Sequence[str]) -> list[str]:
@@ -228,7 +235,9 @@ class View:
             for model, given in sources.items()
         ]
         fixed = self.fixed(placed)
-        settings = [f"{name} = {level_text(c)} {units_of(c)}".rstrip() for name, c in fixed.items()]
+        settings = [
+            f"{name} = {short_text(c.values)} {units_of(c)}".rstrip() for name, c in fixed.items()
+        ]
         if settings:
             notes.append(f"Fixed: {'; '.join(settings)}.")
         stated = (x for v in variables for x in v.attrs.get("formulas", "").split("; ") if x)
@@ -281,6 +290,14 @@ class View:
             for name, c in self.result.coords.variables.items()
             if is_parameter(name, c.attrs)
         ]
+
+
+def _are_crowded(levels: NDArray[Any]) -> bool:
+    """Whether rounding could give two values the same name."""
+    if levels.dtype.kind != "f":
+        return False
+    distinct = np.unique(levels[np.isfinite(levels)])
+    return bool((np.diff(distinct) < 1e-5 * abs(distinct[1:])).any())
 
 
 def default_variables(result: xr.Dataset) -> list[str]:

@@ -82,7 +82,11 @@ class ChartSpec(Product):
     book: bool = False
     log: Annotated[list[Literal["x", "y"]], _WORD, BeforeValidator(_listed)] = []
     levels: list[Number] = []
-    formats: Annotated[list[Literal["png", "pdf", "svg"]], *_SOME] = ["png", "pdf"]
+    xlim: list[Any] = []
+    ylim: list[Any] = []
+    wrap: Annotated[int, Field(ge=1)] | None = None
+    page: Annotated[Literal["a4", "letter"] | None, _WORD] = None
+    formats: Annotated[list[Literal["png", "pdf", "svg", "html"]], *_SOME] = ["png", "pdf"]
 
     @property
     def suffixes(self) -> list[str]:

@@ -63,6 +63,11 @@ class DesignTable:
         count = self.view.count
         return count(self.others), count(self.rows), len(self.rows) + count(self.columns)
 
+    @property
+    def key_columns(self) -> int:
+        """How many columns say which row it is."""
+        return len(self.rows)
+
     def notes(self) -> list[str]:
         variables = (self.view.result[name] for name in self.view.names)
         meanings = (f"{v.name}: {titled(v.attrs.get('long_name', ''), v)}" for v in variables)
@@ -109,7 +114,7 @@ class DesignTable:
             return levels
         shown = view.coordinate(dim).name
         if shown == "case" or shown not in view.result.coords:
-            return [view.level_name(dim, i) for i in range(len(levels))]
+            return view.level_names(dim, range(len(levels)))
         if shown != dim and len(set(levels)) < len(levels):
             return [view.level_name(dim, i) + view.which_point(dim, i) for i in range(len(levels))]
         return levels
@@ -141,6 +146,10 @@ class TidyTable:
     def shape(self) -> tuple[int, int, int]:
         """Sections, rows and columns."""
         return 1, self.view.count(self.dims), len(self._header())
+
+    @property
+    def key_columns(self) -> int:
+        return len(self.dims)
 
     def notes(self) -> list[str]:
         return self.view.notes(self.dims)

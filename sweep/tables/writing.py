@@ -10,8 +10,9 @@ from ..atomic import replacing
 from ..messages import InputError
 from ..report.file_types import TABLE_FORMATS, format_of, output_path
 from ..study.specs import TableSpec, validated
-from .formats import WRITERS
+from .latex import write_latex
 from .layout import Table, TidyTable, plan_table
+from .plain_text import write_csv, write_markdown
 
 
 class Limits(NamedTuple):
@@ -28,6 +29,16 @@ LIMITS = {
     "tex": Limits(1000, 10_000, 25, 200_000),
 }
 _MOST_DESIGN_CELLS = 5_000_000
+
+
+def _write_xlsx(planned: Table, path: Path) -> None:
+    # openpyxl takes a fifth of a second to import.
+    from .workbook import write_xlsx
+
+    write_xlsx(planned, path)
+
+
+_WRITERS = {"csv": write_csv, "xlsx": _write_xlsx, "md": write_markdown, "tex": write_latex}
 
 
 def table(result: xr.Dataset, out: str | Path, **options: Any) -> Path:
@@ -68,4 +79,4 @@ def write_table(planned: Table, paths: Sequence[Path]) -> None:
     """Write each file, whole or not at all. The paths must have passed `check_paths`."""
     for path in paths:
         with replacing(path) as temporary:
-            WRITERS[format_of(path, TABLE_FORMATS)](planned, temporary)
+            _WRITERS[format_of(path, TABLE_FORMATS)](planned, temporary)

@@ -1,0 +1,47 @@
+"""Putting an explorer's page, scripts, plotting library and data into one file."""
+
+import html
+import json
+import string
+from importlib import resources
+from pathlib import Path
+
+from ...atomic import replacing
+from ...messages import say
+from .contents import contents
+from .planning import MOST_VALUES, Explorer
+
+_SCRIPTS = (
+    "slices.js",
+    "plots.js",
+    "lines.js",
+    "contours.js",
+    "pointer.js",
+    "table.js",
+    "controls.js",
+)
+
+
+def write_explorer(explorer: Explorer, path: Path) -> None:
+    """Write the file, whole or not at all."""
+    from plotly.offline import get_plotlyjs
+
+    def own(name: str) -> str:
+        return resources.files(__package__).joinpath(name).read_text("utf-8")
+
+    data = contents(explorer)
+    page = string.Template(own("page.html")).substitute(
+        title=html.escape(data["title"] or path.stem),
+        style=own("page.css"),
+        # Without a "<", no text can end the element.
+        data=json.dumps(data, allow_nan=False).replace("<", r"\u003c"),
+        plotly=get_plotlyjs(),
+        scripts="\n".join(map(own, _SCRIPTS)),
+    )
+    with replacing(path) as temporary:
+        temporary.write_text(page, "utf-8", newline="\n")
+    if explorer.left_out:
+        say(
+            f"Note: {path.name} leaves out {', '.join(explorer.left_out)}, to stay within "
+            f"{MOST_VALUES:,} values. Select fewer points to have them too."
+        )

@@ -1,0 +1,88 @@
+"""Which outputs an explorer offers, and whether they fit in one file."""
+
+import contextlib
+from typing import NamedTuple
+
+import xarray as xr
+
+from ...messages import InputError
+from ...report.variables import is_status, output_of
+from ...report.view import SERIES
+from ...study.specs import ChartSpec
+from ..layout import Layout, plan_chart
+
+MOST_VALUES = 5_000_000
+# Each point that no line joins is an element of the page.
+MOST_LONE_POINTS = 50_000
+_KINDS = ("line", "band", "contour")
+
+
+class Explorer(NamedTuple):
+    """The chart that was asked for, then the same chart of each other output."""
+
+    layouts: list[Layout]
+    # Outputs for which the file has no room.
+    left_out: list[str]
+
+
+def plan_explorer(result: xr.Dataset, spec: ChartSpec) -> Explorer:
+    """Check an explorer against a result's form. No values are read."""
+    first = plan_chart(result, spec, has_controls=True)
+    if first.kind not in _KINDS:
+        raise InputError(f"HTML has lines, bands and contours. Draw {first.kind} as PNG or PDF.")
+    _check_size(first)
+    layouts, left_out, room = [first], [], MOST_VALUES - _value_count(first)
+    for name in _outputs(result, first.kind):
+        # Such as an output that does not vary along x, or has no envelope.
+        with contextlib.suppress(InputError):
+            layout = plan_chart(result, _showing(first, name), has_controls=True)
+            if layout.along != first.along or layout.view.names == first.view.names:
+                continue
+            if _value_count(layout) > room or _lone_points(layout) > MOST_LONE_POINTS:
+                left_out.append(name)
+            else:
+                layouts.append(layout)
+                room -= _value_count(layout)
+    return Explorer(layouts, left_out)
+
+
+def _value_count(layout: Layout) -> int:
+    return layout.view.count([*layout.view.sizes])
+
+
+def _lone_points(layout: Layout) -> int:
+    is_drawn_whole = layout.kind == "contour" or layout.is_joined
+    return 0 if is_drawn_whole else layout.view.count([*dict.fromkeys(layout.placed)])
+
+
+def _check_size(layout: Layout) -> None:
+    view = layout.view
+    for count, most, what, dims in (
+        (_value_count(layout), MOST_VALUES, "values", layout.pages or layout.placed),
+        (_lone_points(layout), MOST_LONE_POINTS, "separate points in view", layout.along),
+    ):
+        if count > most:
+            sizes = ", ".join(f"{dim} ({view.sizes[dim]:,})" for dim in view.remaining([]))
+            longest = max(dims, key=view.sizes.__getitem__)
+            raise InputError(
+                f"The explorer would have {count:,} {what}, and the limit is {most:,}. Select "
+                f"fewer values of {sizes}: for example, {view.setting(longest, 0)}."
+            )
+
+
+def _outputs(result: xr.Dataset, kind: str) -> list[str]:
+    names = (output_of(x) for x in result.data_vars.values() if not is_status(x))
+    if kind == "band":
+        return [*dict.fromkeys(x.removesuffix("_quantile") for x in names if "_quantile" in x)]
+    return [*dict.fromkeys(x for x in names if not x.endswith(("failed_low", "failed_high")))]
+
+
+def _showing(layout: Layout, name: str) -> ChartSpec:
+    """The same chart of another output, without what was said about the first one's values."""
+    spec = layout.spec
+    if layout.kind == "contour":
+        return spec.model_copy(update={"value": [name], "levels": []})
+    axis, dim = "yx"[layout.is_downward], layout.along[-1]
+    changes = {"y": [name], "value": [], f"{axis}lim": [], "log": [*set(spec.log) - {axis}]}
+    x = dim if dim == SERIES else layout.view.coordinate(dim).name
+    return spec.model_copy(update=changes | {"x": x})

@@ -1,0 +1,240 @@
+"""The explorer, worked in a real browser and held against the dataset that it shows."""
+
+import re
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import write
+from playwright.sync_api import sync_playwright
+from typer.testing import CliRunner
+
+import earthsweep as es
+from earthsweep.charts.explorer import planning
+from earthsweep.cli.app import app
+from earthsweep.report.variables import FLAG_NAMES
+
+HOSTILE = '</script><img src="x" onerror="alert(1)"><b>$a$ &amp; %{x} <!--'
+
+
+@pytest.fixture(scope="module")
+def result():
+    axes = {"side": ["active", "passive"], "delta_ratio": [2 / 3, 0, 0.5], "kh": [0, 0.2, 0.5]}
+    return es.sweep("coulomb", **axes, phi=range(40, 19, -1), gamma=18, H=5)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    if (path := next(filter(None, map(shutil.which, names)), None)) is None:
+        pytest.skip("Chromium is not installed")
+    with sync_playwright() as driver, driver.chromium.launch(executable_path=path) as launched:
+        yield launched
+
+
+class Page:
+    """What a reader can do and see."""
+
+    def __init__(self, page):
+        self.page = page
+
+    def settle(self):
+        self.page.wait_for_selector("#chart[aria-busy=false]")
+
+    def choose(self, name, label):
+        self.page.select_option("#output" if name == "output" else f"[name={name}]", label=label)
+        self.settle()
+
+    def press(self, selector, *keys):
+        for key in keys:
+            self.page.press(selector, key)
+        self.settle()
+
+    def plot(self, part, panel=0):
+        return self.page.locator(".plot").nth(panel).evaluate(f"plot => plot.{part}")
+
+    def curve(self, name, panel=0):
+        (trace,) = (x for x in self.plot("data", panel) if x.get("name") == name and x["x"][1:])
+        return np.array([trace["x"], trace["y"]], float)
+
+    def point_at(self, x, y):
+        """At values of linear axes. Returns the words that appear."""
+        box = self.page.locator(".nsewdrag").first.bounding_box()
+        ends = (self.plot(f"layout.{axis}axis.range") for axis in "xy")
+        across, up = ((at - a) / (b - a) for at, (a, b) in zip((x, y), ends, strict=True))
+        self.page.mouse.move(box["x"] + across * box["width"], box["y"] + (1 - up) * box["height"])
+        return self.text("#readout")
+
+    def text(self, selector):
+        return self.page.inner_text(selector).replace("\xa0", " ")
+
+    def saved(self):
+        with self.page.expect_download() as download:
+            self.page.press("#save", "Enter")
+        return pd.read_csv(download.value.path(), float_precision="round_trip")
+
+
+@pytest.fixture
+def explore(browser):
+    """Any error, dialog or request fails the test."""
+    faults = []
+    with browser.new_context(offline=True) as context:
+
+        def opened(result, width=1280, **options):
+            address = es.chart(result, "explorer.html", **options).absolute().as_uri()
+            page = context.new_page()
+            page.set_viewport_size({"width": width, "height": 900})
+            page.on("console", lambda x: x.type in ("error", "warning") and faults.append(x.text))
+            page.on("request", lambda x: x.url != address and faults.append(x.url))
+            for event in ("pageerror", "dialog"):
+                page.on(event, lambda fault: faults.append(fault))
+            page.goto(address)
+            page.wait_for_selector("#message", state="hidden")
+            return Page(page)
+
+        yield opened
+    assert faults == []
+
+
+@pytest.mark.slow
+class TestInChromium:
+    def test_the_controls_choose_slices_of_the_dataset(self, explore, result):
+        page = explore(result, x="phi", hue="kh")
+        for side, key, ratio in (("active", "Home", 0), ("passive", "End", 2 / 3)):
+            page.choose("side", side)
+            page.press("[name=delta_ratio]", key)
+            expected = result.sel(side=side, delta_ratio=ratio).sortby("phi")
+            for kh in (0, 0.2, 0.5):
+                drawn = page.curve(f"kh = {kh}")
+                np.testing.assert_array_equal(drawn, [expected.phi, expected.K.sel(kh=kh)])
+        assert page.text("#in-view") == "K at side = passive; delta_ratio = 2/3"
+        assert f"{int((expected.status == 2).sum())} caution" in page.text("#flagged")
+        cells = [row.split("\t") for row in page.text("tbody").splitlines()]
+        assert cells[10][:2] == ["30°", f"{expected.K[0, 10].item():#.6g}*"]
+        assert cells[0][3] == "no_solution"
+        sheet = es.chart(result, x="phi", hue="kh", row="side", column="delta_ratio")
+        assert page.text("#notes").split() == sheet.texts[1].get_text().split()
+
+        page.choose("output", "thrust: Thrust")
+        np.testing.assert_array_equal(page.curve("kh = 0")[1], expected.thrust[0])
+        saved = page.saved().set_index(["kh", "phi"])
+        np.testing.assert_array_equal(saved.thrust, expected.thrust.values.ravel())
+        assert [*saved.status] == [FLAG_NAMES[code] for code in expected.status.values.ravel()]
+        assert ({*saved.side}, {*saved.delta_ratio}) == ({"passive"}, {2 / 3})
+        assert "thrust: kN/m" in saved.notes.iloc[0]
+        page.press("#log", "Space")
+        assert page.plot("layout.yaxis.type") == "log"
+
+    def test_the_pointer_and_the_keyboard_read_computed_points(self, explore, result):
+        page = explore(result, x="phi", hue="kh", select={"side": "active"}, ylim=[0, 2])
+        assert page.plot("layout.yaxis.range") == [0, 2]
+
+        def words(phi):
+            values = result.K.sel(side="active", delta_ratio=0, phi=phi).values.tolist()
+            ends = ("no_solution" if np.isnan(x) else f"K = {x}, ok" for x in values)
+            lines = (f"kh = {kh}: {end}" for kh, end in zip((0, 0.2, 0.5), ends, strict=True))
+            return "\n".join([f"phi = {phi}°", *lines])
+
+        assert page.point_at(22.3, 1) == words(22)
+        assert "no_solution" in words(22)
+        page.page.focus("#output")
+        stops = []
+        while not page.page.evaluate("document.activeElement.matches('.plot')"):
+            page.page.keyboard.press("Tab")
+            stops.append(page.page.evaluate("document.activeElement.type"))
+        assert stops == ["range", "checkbox", None]
+        page.press(".plot", "End", "ArrowLeft")
+        assert page.text("#readout") == words(39)
+
+    def test_contours(self, explore, result):
+        page = explore(result, x="phi", y="kh", levels=[0.3, 0.4, 0.5, 0.8])
+        page.press("[name=delta_ratio]", "ArrowRight")
+        expected = result.K.sel(side="active", delta_ratio=0.5).sortby("phi")
+        even, last, grey, *_ = page.plot("data")
+        np.testing.assert_array_equal(np.array(even["z"], float), expected)
+        assert [even["contours"][x] for x in ("start", "end")] == [0.3, 0.5]
+        assert last["contours"]["start"] == 0.8
+        assert np.isfinite(np.array(grey["z"], float)).sum() == expected.isnull().sum()
+        value = expected.sel(phi=33, kh=0.2).item()
+        assert page.point_at(33.2, 0.25) == f"phi = 33°\nkh = 0.2: K = {value}, ok"
+        assert page.point_at(21, 0.45) == "phi = 21°\nkh = 0.5: no_solution"
+
+    def test_profiles_in_panels_on_a_phone(self, explore):
+        given = {"phi": [20, 30], "c": [0, 10], "H": [4, 6], "gamma": 18}
+        clay = es.sweep("rankine", outputs=["pressure"], **given)
+        page = explore(clay, width=360, y="pressure", hue="c", column="H")
+        page.press("[name=phi]", "End")
+        expected = clay.pressure.sel(phi=30, c=10, H=6)
+        np.testing.assert_array_equal(page.curve("c = 10 kPa", 1), [expected, clay.depth_ratio])
+        bottom, top = page.plot("layout.yaxis.range")
+        assert bottom >= 1 > 0 >= top
+        assert page.page.evaluate("document.documentElement.scrollWidth") <= 360
+        assert page.page.locator(".nsewdrag").first.bounding_box()["width"] > 250
+        page.press("#log", "Space")
+        assert page.curve("c = 0 kPa")[0, 1:].min() > 0
+        assert "at or below zero" in page.text("#flagged")
+
+    def test_a_users_text_stays_text(self, explore):
+        walls = {"wall": [HOSTILE, "=1+1", "挡土墙"], "phi": [30, 33, 36]}
+        result = es.sweep("coulomb", cases=walls, kh=[0, 0.1])
+        page = explore(result, x="kh", hue="wall", title=HOSTILE)
+        assert page.page.title() == page.text("h1") == HOSTILE
+        assert HOSTILE in page.text("thead")
+        assert 'wall = </script><img src="x"' in page.page.text_content(".legend")
+        assert page.page.locator("img, main b").count() == 0
+        assert [*page.saved().wall.unique()] == [HOSTILE, "'=1+1", "挡土墙"]
+
+    def test_bands_and_several_models(self, explore):
+        phi = {"distribution": "uniform", "low": 25, "high": 40}
+        sampling = {"method": "monte_carlo", "n": 200}
+        models = ["coulomb", "stress_fan"]
+        drawn = es.sweep(models, phi=phi, kh=[0, 0.2, 0.5], delta=10, sampling=sampling)
+        page = explore(drawn, kind="band", x="kh")
+        expected = drawn.stress_fan_K_quantile.T
+        np.testing.assert_array_equal(page.curve("stress_fan")[1], expected[1])
+        np.testing.assert_array_equal(page.curve("stress_fan, quantile = 0.95")[1], expected[2])
+
+    def test_a_million_values_and_a_table_in_pages(self, explore):
+        axes = {"phi": np.linspace(25, 45, 200), "slope": np.linspace(0, 10, 50)}
+        axes |= {"delta_ratio": np.linspace(0, 1, 20), "kh": np.arange(5) / 10}
+        large = es.sweep("coulomb", outputs=["K"], **axes)
+        page = explore(large, x="phi", hue="kh")
+        page.press("[name=slope]", "End")
+        page.press("[name=delta_ratio]", "End", "ArrowLeft")
+        np.testing.assert_array_equal(page.curve("kh = 0.1")[1], large.K[:, -1, -2, 1])
+        page.press("[aria-label='Later rows']", "Enter")
+        assert (
+            page.text("tbody").splitlines()[-1].split("\t")[1] == f"{large.K[-1, -1, -2, 0]:#.6g}"
+        )
+
+
+def test_the_command_and_a_study_write_one_file_with_nothing_to_fetch():
+    study = 'model = "coulomb"\n[parameters]\nphi = [30, 35]\nkh = [0, 0.1]\n[[chart]]\nx = "phi"\n'
+    es.run(write("walls.toml", study + 'book = true\nformats = ["pdf", "html"]'), "out").close()
+    done = CliRunner().invoke(app, ["chart", "out/result.nc", "--x", "phi", "--out", "K.html"])
+    assert done.exit_code == 0
+    assert Path("out/walls.pdf").read_bytes().count(b"/Type /Page ") == 2
+    page = Path("K.html").read_text("utf-8")
+    assert page == Path("out/walls.html").read_text("utf-8")
+    markup = re.sub(r"(?s)<script.*?</script>", "", page)
+    assert re.findall(r'(?:src|href)="([^"]*)', markup) == ["data:,"]
+
+
+def test_what_does_not_fit_is_named(result, monkeypatch, capsys):
+    monkeypatch.setattr(planning, "MOST_VALUES", 2 * result.K.size)
+    es.chart(result, "K.html", x="phi", y="thrust")
+    assert re.search(r"K.html leaves out Kq, .*thrust_height", capsys.readouterr().err)
+    monkeypatch.setattr(planning, "MOST_VALUES", 300)
+    with pytest.raises(es.InputError, match=r"378 values.*limit is 300.*delta_ratio \(3\)"):
+        es.chart(result, "large.html", x="phi")
+    assert not Path("large.html").exists()
+    assert es.chart(result, "large.html", x="phi", select={"kh": 0}).exists()
+
+
+def test_a_histogram_is_refused():
+    phi = {"distribution": "uniform", "low": 25, "high": 40}
+    drawn = es.sweep("coulomb", phi=phi, sampling={"method": "monte_carlo", "n": 20})
+    with pytest.raises(es.InputError, match="Draw histogram as PNG or PDF"):
+        es.chart(drawn, "K.html", kind="histogram")
