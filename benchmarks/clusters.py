@@ -1,6 +1,7 @@
 """What limits a cluster: the client's share of the work on two real workers, and a simulation."""
 
 import contextlib
+import os
 import shutil
 import subprocess
 import sys
@@ -38,7 +39,10 @@ def local_cluster(workers, threads=1):
         line = [sys.executable, "-m", "distributed.cli.dask_worker", cluster.scheduler_address]
         line += ["--nthreads", str(threads), "--no-nanny", "--memory-limit", "0", "--no-dashboard"]
         line += ["--host", LOCAL["host"], "--dashboard-address", LOCAL["dashboard_address"]]
-        processes = [subprocess.Popen(line, stderr=subprocess.DEVNULL) for _ in range(workers)]
+        # Dask's profiler samples every thread, and a thousand of them would fill this machine.
+        profile = {"DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED": str(threads == 1)}
+        options = {"stderr": subprocess.DEVNULL, "env": os.environ | profile}
+        processes = [subprocess.Popen(line, **options) for _ in range(workers)]
         try:
             client.wait_for_workers(workers, timeout=120)
             yield client
@@ -100,7 +104,7 @@ def simulation_row():
         def sleeping(block):
             task.slept.append(np.prod(block.shape) * block.grid.seconds_per_point)
             time.sleep(np.prod(block.shape) * block.grid.seconds_per_point)
-            return sums
+            return {key: array[: block.shape[0]] for key, array in sums.items()}
 
         task.compute_block = sleeping
 

@@ -31,6 +31,20 @@ def replacing(path: Path) -> Iterator[Path]:
             temporary.unlink()
 
 
+def write_unsynced(path: Path, content: bytes) -> None:
+    """In few system calls. It is whole or absent after a kill, but not after a power cut."""
+    temporary = temporary_for(path)
+    try:
+        if not path.parent.is_dir():
+            path.parent.mkdir(parents=True, exist_ok=True)
+        temporary.write_bytes(content)
+        temporary.replace(path)
+    except OSError as error:
+        with contextlib.suppress(OSError):
+            temporary.unlink()
+        raise OSError(error.errno, error.strerror or str(error), str(path)) from error
+
+
 def as_path(name: str, given: object) -> Path:
     """The argument ``name`` as a path."""
     if not isinstance(given, str | os.PathLike) or "\0" in str(given):

@@ -22,10 +22,10 @@ from .threads import Work
 
 _CONNECT_SECONDS = 5
 _POLL_SECONDS, _PATIENCE_SECONDS, PAUSED_SECONDS = 1, 5, 20
-# A task costs the scheduler and the client about 3 ms. At this many seconds for each thread of
-# the cluster, they are busy a quarter of the time.
-_SECONDS_PER_THREAD = 0.012
-_SHORTEST_TASK, _LONGEST_TASK = 3.0, 60.0
+# What a task costs the scheduler and the client. Tasks are long enough to keep them busy a quarter
+# of the time, and at the start and the end just long enough for them to keep up.
+_TASK_COST = 0.006
+_USUAL_TASK, _LONGEST_TASK = 3.0, 60.0
 # Of variables that come back through the client, and the tasks whose results it holds at once.
 _TASK_BYTES, _HEAVY_FETCHES, _LIGHT_FETCHES = 16_000_000, 4, 256
 _LOST = "The connection to the dask scheduler is closed or was lost."
@@ -83,16 +83,20 @@ class Backlog:
         self._measured[batch.grid] = 0.7 * self._measured.get(batch.grid, each) + 0.3 * each
 
     def take(self, count: int, threads: int, is_returned: bool) -> list[Batch]:
-        """Tasks shrink towards the end, so that all threads finish together."""
-        longest = min(max(threads * _SECONDS_PER_THREAD, _SHORTEST_TASK), _LONGEST_TASK)
+        """Tasks shrink towards the end, so that all threads finish together.
+
+        Each thread has one task waiting besides its own, which covers a poor estimate.
+        """
+        longest = min(max(4 * threads * _TASK_COST, _USUAL_TASK), _LONGEST_TASK)
+        shortest = min(max(threads * _TASK_COST, longest / 20), longest)
         left = sum(len(x.numbers) * self._block_seconds(x.grid) for x in self.batches)
         taken: list[Batch] = []
         while self.batches and len(taken) < count:
             grid = self.batches[0].grid
-            seconds = min(longest, max(left / (2 * max(threads, 1)), longest / 8))
+            seconds = min(longest, max(left / max(threads, 1), shortest))
             # A declared cost may be several times too low.
-            seconds = seconds if grid in self._measured else min(seconds, longest / 4)
-            blocks = seconds / self._block_seconds(grid)
+            seconds = seconds if grid in self._measured else min(seconds, max(longest / 4, shortest))
+            blocks: float = round(seconds / self._block_seconds(grid))
             if is_returned and grid.dtypes:
                 blocks = min(blocks, _TASK_BYTES / (grid.block_points * grid.bytes_per_point))
             first, rest = self.batches.popleft().split(max(1, int(blocks)))

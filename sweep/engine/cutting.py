@@ -19,6 +19,8 @@ BLOCK_SECONDS = 0.3
 BLOCK_BYTES = 8_000_000
 # In Zarr a block is a file for each variable, so blocks grow rather than pass this number.
 MOST_CHUNKS = 8192
+# The client adds up each block's sums, so blocks of samples that are not kept grow likewise.
+_MOST_SUMMED = 32_768
 _WORKING_BYTES = 128_000_000
 # What a block costs in Python, where threads cannot overlap.
 _OVERHEAD_SECONDS = 0.0006
@@ -109,7 +111,7 @@ class _Cutter:
     def _largest(self, most_bytes: int) -> tuple[float, float]:
         """The most points in a block, and the fewest."""
         if not self.is_stored:
-            return BLOCK_SECONDS / self.cost, 1
+            return max(BLOCK_SECONDS / self.cost, self.sweep.points / _MOST_SUMMED), 1
         pointwise = sum(data.size == self.sweep.points for data in self.inputs.values())
         traffic, room = 1 + 8 * (self.values + pointwise), _WORKING_BYTES / self.working
         fewest = min(self.sweep.points / MOST_CHUNKS, room) if self.study.format == "zarr" else 1

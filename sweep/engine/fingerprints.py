@@ -1,8 +1,9 @@
 """Hashes of the source that decides a result, which the version number alone does not pin down."""
 
-import ast
 import functools
 import hashlib
+import re
+import threading
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -15,11 +16,20 @@ _BLOCK_FILES = [f"engine/{name}.py" for name in _ENGINE_FILES]
 _BLOCK_FILES += ["formulas/operations.py", "study/designs.py", "study/steps.py"]
 _RESULT_FILES = ("engine/labels.py", "engine/result_file.py", "engine/sensitivity.py")
 _DRAWING_FILES = ("mechanisms.py", "nets.py", "site.py", "stress_zones.py")
+# Found without ast, which in Python 3.11 can fail when two threads use it at once.
+_DRAWING_FUNCTION = re.compile(rb"(?ms)^def (mechanism|site)\(.*?(?=^[^\s)]|\Z)")
+_HASHING = threading.Lock()
+
+
+def block_code() -> str:
+    """The code behind a block's numbers. Finished blocks and workers must have the same."""
+    # All of a fresh worker's threads ask at once.
+    with _HASHING:
+        return _block_code()
 
 
 @functools.cache
-def block_code() -> str:
-    """The code behind a block's numbers. Finished blocks and workers must have the same."""
+def _block_code() -> str:
     folders = (Path(str(earthsweep.kernels.__file__)).parent, _HOME / "models")
     files = [
         path
@@ -45,9 +55,5 @@ def _digest(paths: Iterable[Path], start: str = "") -> str:
 
 def _computing_source(path: Path) -> bytes:
     """A file's text, without the function that a model's drawing alone uses."""
-    lines = path.read_bytes().splitlines()
-    if path.parent.name == "models":
-        for node in ast.parse(b"\n".join(lines)).body:
-            if isinstance(node, ast.FunctionDef) and node.name in ("mechanism", "site"):
-                del lines[node.lineno - 1 : node.end_lineno]
-    return b"\n".join(lines)
+    text = b"\n".join(path.read_bytes().splitlines())
+    return _DRAWING_FUNCTION.sub(b"", text) if path.parent.name == "models" else text

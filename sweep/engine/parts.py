@@ -1,5 +1,6 @@
 """Finished tasks on disk, one file each, which is what lets a killed run resume."""
 
+import io
 import re
 import shutil
 import zipfile
@@ -9,10 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from ..atomic import replacing
+from ..atomic import replacing, write_unsynced
 from ..messages import say
 from ..models.common.calling import Arrays
 from .blocks import Batch, Block, Grid, unpack
+
+# A task that returns only sums has a light part. Syncing it and reading it back would take most of
+# the client's time, and one that a power cut damages is found by its checksum.
+_LIGHT_BYTES, _HELD_BYTES = 200_000, 200_000_000
 
 
 class DamagedPartError(Exception):
@@ -25,6 +30,8 @@ class Parts:
     def __init__(self, out: Path, study: str, code: str, grids: Sequence[Grid]) -> None:
         self._study, self._grids = study, grids
         self.folder = out / ".parts" / f"{study}-{code}"
+        self._held: dict[Batch, Arrays] = {}
+        self._held_bytes = 0
 
     def finished(self) -> list[Batch]:
         """In order, the batches whose files are there to their last byte."""
@@ -32,7 +39,8 @@ class Parts:
         batches, reached = [], (0, 0)
         for index, start, stop in sorted(tuple(map(int, x.groups())) for x in named if x):
             batch = Batch(self._grids[index], range(start, stop))
-            if (index, start) >= reached and zipfile.is_zipfile(self._path(batch)):
+            is_whole = batch in self._held or zipfile.is_zipfile(self._path(batch))
+            if (index, start) >= reached and is_whole:
                 batches.append(batch)
                 reached = (index, stop)
             else:
@@ -50,10 +58,18 @@ class Parts:
 
     def save(self, batch: Batch, packed: Arrays) -> None:
         named: dict[str, Any] = packed
-        with replacing(self._path(batch)) as temporary, temporary.open("wb") as file:
-            np.savez(file, **named)
+        if sum(array.nbytes for array in packed.values()) > _LIGHT_BYTES:
+            with replacing(self._path(batch)) as temporary, temporary.open("wb") as file:
+                np.savez(file, **named)
+            return
+        np.savez(content := io.BytesIO(), **named)
+        write_unsynced(self._path(batch), content.getvalue())
+        if self._held_bytes < _HELD_BYTES:
+            self._held[batch], self._held_bytes = packed, self._held_bytes + content.tell()
 
     def load(self, batch: Batch) -> list[tuple[Block, Arrays]]:
+        if batch in self._held:
+            return [*unpack(batch, self._held[batch])]
         try:
             with self._path(batch).open("rb") as file, np.load(file) as stored:
                 packed = dict(stored)
@@ -63,6 +79,7 @@ class Parts:
             raise DamagedPartError from None
 
     def discard(self, batch: Batch) -> None:
+        self._held.pop(batch, None)
         self._path(batch).unlink(missing_ok=True)
 
     def files(self) -> Iterator[Path]:
