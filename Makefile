@@ -39,8 +39,9 @@ bench: $(VENV)/.bench
 	$(BIN)/python benchmarks/questions.py
 	$(BIN)/python benchmarks/sampling.py
 	$(BIN)/python benchmarks/clusters.py
+	$(BIN)/python benchmarks/explorer.py
 
-docs: $(VENV)/.product
+docs: $(VENV)/.dev
 	$(BIN)/python docs/generate.py
 
 clean:

@@ -1,10 +1,12 @@
 """Write the generated docs: the reference, the validation table, the gallery and their pictures."""
 
 import re
+import shutil
 import tempfile
 from pathlib import Path
 
 from PIL import Image
+from playwright.sync_api import sync_playwright
 
 import earthsweep as es
 from earthsweep.calculation import calculate
@@ -91,9 +93,28 @@ def gallery_page(scratch):
     return "\n\n".join(parts) + "\n"
 
 
+def photograph_explorer(scratch):
+    """That of the walk-through, if Chromium is installed."""
+    if (chromium := shutil.which("chromium")) is None:
+        return
+    blocks = re.findall(r"(?ms)^```\w+\n(.*?)^```", (DOCS / "walkthrough.md").read_text("utf-8"))
+    for name, text in zip(("schedule.csv", "site.toml"), blocks, strict=False):
+        (scratch / name).write_text(text, "utf-8")
+    es.run(scratch / "site.toml", scratch / "site", progress=False).close()
+    with sync_playwright() as driver, driver.chromium.launch(executable_path=chromium) as browser:
+        page = browser.new_page(viewport={"width": 1200, "height": 950})
+        page.goto((scratch / "site" / "thrust.html").as_uri())
+        page.select_option("[name=case]", index=1)
+        page.wait_for_selector("#chart[aria-busy=false]")
+        page.mouse.move(750, 120)
+        page.screenshot(path=scratch / "explorer.png")
+    keep_picture(scratch / "explorer.png", "explorer.png")
+
+
 if __name__ == "__main__":
     (DOCS / "images").mkdir(exist_ok=True)
     (DOCS / "reference.md").write_text(reference_page(), "utf-8")
     (DOCS / "validation.md").write_text(validation_page(), "utf-8")
     with tempfile.TemporaryDirectory() as folder:
         (DOCS / "gallery.md").write_text(gallery_page(Path(folder)), "utf-8")
+        photograph_explorer(Path(folder))

@@ -66,7 +66,9 @@ def _sheet(layout: Layout, page: Position) -> Figure:
         legend |= {label: handle for handle, label in extras}
         axes.set_title(heading)
     this_page = "; ".join(view.setting(dim, index) for dim, index in page.items())
-    notes = [*view.notes([*layout.placed, *page]), READING[layout.kind]]
+    own = filter(None, (view.particulars(dim, [index])[0] for dim, index in page.items()))
+    notes = [*view.notes([*layout.placed, *page]), *(f"On this page: {x}." for x in own)]
+    notes.append(READING[layout.kind])
     if cut_short := [full for short, full in ticks if short != full]:
         notes.append(f"Names in full: {'; '.join(cut_short)}.")
     title = [*filter(None, (view.title, typeset(this_page)))]

@@ -208,6 +208,20 @@ class View:
         text = f"{shown.name} = {self.level_name(dim, index)} {units_of(shown)}".rstrip()
         return text + self.which_point(dim, index)
 
+    def particulars(self, dim: str, indices: Sequence[int]) -> list[str]:
+        """At each of these positions, the other parameters that go with it, such as a wall's."""
+        own = [
+            (f"{name} = ", c.to_numpy(), f" {units_of(c)}".rstrip())
+            for name in self._parameters()
+            if (c := self.result[name]).dims == (dim,)
+            and name != self._shown_by.get(dim, dim)
+            and self.takes(name)
+        ]
+        return [
+            "; ".join(start + short_text(values[i]) + units for start, values, units in own)
+            for i in indices
+        ]
+
     def takes(self, name: str) -> bool:
         """Whether any of the variables depends on this coordinate."""
         return name not in self._parameters() or any(name in self._taken(key) for key in self.names)

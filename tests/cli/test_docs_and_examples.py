@@ -19,6 +19,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 EXAMPLES = [
     pytest.param(language, code, id=f"{page.stem}-{language}")
     for page in PAGES
+    if page.stem != "walkthrough"
     for language, code in re.findall(
         r"(?ms)^```(sh|python|toml)\n(.*?)^```", page.read_text("utf-8")
     )
@@ -49,10 +50,28 @@ def test_an_example_runs(language, code):
         with es.run(write("example.toml", code)):
             assert list(Path("results/example").glob("*.png"))
     else:
-        for line in code.splitlines():
-            program, *arguments = shlex.split(line, comments=True)
-            done = CliRunner().invoke(app, arguments, catch_exceptions=False)
-            assert (program, done.exit_code) == ("earthsweep", 0), line
+        run_commands(code)
+
+
+def run_commands(code):
+    for line in code.splitlines():
+        program, *arguments = shlex.split(line, comments=True)
+        done = CliRunner().invoke(app, arguments, catch_exceptions=False)
+        assert (program, done.exit_code) == ("earthsweep", 0), line
+
+
+@pytest.mark.slow
+def test_the_walkthrough():
+    page = (ROOT / "docs" / "walkthrough.md").read_text("utf-8")
+    schedule, study, *commands = re.findall(r"(?ms)^```\w+\n(.*?)^```", page)
+    write("schedule.csv", schedule)
+    write("site.toml", study)
+    run_commands("".join(commands))
+    assert Path("site/thrust.pdf").read_bytes().count(b"/Type /Page ") == 3
+    assert all(Path(name).exists() for name in ("site/thrust.html", "thrust.xlsx", "K.html"))
+    with es.run("site.toml", "site") as result:
+        unsolved = result.thrust.isnull().any(["phi", "kh", "kv_ratio"])
+        assert result.Wall[unsolved.values].values.tolist() == ["Ramp A"]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)

@@ -8,6 +8,7 @@ import resource
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import netCDF4
@@ -17,7 +18,7 @@ import xarray as xr
 from helpers import ROOT, command, write
 
 import earthsweep as es
-from earthsweep.engine import streaming
+from earthsweep.engine import fingerprints, streaming
 from earthsweep.study.designs import Distribution
 
 STUDY = 'model = "coulomb"\n[parameters]\nphi = [30, 35]\nside = ["active", "passive"]\n'
@@ -233,3 +234,10 @@ class TestOtherSystems:
         )
         assert (done.returncode, done.stderr.count("\n")) == (1, 1), done.stderr
         assert done.stderr.startswith(f"Error: {out}: ")
+
+
+def test_a_fresh_workers_threads_hash_the_code_once():
+    fingerprints._block_code.cache_clear()
+    with ThreadPoolExecutor(16) as pool:
+        hashes = {*pool.map(lambda _: fingerprints.block_code(), range(16))}
+    assert len(hashes) == fingerprints._block_code.cache_info().misses == 1

@@ -186,6 +186,14 @@ class TestInChromium:
         assert page.page.locator("img, main b").count() == 0
         assert [*page.saved().wall.unique()] == [HOSTILE, "'=1+1", "挡土墙"]
 
+    def test_a_chosen_wall_is_stated(self, explore):
+        walls = {"wall": ["A", "B"], "H": [4, 6.5], "slope": [0, 10]}
+        result = es.sweep("coulomb", cases=walls, phi=[30, 35], gamma=18)
+        page = explore(result, x="phi", y="thrust")
+        page.choose("case", "2 (B)")
+        assert page.text("#particulars") == "H = 6.5 m; slope = 10°"
+        np.testing.assert_array_equal(page.curve("thrust")[1], result.thrust.sel(case=2))
+
     def test_bands_and_several_models(self, explore):
         phi = {"distribution": "uniform", "low": 25, "high": 40}
         sampling = {"method": "monte_carlo", "n": 200}

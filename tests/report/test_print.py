@@ -123,6 +123,10 @@ class TestSheets:
         texts = (x.get_text() for x in long.findobj(lambda artist: hasattr(artist, "get_text")))
         assert LONG in " ".join(" ".join(texts).split())
 
+    def test_a_page_states_its_own_wall(self):
+        _, second = es.chart(walls("A"), x="kh", book=True)
+        assert "On this page: phi = 35°." in " ".join(second.texts[1].get_text().split())
+
     def test_zero_is_left_out_of_a_logarithmic_axis(self):
         clay = es.sweep("rankine", phi=20, c=[0, 10, 20, 60], gamma=18, H=6)
         figure = es.chart(clay, x="c", log="y")

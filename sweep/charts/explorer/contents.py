@@ -20,6 +20,8 @@ from .planning import Explorer
 _READ_AT_ONCE = 100_000
 # A longer axis of numbers is named by the page itself.
 _MOST_NAMED = 2000
+# Walls or samples whose own parameters the page can state.
+_MOST_DESCRIBED = 20_000
 
 
 def contents(explorer: Explorer) -> dict[str, Any]:
@@ -64,6 +66,8 @@ def _dimension(layout: Layout, dim: str) -> dict[str, Any]:
     if not is_numeric or size <= _MOST_NAMED:
         names = view.level_names(dim, range(size))
         found["names"] = [one_line(with_unit(name, units_of(coordinate))) for name in names]
+    if dim in layout.pages and size <= _MOST_DESCRIBED:
+        found["particulars"] = [*map(typeset, view.particulars(dim, range(size)))]
     if coordinate.name != dim and len(set(levels.tolist())) < size:
         # The values do not tell the points apart.
         found["points"] = [f"{dim} {number}" for number in view.result[dim].to_numpy()]

@@ -86,6 +86,8 @@ async function redraw() {
   panels = sliceOf(output, position);
   const settings = position.map(([key, index]) => output.dimensions.get(key).setting(index));
   byId("in-view").textContent = output.name + (settings.length ? ` at ${settings.join("; ")}` : "");
+  const own = position.map(([key, index]) => output.dimensions.get(key).particulars?.[index]);
+  byId("particulars").textContent = own.filter(Boolean).join("; ");
   byId("flagged").textContent = flagCounts(isLog);
   showTable(output, panels);
   const drawings = panels.map((panel, number) => {
