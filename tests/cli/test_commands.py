@@ -104,7 +104,7 @@ def test_a_mistake_gets_one_message_and_leaves_the_result(change, message):
     "arguments",
     [
         ("calc", "coulomb", "phi"),
-        ("calc", "coulomb", "phi=30", "kh=0,2"),
+        ("calc", "coulomb", "phi=20:45:1"),
         ("calc", "coulomb", "phi=30", "--plot", "wall.doc"),
         ("run", "fig100"),
         ("chart", "missing.nc", "--out", "c.png"),

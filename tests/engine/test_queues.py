@@ -220,23 +220,27 @@ class TestRealSlurm:
 
 
 def test_tasks_grow_with_the_cluster_and_cover_every_block_once():
-    drawn = {"phi": {"distribution": "uniform", "low": 30, "high": 40}, "kh": range(2)}
-    study = crossed_study(
-        "characteristics",
-        drawn | {"gamma": 19, "H": 6},
-        sampling={"method": "monte_carlo", "n": 10**9},
-    )
+    ends = {"phi": (30, 40), "kh": (0, 0.3), "c": (0, 20)}
+    axes = {name: {"start": a, "stop": b, "count": 1500} for name, (a, b) in ends.items()}
+    study = crossed_study("characteristics", axes | {"gamma": 19, "H": 6})
     (grid,) = cutting.stored_grids(study)
     longest = {}
     for threads in (2, 1000):
         backlog = Backlog(Work([grid.whole()], print))
         backlog.measure(grid.whole(), 0.3 * len(grid))
-        tasks = backlog.take(10**9, threads, is_returned=True)
+        tasks = backlog.take(10**9, threads, is_returned=False)
         assert [n for task in tasks for n in task.numbers] == [*range(len(grid))]
         assert sum(task.points for task in tasks) == grid.points
         longest[threads] = len(tasks[0].numbers)
         assert len(tasks[-2].numbers) <= longest[threads] / 4
     assert longest[1000] >= 4 * longest[2] > 4
+
+
+def test_the_sums_that_the_client_adds_do_not_grow_with_n():
+    given = {"phi": {"distribution": "uniform", "low": 30, "high": 40}, "gamma": 19, "H": 6}
+    for n in (10**8, 10**9):
+        study = crossed_study("characteristics", given, sampling={"method": "sobol", "n": n})
+        assert 1000 < len(cutting.stored_grids(study)[0]) < 66_000
 
 
 @pytest.mark.parametrize(

@@ -34,6 +34,14 @@ def browser():
         yield launched
 
 
+def exactly(column):
+    """Python reads every digit of a number, which pandas may not."""
+    try:
+        return column.map(float)
+    except ValueError:
+        return column
+
+
 class Page:
     """What a reader can do and see."""
 
@@ -73,7 +81,7 @@ class Page:
     def saved(self):
         with self.page.expect_download() as download:
             self.page.press("#save", "Enter")
-        return pd.read_csv(download.value.path(), float_precision="round_trip")
+        return pd.read_csv(download.value.path(), dtype=str).apply(exactly)
 
 
 @pytest.fixture
