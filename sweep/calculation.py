@@ -10,7 +10,6 @@ from tabulate import tabulate
 
 from earthsweep.kernels import status
 
-from .engine.labels import statement_of
 from .engine.stepping import run_steps
 from .messages import InputError, number_text
 from .models.common.mechanisms import Case
@@ -20,7 +19,7 @@ from .models.common.vocabulary import TABLES, Quantity
 from .parameters.names import as_taken
 from .study.building import crossed_study
 from .study.changes import with_changes
-from .study.study import Study
+from .study.study import Study, statement_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

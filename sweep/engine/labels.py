@@ -13,7 +13,7 @@ from earthsweep.kernels import status
 from .. import __version__
 from ..models.common.systems import in_system, unit_in
 from ..models.common.vocabulary import CONVENTIONS, PARAMETERS, Quantity
-from ..study.study import Study, Sweep, Variable
+from ..study.study import Study, Sweep, Variable, statement_of
 from .cutting import lined_up
 from .stepping import run_steps
 
@@ -104,15 +104,6 @@ def distribution_text(study: Study, name: str) -> str:
     table = (study.record["parameters"] | study.record.get("define", {}))[name]
     numbers = ", ".join(f"{key} {x:g}" for key, x in table.items() if not isinstance(x, str))
     return f"{table['distribution']} ({numbers})"
-
-
-def statement_of(study: Study, name: str) -> str:
-    """How a name is computed, in words."""
-    formula, solve = study.definitions[name].formula, study.solve
-    if solve is not None and name == solve.parameter:
-        between = f"from {solve.low:.10g} to {solve.high:.10g}"
-        return f"{name} is the first value {between} at which {solve.output} = {solve.value:.10g}"
-    return f"{name} = {formula.text}" if formula else ""
 
 
 def _input_attributes(study: Study, name: str) -> dict[str, Any]:

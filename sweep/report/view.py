@@ -150,7 +150,8 @@ class View:
             # A maximum that skipped an unsolved case leaves a value beside a flag of none.
             flags = np.where(np.isfinite(values) & (flags > status.CAUTION), status.CAUTION, flags)
         own_side = part[name].attrs.get("side")
-        if own_side and self._side_is_swept:
+        # Shown alone, a model of one side has no such axis.
+        if own_side and self._side_is_swept and set(part["side"].dims) <= set(dims):
             other = (part["side"] != own_side).variable.set_dims(sizes).transpose(*dims).to_numpy()
             return np.where(other, np.nan, values), np.where(other, NOT_APPLICABLE, flags)
         return values, flags

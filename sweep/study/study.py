@@ -129,3 +129,12 @@ class Study:
             is_text = data.dtype.kind in "OU"
             digest.update(repr(data.tolist()).encode() if is_text else data.tobytes())
         return digest.hexdigest()[:24]
+
+
+def statement_of(study: Study, name: str) -> str:
+    """How a name is computed, in words."""
+    formula, solve = study.definitions[name].formula, study.solve
+    if solve is not None and name == solve.parameter:
+        between = f"from {solve.low:.10g} to {solve.high:.10g}"
+        return f"{name} is the first value {between} at which {solve.output} = {solve.value:.10g}"
+    return f"{name} = {formula.text}" if formula else ""

@@ -125,6 +125,15 @@ def test_an_example_is_copied_with_its_table_and_never_over_an_edit():
     assert Path("walls.toml").read_text() == "edited"
 
 
+@pytest.mark.slow
+def test_calc_does_not_wait_for_xarray():
+    script = "import sys; sys.modules['xarray'] = None; from earthsweep.cli.app import main; main()"
+    done = subprocess.run(
+        [sys.executable, "-c", script, "calc", "coulomb", "phi=30"], capture_output=True
+    )
+    assert b"0.33333" in done.stdout
+
+
 def test_help_imports_nothing_heavy():
     listing = "import sys, earthsweep.cli.app; print(*sys.modules)"
     loaded = subprocess.run(

@@ -81,6 +81,8 @@ def test_a_passive_model_stays_off_the_active_panel():
         ["log_spiral", "slip_line"],
     )
     np.testing.assert_array_equal(curves(passive)["log_spiral"].get_ydata(), both.log_spiral_K)
+    (alone,) = es.chart(both, x="phi", y="log_spiral_K").axes
+    np.testing.assert_array_equal(curves(alone)["value"].get_ydata(), both.log_spiral_K)
 
 
 def test_a_parameter_that_a_model_ignores_is_named():

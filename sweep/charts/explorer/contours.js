@@ -11,8 +11,8 @@ function thinned(size) {
 // Round values between the least and the greatest, in even or in growing steps.
 function contourLevels(sorted, hasGaps, isLog) {
   const low = isLog ? sorted.find((value) => value > 0) : sorted[0];
-  // Values soar beside a limit, where even steps would crowd too closely to be labelled.
-  const high = sorted[Math.floor((sorted.length - 1) * (hasGaps && !isLog ? 0.95 : 1))];
+  // Values soar beside a limit, where contours would crowd too closely to be labelled.
+  const high = sorted[Math.floor((sorted.length - 1) * (hasGaps ? 0.95 : 1))];
   let levels;
   if (isLog && high > 3 * low) {
     const marks = high > 1000 * low ? [1, 2, 5] : [1, 1.5, 2, 2.5, 3, 4, 5, 6, 8];

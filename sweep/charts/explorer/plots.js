@@ -27,7 +27,7 @@ function axisOf(output, letter, { words, symbol, units }, isLog) {
     type: isLog ? "log" : "linear",
     gridcolor: "#c8c8c8",
     minor: { showgrid: true, gridcolor: "#ececec" },
-    minorloglabels: "complete",
+    tickformat: isLog ? "~r" : "",
     exponentformat: "power",
     minexponent: 5,
     zeroline: false,
