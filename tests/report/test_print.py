@@ -153,7 +153,7 @@ class TestFonts:
     def test_without_one_it_says_what_to_install(self, installed):
         with pytest.warns(UserWarning, match="has 墙.*fonts-noto-cjk") as caught:
             es.chart(walls("墙"), "K.png", x="kh", hue="case")
-        assert len(caught) == 1
+        assert [x.category for x in caught].count(UserWarning) == 1
 
     def test_an_installed_one_is_used_even_beside_mathematics(self, installed):
         write("damaged.ttf", "no font")
