@@ -205,6 +205,7 @@ def test_float32_and_compression():
     ],
     ids=["ranges", "long list", "cases", "many cases", "deflection", "sampling"],
 )
+@pytest.mark.slow
 def test_a_result_holds_enough_to_run_it_again(text):
     first = run(text)
     Path("study.toml").unlink()

@@ -105,6 +105,7 @@ def test_unsolved_samples_void_only_their_own_point(method, name, capsys):
 
 
 @pytest.mark.parametrize("method", ["sobol", "morris", "monte_carlo"])
+@pytest.mark.slow
 def test_a_seed_fixes_every_bit_in_a_file_or_in_memory(method):
     text = f"""
         models = ["coulomb", "rankine"]

@@ -188,6 +188,7 @@ class TestMonteCarlo:
             assert (worst[name] == result[name].sel(kh=0.2)).all()
 
 
+@pytest.mark.slow
 def test_a_study_without_its_samples_is_drawn_tabulated_and_run_again(capsys):
     study = (
         'model = "coulomb"\n[parameters]\nphi = { distribution = "uniform", low = 30, high = 40 }\n'

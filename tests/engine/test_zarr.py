@@ -56,6 +56,7 @@ def opens(path):
 
 @pytest.mark.parametrize("storage", ["", 'dtype = "float32"\ncompression = true'])
 @pytest.mark.parametrize("study", [GRID, SAMPLED, ONE], ids=["grid", "sampled", "one"])
+@pytest.mark.slow
 def test_it_holds_what_netcdf_does(study, storage):
     expected, result = run(f"{study}\n[storage]\n{storage}", "netcdf"), run(study + ZARR + storage)
     xr.testing.assert_identical(result, expected)
@@ -66,6 +67,7 @@ def test_it_holds_what_netcdf_does(study, storage):
     ]
 
 
+@pytest.mark.slow
 def test_everything_that_takes_a_result_takes_it():
     write("study.toml", GRID)
     for line in (
@@ -98,6 +100,7 @@ def test_unfinished_it_is_no_result_and_only_missing_chunks_are_computed(monkeyp
 
 
 @pytest.mark.parametrize("renames", [0, 1])
+@pytest.mark.slow
 def test_an_old_result_gives_way_only_to_a_whole_new_one(renames, monkeypatch):
     old, rename, done = run(GRID + ZARR, parameters={"kh": 0.1}), Path.rename, []
 
@@ -116,6 +119,7 @@ def test_an_old_result_gives_way_only_to_a_whole_new_one(renames, monkeypatch):
     assert_same_bits(run(GRID + ZARR, overwrite=True), run(GRID, "netcdf"))
 
 
+@pytest.mark.slow
 def test_another_study_in_the_other_format_or_a_strangers_folder_is_not_passed_over():
     run(GRID, parameters={"kh": 0.1})
     with pytest.raises(es.InputError, match=r"result\.nc holds a different study"):

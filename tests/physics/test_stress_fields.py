@@ -11,6 +11,7 @@ import earthsweep as es
 TOLERANCE = 2e-4
 
 
+@pytest.mark.slow
 def test_against_plain_shooting():
     walls = typical_walls("slip_line", 40, seed=6)
     expected = [plain.slip_line(**wall, steps=800, halvings=20) for wall in one_by_one(walls)]

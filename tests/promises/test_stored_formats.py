@@ -24,6 +24,7 @@ def test_format_1_opens_and_runs_again():
 
 
 @pytest.mark.parametrize("folder", FOLDERS)
+@pytest.mark.slow
 def test_a_stored_result_opens_whole(folder):
     path = STORED / folder / "result.nc"
     expected = xr.load_dataset(path)
@@ -34,6 +35,7 @@ def test_a_stored_result_opens_whole(folder):
 
 @pytest.mark.parametrize("source", ["study.toml", "result.nc"])
 @pytest.mark.parametrize("folder", FOLDERS)
+@pytest.mark.slow
 def test_a_study_runs_again_into_its_folder_without_overwrite(folder, source):
     shutil.copytree(STORED / folder, "here")
     expected = xr.load_dataset("here/result.nc")
@@ -47,6 +49,7 @@ def test_a_study_runs_again_into_its_folder_without_overwrite(folder, source):
 
 
 @pytest.mark.parametrize("folder", FOLDERS)
+@pytest.mark.slow
 def test_a_changed_study_still_needs_overwrite(folder):
     shutil.copytree(STORED / folder, "here")
     change = {"kv": 0.01} if "kh" in xr.load_dataset("here/result.nc").coords else {"q": 1}

@@ -109,6 +109,7 @@ def test_pressure_runs_down_the_page():
         assert axes.get_ylim() == (1, 0)
 
 
+@pytest.mark.slow
 def test_a_book_has_a_page_for_each_remaining_combination(result):
     pages = es.chart(result, "book.pdf", x="phi", hue="kh", book=True)
     assert len(pages) == len(re.findall(rb"/Type /Page\b", Path("book.pdf").read_bytes())) == 4
@@ -148,6 +149,7 @@ def test_a_users_text_stays_text(text):
     assert f"({text})<" in drawing
 
 
+@pytest.mark.slow
 def test_a_name_cannot_leave_the_folder():
     study = (
         'model = "coulomb"\n[parameters]\nphi = [30, 35]\n[[chart]]\nname = "../../up"\nx = "phi"'

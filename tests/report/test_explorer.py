@@ -226,6 +226,7 @@ class TestInChromium:
         )
 
 
+@pytest.mark.slow
 def test_the_command_and_a_study_write_one_file_with_nothing_to_fetch():
     study = 'model = "coulomb"\n[parameters]\nphi = [30, 35]\nkh = [0, 0.1]\n[[chart]]\nx = "phi"\n'
     es.run(write("walls.toml", study + 'book = true\nformats = ["pdf", "html"]'), "out").close()

@@ -48,6 +48,7 @@ def assert_tidy(figure):
 
 
 class TestSheets:
+    @pytest.mark.slow
     def test_a_strip_wraps(self, grid):
         chosen = {"side": "active", "delta_ratio": 0}
         figure = es.chart(grid, x="phi", column="kh", select=chosen)
@@ -116,6 +117,7 @@ class TestSheets:
         "places",
         [{"x": "case", "hue": "kh"}, {"x": "kh", "hue": "case"}, {"x": "kh", "column": "case"}],
     )
+    @pytest.mark.slow
     def test_a_long_name_leaves_the_plot_its_size(self, places):
         plain, long = (es.chart(walls(name), **places) for name in ("A", LONG))
         assert (inches(long.axes[0]) > 0.85 * inches(plain.axes[0])).all()

@@ -48,6 +48,7 @@ CHANGES = {
 
 
 @pytest.mark.parametrize("change", CHANGES)
+@pytest.mark.slow
 def test_every_report_shows_the_values(result, change):
     changed = CHANGES[change](result)
     expected = np.sort(changed.K.values[np.isfinite(changed.K.values)])

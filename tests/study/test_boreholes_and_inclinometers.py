@@ -55,6 +55,7 @@ class TestStrata:
             es.sweep("layered", strata="log.csv", cases=walls | {"BH": ["B1", "B3", "B2"]})
 
     @pytest.mark.parametrize("where", ["", 'where = { Borehole = "B2" }'])
+    @pytest.mark.slow
     def test_a_result_runs_again_without_the_file(self, where):
         log = write("log.csv", TWO)
         study = f'model = "layered"\n[parameters]\nH = [4, 8]\n[strata]\nfile = "log.csv"\n{where}'

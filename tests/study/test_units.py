@@ -191,6 +191,7 @@ def texts_in(*files):
     return " ".join(Path(file).read_text("utf-8") for file in files)
 
 
+@pytest.mark.slow
 def test_us_units_from_end_to_end():
     write("us.toml", US_STUDY)
     assert CliRunner().invoke(app, "run us.toml --units us --out out").exit_code == 0

@@ -226,6 +226,7 @@ class TestDeflection:
         lambda text: text.encode("cp1252"),
     ],
 )
+@pytest.mark.slow
 def test_study_files_and_paths_relative_to_them(encode):
     Path("site").mkdir()
     write("site/walls.csv", CLEAN)
