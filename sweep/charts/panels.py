@@ -244,14 +244,8 @@ def draw_contours(axes: Axes, layout: Layout, cut: Cut) -> Legend:
             legend.append((Patch(color=colour), label))
     known = values[np.isfinite(values)]
     if known.size == 0 or np.ptp(known) <= 1e-12 * np.abs(known).max():
-        _say_empty(
-            axes,
-            f"{known[0]:.4g} throughout"
-            if known.size
-            else "no solution"
-            if values.size
-            else "not computed",
-        )
+        nothing = "no solution" if values.size else "not computed"
+        _say_empty(axes, f"{known[0]:.4g} throughout" if known.size else nothing)
         return legend
     low, high = known.min(), known.max()
     wide = high > 10 * low > 0

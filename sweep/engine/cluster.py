@@ -94,10 +94,9 @@ class Backlog:
         while self.batches and len(taken) < count:
             grid = self.batches[0].grid
             seconds = min(longest, max(left / max(threads, 1), shortest))
-            # A declared cost may be several times too low.
-            seconds = (
-                seconds if grid in self._measured else min(seconds, max(longest / 4, shortest))
-            )
+            if grid not in self._measured:
+                # A declared cost may be several times too low.
+                seconds = min(seconds, max(longest / 4, shortest))
             blocks: float = round(seconds / self._block_seconds(grid))
             if is_returned and grid.dtypes:
                 blocks = min(blocks, _TASK_BYTES / (grid.block_points * grid.bytes_per_point))

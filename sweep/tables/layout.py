@@ -116,7 +116,8 @@ class DesignTable:
         if shown == "case" or shown not in view.result.coords:
             return view.level_names(dim, range(len(levels)))
         if shown != dim and len(set(levels)) < len(levels):
-            return [view.level_name(dim, i) + view.which_point(dim, i) for i in range(len(levels))]
+            names = view.level_names(dim, range(len(levels)))
+            return [name + view.which_point(dim, i) for i, name in enumerate(names)]
         return levels
 
 
