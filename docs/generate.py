@@ -106,7 +106,7 @@ def photograph_explorer(scratch):
         page.goto((scratch / "site" / "thrust.html").as_uri())
         page.select_option("[name=case]", index=1)
         page.wait_for_selector("#chart[aria-busy=false]")
-        page.mouse.move(750, 120)
+        page.mouse.move(560, 170)
         page.screenshot(path=scratch / "explorer.png")
     keep_picture(scratch / "explorer.png", "explorer.png")
 
