@@ -4,6 +4,7 @@ The symbols and the equation are those of `sliding_block`. Every trial passes th
 so what does not depend on psi is worked out once, and waits in ``tile.bands``.
 """
 
+import math
 from typing import NamedTuple
 
 from ..machinery.compiler import inline
@@ -49,9 +50,8 @@ class Trace(NamedTuple):
     """The block from its toe up to some band."""
 
     x: Lanes  # how far its base has come from the wall
-    work: Lanes  # the right side of the equation, so far
+    work: Lanes  # the right side of the equation so far, or NaN if the block cannot move
     has_ended: Mask
-    is_possible: Mask
 
 
 class Leg(NamedTuple):
@@ -148,9 +148,8 @@ def _further(trace: Trace, band: StoredBand, psi: Rotors, leg: Leg, area: Lanes)
     is_there = band.height > 0.0
     return Trace(
         x=where(is_there, leg.x, trace.x),
-        work=where(is_there, trace.work + work, trace.work),
+        work=where(leg.strays, math.nan, where(is_there, trace.work + work, trace.work)),
         has_ended=trace.has_ended | leg.is_last,
-        is_possible=trace.is_possible & ~leg.strays,
     )
 
 
@@ -159,7 +158,7 @@ def traced(tile: Tile, bands: int, ground: Ground, psi: Rotors, back: Back) -> T
     """The whole block that moves at psi, from the foot of the first so many bands."""
     falls = some(ground.gradient < 0.0)
     rises = some(ground.gradient > 0.0)
-    trace = Trace(spread(0.0), spread(0.0), spread(False), spread(True))
+    trace = Trace(spread(0.0), spread(0.0), spread(False))
     for index in range(bands - 1, -1, -1):
         band = _stored_band(tile, index)
         leg = _leg_in(band, ground, psi, back, trace)

@@ -12,6 +12,7 @@ own, as docs/methods/layered.md says. At rest, p(z) is (1 - ru) s(z) times `at_r
 """
 
 import math
+from typing import NamedTuple
 
 from .. import status
 from ..absent import given_or
@@ -45,6 +46,13 @@ from .column import (
 )
 
 
+class _Coefficient(NamedTuple):
+    """A `horizontal_coefficient`."""
+
+    k: Lanes
+    code: Lanes
+
+
 @lanewise
 def _foot_depth(tile: Tile, at: At, top: Lanes) -> Lanes:
     """Where the layer ends on the wall. Without a thickness it runs to the heel."""
@@ -75,8 +83,27 @@ def _weights(tile: Tile, at: At, is_wet: Mask) -> Weights:
 
 
 @inline
+def _coefficient(
+    soil: Soil, still: _Coefficient, kh: Lanes, mass: Lanes, weight: Lanes
+) -> _Coefficient:
+    """The coefficient for a weight of which this mass is shaken. ``still`` is that at kh = 0."""
+    is_shaken = kh != 0.0
+    if not some(is_shaken):
+        return still
+    k, code = horizontal_coefficient(soil, kh * mass / weight)
+    found: _Coefficient = where(is_shaken, _Coefficient(k, code), still)
+    return found
+
+
+@inline
 def _limit_line(
-    tile: Tile, at: At, soil: Soil, column: Column, weights: Weights, is_wet: bool
+    tile: Tile,
+    at: At,
+    soil: Soil,
+    still: _Coefficient,
+    column: Column,
+    weights: Weights,
+    is_wet: bool,
 ) -> PressureLine:
     """A slice's active or passive pressure, before its cohesion: the first two terms of p(z)."""
     kh = tile.kh[at]
@@ -84,7 +111,7 @@ def _limit_line(
     surcharge = weight_share * column.stress
     unit_weight = weight_share * weights.effective
 
-    k, code = horizontal_coefficient(soil, kh * weights.shaken / unit_weight)
+    k, code = _coefficient(soil, still, kh, weights.shaken, unit_weight)
     if is_wet:
         by_slip_line = tile.wet_K[at], tile.wet_status[at]
     else:
@@ -94,7 +121,7 @@ def _limit_line(
     top_pressure = spread(0.0)
     is_loaded = surcharge > 0.0
     if some(is_loaded):
-        kq, surcharge_code = horizontal_coefficient(soil, kh * column.mass / surcharge)
+        kq, surcharge_code = _coefficient(soil, still, kh, column.mass, surcharge)
         top_pressure = where(is_loaded, kq * surcharge, top_pressure)
         code = where(is_loaded, worse(code, surcharge_code), code)
     return PressureLine(top_pressure, k * unit_weight, code)
@@ -129,11 +156,16 @@ def add_layer(tile: Tile, count: int) -> int:
             shear_ratio = where(is_at_rest, rest.shear_ratio, shear_ratio)
             code = where(is_at_rest, worse(code, rest.code), code)
 
-        Kc = spread(0.0)
         is_cohesive = (tile.c[at] > 0.0) & ~is_at_rest
+        # Without shaking, one coefficient serves both slices and what lies on them.
+        still = _Coefficient(spread(1.0), spread(status.OK))
+        if some(is_cohesive | (tile.kh[at] == 0.0)):
+            still_k, still_code = horizontal_coefficient(soil, spread(0.0))
+            still = _Coefficient(still_k, still_code)
+
+        Kc = spread(0.0)
         if some(is_cohesive):
-            static_k, _ = horizontal_coefficient(soil, spread(0.0))
-            coefficient, cohesion_code = cohesion_coefficient(tile, at, soil, static_k)
+            coefficient, cohesion_code = cohesion_coefficient(tile, at, soil, still.k)
             Kc = where(is_cohesive, coefficient, Kc)
             code = where(is_cohesive, worse(code, cohesion_code), code)
 
@@ -143,7 +175,7 @@ def add_layer(tile: Tile, count: int) -> int:
             k_at_rest = K0 * (1.0 - weights.ru)
             line = PressureLine(k_at_rest * column.stress, k_at_rest * weights.effective, code)
             if some((bottom > column.depth) & ~is_at_rest):
-                limit = _limit_line(tile, at, soil, column, weights, is_wet)
+                limit = _limit_line(tile, at, soil, still, column, weights, is_wet)
                 top_pressure = limit.top_pressure - soil.side * Kc * tile.c[at]
                 limit = PressureLine(top_pressure, limit.gradient, worse(code, limit.code))
                 line = where(is_at_rest, line, limit)

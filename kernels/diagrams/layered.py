@@ -12,19 +12,7 @@ import math
 from .. import status
 from ..choices import AT_REST, FREE_WATER, NO_CRACK, PASSIVE
 from ..machinery.elementary import size_squared
-from ..machinery.lanes import (
-    LANES,
-    Lanes,
-    Mask,
-    clip,
-    maximum,
-    minimum,
-    pair,
-    some,
-    spread,
-    sqrt,
-    where,
-)
+from ..machinery.lanes import LANES, Lanes, Mask, clip, maximum, minimum, pair, spread, sqrt, where
 from ..machinery.lanewise import lanewise
 from ..machinery.packs import At, pack
 from ..machinery.tiles import Tile, tile_kernel
@@ -112,12 +100,12 @@ def _block_status(tile: Tile, at: At, column: Column, force: Lanes, local: Lanes
 
 
 @lanewise
-def _store_resultants(tile: Tile, at: At, elastic: Load) -> None:
-    """Add the loads and the water to the column, and store every output."""
+def _store_resultants(tile: Tile, at: At) -> tuple[Load, Load, Mask]:
+    """Store all outputs but the heights. Return the soil, the water, and where they hold."""
     column = column_above(tile, at)
     H = tile.H[at]
     factor = tile.wall_factor[at]
-    on_wall = Load(factor * elastic.force, factor * elastic.moment)
+    on_wall = Load(factor * tile.elastic_force[at], factor * tile.elastic_moment[at])
     local = where(_is_loaded(tile, at), on_wall, _NO_LOAD)
     shaking = trapezoid(_shaking_at_rest(tile, at), 0.0, H, 0.0)
     soil = together(Load(column.force, column.moment), local, shaking)
@@ -133,16 +121,12 @@ def _store_resultants(tile: Tile, at: At, elastic: Load) -> None:
     code = worse(code, tile.finding[at])
 
     thrust = sqrt(size_squared(pair(soil.force, shear)))
-    total = together(soil, water)
     outputs = {
         "K": 2.0 * thrust / (column.given_weight * H),
         "thrust": thrust,
         "thrust_horizontal": soil.force,
-        "thrust_height": height_of(soil),
         "water_thrust": water.force,
-        "water_height": height_of(water),
-        "total_horizontal": total.force,
-        "total_height": height_of(total),
+        "total_horizontal": together(soil, water).force,
         "load_thrust": local.force,
         "crack_depth": column.tension_to,
     }
@@ -150,10 +134,36 @@ def _store_resultants(tile: Tile, at: At, elastic: Load) -> None:
     for name, value in outputs.items():
         getattr(tile, name)[at] = where(is_solved, value, math.nan)
     tile.status[at] = code
+    return soil, water, is_solved
+
+
+@lanewise
+def _store_heights(tile: Tile, at: At, soil: Load, water: Load, is_solved: Mask) -> None:
+    """Store the heights at which the forces act."""
+    tile.thrust_height[at] = where(is_solved, height_of(soil), math.nan)
+    tile.water_height[at] = where(is_solved, height_of(water), math.nan)
+    tile.total_height[at] = where(is_solved, height_of(together(soil, water)), math.nan)
+
+
+@lanewise
+def _store_elastic(tile: Tile, at: At) -> None:
+    elastic = elastic_load(tile, at)
+    tile.elastic_force[at] = elastic.force
+    tile.elastic_moment[at] = elastic.moment
+
+
+@tile_kernel(numbers=f"H {LOADS}", outputs="elastic_force elastic_moment")
+def elastic_resultant(tile: Tile, count: int) -> int:
+    """The local loads' `elastic_load`. It is kept apart, because no soil's axis enters it."""
+    for start in range(0, count, LANES):
+        at = pack(start, count)
+        _store_elastic(tile, at)
+        tile.status[at] = spread(status.OK)
+    return count
 
 
 @tile_kernel(
-    numbers=f"{_WALL} {ABOVE} severity finding",
+    numbers=f"{_WALL} {ABOVE} elastic_force elastic_moment severity finding",
     outputs="K thrust thrust_horizontal thrust_height water_thrust water_height total_horizontal "
     "total_height load_thrust crack_depth",
 )
@@ -161,10 +171,9 @@ def layered(tile: Tile, count: int) -> int:
     """The wall's resultants, from the column of all its layers and from `second_routes`."""
     for start in range(0, count, LANES):
         at = pack(start, count)
-        elastic = Load(spread(0.0), spread(0.0))
-        if some(_is_loaded(tile, at)):
-            elastic = elastic_load(tile, at)
-        _store_resultants(tile, at, elastic)
+        soil, water, is_solved = _store_resultants(tile, at)
+        if tile.want_thrust_height or tile.want_water_height or tile.want_total_height:
+            _store_heights(tile, at, soil, water, is_solved)
     return count
 
 

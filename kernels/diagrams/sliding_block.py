@@ -16,6 +16,7 @@ An active block may end at a vertical crack that carries nothing: as deep as the
 the far edge of a footing. That, as in any trial wedge, is equilibrium and no strict mechanism.
 """
 
+import cmath
 import math
 from typing import NamedTuple
 
@@ -33,6 +34,7 @@ from .section import Stratum, gradient_at, sign_at
 
 # In degrees: the spacing of the first three trials of psi.
 _SPACING = 7.0
+_SPACING_ROTOR = cmath.rect(1.0, _SPACING * DEGREE)
 _MOST_ROUNDS = 3
 # The share by which the outer two must differ for a trial at their peak to be worth its cost.
 _LOPSIDED = 0.05
@@ -112,8 +114,16 @@ def _severity(tile: Tile, at: At, setting: Setting, psi: Rotors, trace: Trace) -
     work -= (1.0 - tile.kv[at]) * face.excess * psi.real
     wall_speed = psi.real + slip * setting.tan_delta
     severity = setting.side * work / wall_speed
-    can_move = trace.is_possible & (wall_speed > 0.0) & (abs(severity) < math.inf)
+    can_move = (wall_speed > 0.0) & (abs(severity) < math.inf)
     return where(can_move, severity, -math.inf)
+
+
+@inline
+def _severity_at(
+    tile: Tile, at: At, setting: Setting, bands: int, psi: Rotors, back: Back
+) -> Lanes:
+    """e P of the block that moves in this direction."""
+    return _severity(tile, at, setting, psi, traced(tile, bands, setting.ground, psi, back))
 
 
 @inline
@@ -135,6 +145,13 @@ def _likely_angle(tile: Tile, at: At, setting: Setting) -> Lanes:
     active = 45.0 - 0.5 * setting.mean_phi - 0.15 * delta - 0.4 * slope - 0.8 * seismic
     passive = 45.0 + 0.5 * setting.mean_phi - 0.55 * delta + 0.7 * slope - 0.3 * seismic
     return where(setting.side > 0.0, active, passive)
+
+
+@lanewise
+def _straddling(psi_degrees: Lanes) -> tuple[Rotors, Rotors, Rotors]:
+    """This angle, between the two that are a spacing from it."""
+    psi = from_degrees(psi_degrees)
+    return psi * _SPACING_ROTOR.conjugate(), psi, psi * _SPACING_ROTOR
 
 
 @lanewise
@@ -163,9 +180,10 @@ def freely_ending(tile: Tile, at: At, setting: Setting, bands: int) -> Lanes:
     best = spread(-math.inf)
     searching = is_lopsided = spread(True)
     for _ in range(_MOST_ROUNDS):
-        before = _trial(tile, at, setting, bands, psi - _SPACING, back)[0]
-        middle = _trial(tile, at, setting, bands, psi, back)[0]
-        after = _trial(tile, at, setting, bands, psi + _SPACING, back)[0]
+        lower, central, upper = _straddling(psi)
+        before = _severity_at(tile, at, setting, bands, lower, back)
+        middle = _severity_at(tile, at, setting, bands, central, back)
+        after = _severity_at(tile, at, setting, bands, upper, back)
         step = _step_to_peak(before, middle, after)
         best = where(searching, maximum(maximum(best, middle), maximum(before, after)), best)
         psi = where(searching, psi + _SPACING * step, psi)

@@ -10,7 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from earthsweep.kernels.absent import given_or, is_given
-from earthsweep.kernels.choices import AT_REST, NO_CRACK, PASSIVE, RANKINE, SIDES, SLIP_LINE
+from earthsweep.kernels.choices import (
+    AT_REST,
+    MOST_STRATA,
+    NO_CRACK,
+    PASSIVE,
+    RANKINE,
+    SIDES,
+    SLIP_LINE,
+)
 from earthsweep.kernels.diagrams.coefficients import (
     dry_seismic_coefficient,
     wet_seismic_coefficient,
@@ -24,7 +32,7 @@ from earthsweep.kernels.diagrams.column import (
 )
 from earthsweep.kernels.diagrams.layer import add_layer
 from earthsweep.kernels.diagrams.layer_pressure import layer_pressure
-from earthsweep.kernels.diagrams.layered import layered, layered_pressure
+from earthsweep.kernels.diagrams.layered import elastic_resultant, layered, layered_pressure
 from earthsweep.kernels.diagrams.second_routes import second_routes
 from earthsweep.kernels.stress_fields.slip_line import slip_line
 from earthsweep.kernels.water import saturated_weight
@@ -59,6 +67,8 @@ _OPTIONAL = (
     "adhesion",
     "adhesion_ratio",
 )
+# The number of the layer that each numbered parameter belongs to.
+_LAYER_OF = {name: parameter.layer for name, parameter in PARAMETERS.items() if parameter.layer}
 # The fields of a column that only another layer reads.
 _FOR_NEXT_LAYER = ("depth", "stress", "mass")
 
@@ -198,17 +208,61 @@ def _findings(wall: Arrays, column: Arrays, layers: Sequence[Arrays]) -> Arrays:
     return call(second_routes, inputs, ("severity", "finding"))
 
 
+def _elastic_loads(wall: Arrays) -> Arrays:
+    """The force and the moment of the local loads, before `wall_factor`."""
+    names = ("elastic_force", "elastic_moment")
+    if not any(wall[name].any() for name in ("strip_load", "line_load", "point_load")):
+        return dict.fromkeys(names, ZERO)
+    found = call(elastic_resultant, wall, names)
+    return {name: found[name] for name in names}
+
+
 def compute(values: Arrays, wanted: Collection[str], out: Arrays) -> Arrays:
     """The wanted outputs. They may include the parts of the pressure, which a drawing wants."""
     wall = with_absent(values, "water_depth")
     if "pressure" in wanted:
         return _compute_with_pressure(wall, wanted, out)
+    order = _deepest_axes_first(wall)
+    if order == sorted(order):
+        return _compute_resultants(wall, wanted, out)
+    found = _compute_resultants(_transposed(wall, order), wanted, {})
+    return _transposed(found, np.argsort(order).tolist())
+
+
+def _deepest_axes_first(wall: Arrays) -> list[int]:
+    """The axes, with those that only deeper layers vary along moved to the front.
+
+    Kernels run along the last axes. If a deeper layer's were among them, the whole column above
+    would have to be copied out along it for every call.
+    """
+    count = max(np.ndim(array) for array in wall.values())
+    first_layer = [MOST_STRATA] * count
+    for name, array in wall.items():
+        for axis, length in enumerate(np.shape(array), start=count - np.ndim(array)):
+            if length > 1:
+                first_layer[axis] = min(first_layer[axis], _LAYER_OF.get(name, 1))
+    return sorted(range(count), key=lambda axis: -first_layer[axis])
+
+
+def _transposed(arrays: Arrays, order: Sequence[int]) -> Arrays:
+    """Views of arrays that broadcast together, with their axes in this order."""
+    views = dict(arrays)
+    for name, array in arrays.items():
+        if np.ndim(array):
+            padding = (1,) * (len(order) - array.ndim)
+            views[name] = array.reshape(padding + array.shape).transpose(order)
+    return views
+
+
+def _compute_resultants(wall: Arrays, wanted: Collection[str], out: Arrays) -> Arrays:
+    """As `compute`, without the pressure."""
     column: Arrays = {}
     checked = []
     for number, layer in enumerate(_solved_layers(wall, wanted), start=1):
         column = layer.column
         checked.append(_checked_inputs(wall, layer, number))
-    return call(layered, wall | column | _findings(wall, column, checked), wanted, out)
+    findings = _findings(wall, column, checked)
+    return call(layered, wall | column | findings | _elastic_loads(wall), wanted, out)
 
 
 def _compute_with_pressure(wall: Arrays, wanted: Collection[str], out: Arrays) -> Arrays:
@@ -225,7 +279,8 @@ def _compute_with_pressure(wall: Arrays, wanted: Collection[str], out: Arrays) -
         pressures = {"soil_above": found["soil_pressure"], "excess_above": found["excess_pressure"]}
 
     findings = _findings(wall, column, checked)
-    resultants = call(layered, wall | column | findings, {*wanted, "thrust"}, out)
+    loads = _elastic_loads(wall)
+    resultants = call(layered, wall | column | findings | loads, {*wanted, "thrust"}, out)
     inputs = along_depth(wall | column | resultants, depth_ratio) | pressures
     # The pressure's kernel has no say in the status, so it must not write to the model's.
     targets = {name: array for name, array in out.items() if name == "pressure"}
@@ -313,7 +368,6 @@ def _seconds_per_point(values: Arrays) -> float:
     return layer_count(values) * per_layer
 
 
-_NUMBERED = [name for name, parameter in PARAMETERS.items() if parameter.layer]
 _PER_LAYER = {"if_absent": "each layer gives its own"}
 
 MODEL = Model(
@@ -325,7 +379,7 @@ MODEL = Model(
     parameters=parameters(
         "side method H phi c gamma delta delta_ratio adhesion adhesion_ratio slope kh kv kv_ratio "
         f"OCR ocr_exponent K0 q {LOCAL_LOADS} point_load point_setback wall_factor crack {WATER} "
-        + " ".join(_NUMBERED),
+        + " ".join(_LAYER_OF),
         side={"words": SIDES},
         phi=FRICTIONLESS | _PER_LAYER,
         gamma=_PER_LAYER,
