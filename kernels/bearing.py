@@ -15,8 +15,8 @@ where t = tan phi, T = tan(45 degrees + phi/2) and E = exp(3 pi t/2).
 import math
 from typing import NamedTuple
 
-from .machinery.elementary import exp
-from .machinery.lanes import Lanes, Rotors, maximum, minimum
+from .machinery.elementary import exp, radians_of
+from .machinery.lanes import Lanes, Mask, Rotors, maximum, minimum, sqrt
 from .machinery.lanewise import lanewise
 
 # A smaller tan(phi) is raised to this, so that Nc is 2 + pi to six digits, and not 0/0.
@@ -32,6 +32,18 @@ class BearingFactors(NamedTuple):
     surcharge: Lanes
     weight: Lanes  # the best estimate
     most_weight: Lanes  # the upper bound
+
+
+class LoadedGround(NamedTuple):
+    """Level ground of one soil, with a strip on it."""
+
+    phi: Rotors
+    c: Lanes
+    weight: Lanes  # the greatest effective unit weight
+    width: Lanes
+    pressure: Lanes  # on the strip, with any surcharge there
+    beside: Lanes  # the greatest pressure beyond it
+    weight_share: Lanes  # 1 - kv
 
 
 @lanewise
@@ -51,3 +63,23 @@ def bearing_factors(phi: Rotors) -> BearingFactors:
         weight=0.75 * (Nq - 1.0) * t,
         most_weight=of_fan + 0.5 * T * (E * T - 1.0),
     )
+
+
+@lanewise
+def prandtl_sinks(ground: LoadedGround, kh: Lanes, side: Lanes) -> Mask:
+    """Whether Prandtl's mechanism, away from the wall, proves that the strip sinks.
+
+    ``side`` is +1 if active. If passive, the inertia acts away from the wall and only helps it.
+    """
+    factors = bearing_factors(ground.phi)
+    by_weight = 0.5 * ground.weight * ground.width * factors.most_weight
+    lifted = ground.beside * factors.surcharge + by_weight
+    sinks = ground.weight_share * (ground.pressure - lifted) > ground.c * factors.cohesion
+    return sinks & (ground.width > 0.0) & ((kh == 0.0) | (side < 0.0))
+
+
+@lanewise
+def prandtl_depth(phi: Rotors, width: Lanes) -> Lanes:
+    """How deep that mechanism goes: 0.71 of the strip's width in undrained soil."""
+    to_deepest = 0.25 * math.pi + 0.5 * radians_of(phi)
+    return width * sqrt(0.5 * (1.0 + phi.imag)) * exp(to_deepest * phi.imag / phi.real)

@@ -7,19 +7,17 @@ A footing of width B spreads to B + z at the top of a layer at the depth z. With
 of which q is the surcharge, and the layer's effective unit weight g, the layer bears
 
     c Nc (1 + i)/2 + s (Nq - 1) i^2 + g (B + z) Ngamma i^3 / 2
-    Nq = exp(pi tan phi) tan^2(45 + phi/2)      Nc = (Nq - 1) cot phi
     Ngamma = 0.0663 exp(9.3 phi)                i = 1 - 1.5 kh/(1 - kv) - |tan slope|/2
 
-Nq and Nc are Prandtl's, and Ngamma is Davis and Booker's fit for a smooth footing. i stands for the
-inclination of the load, of the soil's weight and of the ground. This is an estimate, and no bound.
+Nq and Nc are `bearing`'s, and Ngamma is Davis and Booker's fit for a smooth footing. i stands for
+the inclination of the load, of the soil's weight and of the ground. This is an estimate, no bound.
 """
 
-import math
 from typing import NamedTuple
 
-from ..choices import DEEPEST
+from ..bearing import LoadedGround, bearing_factors, prandtl_depth, prandtl_sinks
 from ..machinery.elementary import DEGREE, exp
-from ..machinery.lanes import Lanes, Mask, clip, maximum, minimum, where
+from ..machinery.lanes import Lanes, Mask, Rotors, clip, maximum, minimum, where
 from ..machinery.lanewise import lanewise
 from ..machinery.packs import At
 from ..machinery.tiles import Tile, degrees
@@ -36,11 +34,6 @@ _FACTOR_IN_SAND = 1.7
 _FACTOR_ELSEWHERE = 1.5
 # Over H. The first two hold up to this setback, and the last from twice as far.
 _NEAR_WALL = 1.0
-_PRANDTL = 2.0 + math.pi
-# Over B: how deep Prandtl's mechanism goes in undrained soil.
-_PRANDTL_DEPTH = math.sqrt(0.5)
-# Below this tan(phi), Nc is that of undrained soil.
-_LEAST_FRICTION = 1e-6
 
 
 class Footing(NamedTuple):
@@ -52,6 +45,16 @@ class Footing(NamedTuple):
 
 
 Footings = tuple[Footing, Footing, Footing]
+
+
+class Envelope(NamedTuple):
+    """One soil that is as strong and as heavy as any that Prandtl's mechanism has met so far."""
+
+    phi: Rotors
+    c: Lanes
+    weight: Lanes
+    is_known: Mask  # all of those soils are given
+    is_on_wall: Mask  # all of them are, so that their weights are given too
 
 
 def _under_line(force: Lanes, setback: Lanes, metre: Lanes) -> Footing:
@@ -99,9 +102,9 @@ def _unit_weight(tile: Tile, at: At, stratum: Stratum, width: Lanes) -> Lanes:
 def bearing_used(tile: Tile, at: At, stratum: Stratum, footing: Footing) -> Lanes:
     """The footing's load, times the factor that it needs, over what this layer can bear."""
     phi = stratum.dry.phi
-    tan_phi = phi.imag / phi.real
-    Nq = exp(math.pi * tan_phi) * (1.0 + phi.imag) / (1.0 - phi.imag)
-    Nc = where(tan_phi > _LEAST_FRICTION, (Nq - 1.0) / tan_phi, _PRANDTL)
+    factors = bearing_factors(phi)
+    Nq = factors.surcharge
+    Nc = factors.cohesion
     # The fit does not vanish with phi, as Ngamma does.
     Ngamma = minimum(0.0663 * exp(9.3 * DEGREE * stratum.phi_degrees), 2.0 * (Nq - 1.0))
 
@@ -123,22 +126,44 @@ def bearing_used(tile: Tile, at: At, stratum: Stratum, footing: Footing) -> Lane
 
 
 @lanewise
-def may_sink(tile: Tile, at: At) -> Mask:
-    """Whether Prandtl's mechanism, away from the wall, meets nothing that could hold the strip."""
-    is_alone = tile.line_load[at] + tile.point_load[at] == 0.0
-    # On the passive side the inertia acts away from the wall, and so only helps it.
-    is_unopposed = (tile.kh[at] == 0.0) | (sign_at(tile, at) < 0.0)
-    fits = _PRANDTL_DEPTH * tile.strip_width[at] <= DEEPEST * tile.H[at]
-    return is_alone & is_unopposed & fits & (degrees(tile.slope, at) == 0.0)
+def empty_envelope() -> Envelope:
+    """The envelope of no soil."""
+    return Envelope(1.0 + 0j, 0.0, 0.0, True, True)
 
 
 @lanewise
-def lets_strip_sink(tile: Tile, at: At, stratum: Stratum) -> Mask:
-    """Whether this layer is clear of Prandtl's mechanism, or undrained and too weak for the strip.
-
-    If all are, the strip has no equilibrium: level ground and q do no work in that mechanism.
-    """
+def wider_envelope(tile: Tile, at: At, envelope: Envelope, stratum: Stratum) -> Envelope:
+    """The envelope with this next layer, if the mechanism in the envelope's soil reaches it."""
+    dry = stratum.dry
     top = stratum.above.depth
-    is_clear = (top >= _PRANDTL_DEPTH * tile.strip_width[at]) | (stratum.below.depth == top)
-    is_overloaded = (1.0 - tile.kv[at]) * tile.strip_load[at] > _PRANDTL * stratum.dry.c
-    return is_clear | ((stratum.phi_degrees == 0.0) & is_overloaded)
+    is_met = (top < prandtl_depth(envelope.phi, tile.strip_width[at])) & (stratum.below.depth > top)
+    has_water = stratum.wet.bottom > stratum.wet.top
+    heaviest = maximum(dry.weight, where(has_water, stratum.wet.weight, 0.0))
+    wider = Envelope(
+        phi=where(dry.phi.imag > envelope.phi.imag, dry.phi, envelope.phi),
+        c=maximum(envelope.c, dry.c),
+        weight=maximum(envelope.weight, heaviest),
+        is_known=envelope.is_known & stratum.is_there,
+        is_on_wall=envelope.is_on_wall & stratum.is_on_wall,
+    )
+    found: Envelope = where(is_met, wider, envelope)
+    return found
+
+
+@lanewise
+def strip_sinks(tile: Tile, at: At, envelope: Envelope) -> Mask:
+    """Whether a lone strip on level ground sinks in the envelope's soil, and so in the layers."""
+    ground = LoadedGround(
+        phi=envelope.phi,
+        c=envelope.c,
+        weight=envelope.weight,
+        width=tile.strip_width[at],
+        pressure=tile.strip_load[at] + tile.q[at],
+        beside=tile.q[at],
+        weight_share=1.0 - tile.kv[at],
+    )
+    is_alone = tile.line_load[at] + tile.point_load[at] == 0.0
+    # In undrained soil the weight does no work.
+    is_known = envelope.is_known & (envelope.is_on_wall | (envelope.phi.imag == 0.0))
+    applies = is_alone & is_known & (degrees(tile.slope, at) == 0.0)
+    return applies & prandtl_sinks(ground, tile.kh[at], sign_at(tile, at))

@@ -16,7 +16,14 @@ from ..machinery.tiles import Tile, degrees, tile_kernel
 from ..wall import flagged
 from .block_base import StoredBand, store_band
 from .elastic_loads import LOADS
-from .footings import Footings, bearing_used, footings_at, lets_strip_sink, may_sink
+from .footings import (
+    Footings,
+    bearing_used,
+    empty_envelope,
+    footings_at,
+    strip_sinks,
+    wider_envelope,
+)
 from .section import Band, Stratum, has_room, stratum_at, surface_at
 from .sliding_block import (
     Face,
@@ -128,20 +135,30 @@ def _block_severity(tile: Tile, at: At, layers: int) -> tuple[Lanes, Lanes]:
 
 
 @inline
-def _bearing(tile: Tile, at: At, layers: int) -> tuple[Lanes, Mask]:
-    """The greatest `bearing_used`, and whether the strip is proved to sink."""
+def _bearing(tile: Tile, at: At, layers: int) -> Lanes:
+    """The greatest `bearing_used`."""
     footings = footings_at(tile, at)
     used = spread(0.0)
-    sinks = may_sink(tile, at) & (tile.strip_load[at] > 0.0)
     above = surface_at(tile, at)
     for layer in range(layers):
         stratum = stratum_at(tile, at, layer, above)
         above = stratum.below
-        sinks &= lets_strip_sink(tile, at, stratum)
         for footing in footings:
             if some(stratum.is_there & (footing.pressure > 0.0)):
                 used = maximum(used, bearing_used(tile, at, stratum, footing))
-    return used, sinks
+    return used
+
+
+@inline
+def _sinks(tile: Tile, at: At, layers: int) -> Mask:
+    """Whether the strip is proved to sink."""
+    envelope = empty_envelope()
+    above = surface_at(tile, at)
+    for layer in range(layers):
+        stratum = stratum_at(tile, at, layer, above)
+        above = stratum.below
+        envelope = wider_envelope(tile, at, envelope, stratum)
+    return strip_sinks(tile, at, envelope)
 
 
 @inline
@@ -172,8 +189,8 @@ def _slides_deep(tile: Tile, at: At, layers: int) -> Mask:
 @tile_kernel(
     angles="slope phi",
     numbers="layers metre side method H q kh kv crack water_depth gamma_water pore_water adhesion "
-    f"adhesion_ratio {LOADS} above_force above_tension_to delta c gamma gamma_sat ru thickness "
-    "force",
+    f"adhesion_ratio {LOADS} above_force above_tension_to "
+    "delta c gamma gamma_sat ru thickness force",
     stacked=dict.fromkeys(OF_EACH_LAYER.split(), MOST_STRATA),
     outputs="severity finding block_severity unheld bearing",
     scratch={"bands": (2 * MOST_STRATA, rows_for(StoredBand), LANES)},
@@ -194,8 +211,12 @@ def second_routes(tile: Tile, count: int) -> int:
 
         bearing = spread(0.0)
         if some(is_loaded):
-            bearing, sinks = _bearing(tile, at, layers)
-            finding = flagged(finding, sinks, status.STRIP_SINKS)
+            bearing = _bearing(tile, at, layers)
+            # The estimate is below the proof's bound, so any strip that sinks is past it.
+            may_sink = (bearing > 1.0) & (tile.strip_load[at] > 0.0)
+            if some(may_sink):
+                sinks = may_sink & _sinks(tile, at, layers)
+                finding = flagged(finding, sinks, status.STRIP_SINKS)
             finding = flagged(finding, bearing > 1.0, status.LOAD_NEAR_BEARING)
 
         unheld = spread(0.0)

@@ -16,6 +16,7 @@ This estimate is our own, and its two factors are fitted to the strict bounds of
 from typing import NamedTuple
 
 from ..choices import DEEPEST
+from ..endless_ground import slab_slides
 from ..machinery.elementary import from_degrees
 from ..machinery.lanes import Lanes, Mask, clip, maximum, minimum, pair, sqrt, where
 from ..machinery.lanewise import lanewise
@@ -94,5 +95,5 @@ def slides_below_heel(tile: Tile, at: At, stratum: Stratum) -> Mask:
     # The pressure and the shear on a plane that is parallel to the ground.
     traction = slope * body * slope.real
     phi = stratum.dry.phi
-    fails = (abs(traction.imag) - stratum.dry.c) * phi.real > traction.real * phi.imag
+    fails = slab_slides(traction, stratum.dry.c * phi.real, phi)
     return fails & stratum.is_there & ~stratum.is_on_wall

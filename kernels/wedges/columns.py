@@ -14,12 +14,13 @@ the wall by an angle a, they press with s tan^2 a, of which toppling proves a th
 
 import math
 
+from ..endless_ground import slab_slides
 from ..machinery.elementary import size_squared
 from ..machinery.lanes import Lanes, Mask, Rotors, clip, maximum, minimum, pair, sqrt, where
 from ..machinery.lanewise import lanewise
 from ..machinery.packs import At
 from ..machinery.tiles import Tile
-from ..wall import exceeds, wall_at
+from ..wall import wall_at
 from .backfill import Backfill
 
 # The share of the struts' pressure that is counted: halfway between the two bounds.
@@ -46,7 +47,7 @@ def level_ground_slides(tile: Tile, at: At, backfill: Backfill, depth: Lanes) ->
     table = maximum(backfill.water.depth + level, 0.0)
     stress = _stress(tile, at, backfill, backfill.loads.q, table, cover)
     phi = wall_at(tile, at).phi
-    slides = exceeds(stress.imag * phi.real, backfill.cohesion + stress.real * phi.imag)
+    slides = slab_slides(stress, backfill.cohesion, phi)
     return slides & (ground.end < math.inf) & (cover > 0.0)
 
 

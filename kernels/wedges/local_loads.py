@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 from .. import status
-from ..bearing import BearingFactors
+from ..bearing import BearingFactors, LoadedGround, prandtl_sinks
 from ..machinery.compiler import inline
 from ..machinery.elementary import signed
 from ..machinery.lanes import Lanes, Mask, maximum, minimum, pair, some, where
@@ -83,22 +83,25 @@ def _is_near_bearing(
 
 
 @lanewise
-def strip_sinks(tile: Tile, at: At, backfill: Backfill, factors: BearingFactors) -> Mask:
-    """Whether Prandtl's mechanism, away from the wall, proves that the strip sinks.
-
-    It needs level ground, no horizontal shaking, no line load to lift, and a wall out of its way.
-    """
+def strip_sinks(tile: Tile, at: At, backfill: Backfill) -> Mask:
+    """Whether `prandtl_sinks`, with level ground, no line load to lift, and no wall in its way."""
     wall = wall_at(tile, at)
     loads = backfill.loads
-    width = tile.strip_width[at]
     heaviest = backfill.gamma + maximum(
         where(backfill.water.depth < math.inf, backfill.water.weight, 0.0), 0.0
     )
-    lifted = loads.q * factors.surcharge + 0.5 * heaviest * width * factors.most_weight
-    sinks = wall.gravity.real * (loads.strip - lifted) > tile.c[at] * factors.cohesion
-    is_plain = (backfill.ground.gradient == 0.0) & (wall.gravity.imag == 0.0) & (loads.line == 0.0)
+    ground = LoadedGround(
+        phi=wall.phi,
+        c=tile.c[at],
+        weight=heaviest,
+        width=tile.strip_width[at],
+        pressure=loads.strip + where(loads.q_from <= loads.strip_from, loads.q, 0.0),
+        beside=loads.q,
+        weight_share=wall.gravity.real,
+    )
+    is_plain = (backfill.ground.gradient == 0.0) & (loads.line == 0.0) & (loads.strip > 0.0)
     is_clear = backfill.tan_batter * (1.0 + wall.phi.imag) <= wall.phi.real
-    return sinks & is_plain & is_clear & (width > 0.0)
+    return prandtl_sinks(ground, tile.kh[at], side_at(tile, at)) & is_plain & is_clear
 
 
 @lanewise

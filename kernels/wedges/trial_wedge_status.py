@@ -180,7 +180,7 @@ def checked(
     if some(has_local_load(backfill)):
         factors = bearing_factors(wall_at(tile, at).phi)
         code = flag_local_loads(code, tile, at, backfill, factors, tip, crack)
-        sinks = strip_sinks(tile, at, backfill, factors)
+        sinks = strip_sinks(tile, at, backfill)
         code = where(sinks & has_value(code), status.STRIP_SINKS, code)
     may_miss = _may_miss_at_crack(tile, at, backfill, crack)
     if some(may_miss):

@@ -96,7 +96,8 @@ class TestLocalLoads:
         [{"phi": 0, "c": 20, "q": 0}, {"phi": 20, "c": 4, "q": 6}, {"phi": 32, "c": 0, "q": 0}],
     )
     def test_a_strip_that_drives_prandtls_mechanism_has_no_equilibrium(self, soil):
-        limit = prandtl_pressure(gamma=18, **soil)
+        # The surcharge also lies on the strip.
+        limit = prandtl_pressure(gamma=18, **soil) - soil["q"]
         wall = soil | {"gamma": 18, "H": 5, "strip_setback": 30, "strip_width": 1}
         assert reason(wall | {"strip_load": 0.999 * limit}) == "load_near_capacity"
         assert reason(wall | {"strip_load": 1.001 * limit}) == "strip_sinks"
