@@ -133,6 +133,12 @@ def worse(code: Lanes, other: Lanes) -> Lanes:
 
 
 @lanewise
+def is_flagged(code: Lanes) -> Mask:
+    """Whether a status is a caution, or more serious."""
+    return _without_reason(code) >= status.CAUTION
+
+
+@lanewise
 def flagged(code: Lanes, applies: Mask, caution: Lanes) -> Lanes:
     """The status, changed to ``caution`` where that applies and the status is still OK."""
     return where(applies & (code == status.OK), caution, code)

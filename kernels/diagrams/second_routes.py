@@ -13,7 +13,7 @@ from ..machinery.lanes import LANES, Lanes, Mask, maximum, most, some, spread, w
 from ..machinery.lanewise import lanewise
 from ..machinery.packs import At, pack, rows_for
 from ..machinery.tiles import Tile, degrees, tile_kernel
-from ..wall import flagged
+from ..wall import flagged, is_flagged
 from .block_base import StoredBand, store_band
 from .elastic_loads import LOADS
 from .footings import (
@@ -189,7 +189,7 @@ def _slides_deep(tile: Tile, at: At, layers: int) -> Mask:
 @tile_kernel(
     angles="slope phi",
     numbers="layers metre side method H q kh kv crack water_depth gamma_water pore_water adhesion "
-    f"adhesion_ratio {LOADS} above_force above_tension_to "
+    f"adhesion_ratio {LOADS} above_force above_tension_to above_code "
     "delta c gamma gamma_sat ru thickness force",
     stacked=dict.fromkeys(OF_EACH_LAYER.split(), MOST_STRATA),
     outputs="severity finding block_severity unheld bearing",
@@ -230,13 +230,16 @@ def second_routes(tile: Tile, count: int) -> int:
             slides = is_tilted & _slides_deep(tile, at, layers)
             finding = flagged(finding, slides, status.SLIDES_BELOW_HEEL)
 
+        # No block could make these statuses more serious.
+        is_settled = is_flagged(tile.above_code[at]) | (is_passive & (finding != status.OK))
+        needs_block = is_at_limit & ~is_settled
         severity = spread(-math.inf)
         share = spread(1.0)
         may_stray = is_loaded | (degrees(tile.slope, at) != 0.0) | (tile.method[at] == SLIP_LINE)
-        if some(is_at_limit & may_stray):
+        if some(needs_block & may_stray) or tile.want_block_severity:
             severity, share = _block_severity(tile, at, layers)
 
-        tile.severity[at] = where(is_at_limit, severity * share, -math.inf)
+        tile.severity[at] = where(needs_block, severity * share, -math.inf)
         tile.block_severity[at] = severity
         tile.finding[at] = where(is_at_limit, finding, status.OK)
         tile.unheld[at] = unheld
