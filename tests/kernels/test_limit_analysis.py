@@ -345,6 +345,15 @@ def test_a_collapse_is_named(wall, code):
     assert math.isnan(bounds.unsafe)
 
 
+@audit
+def test_a_passive_slide_that_does_not_fit_the_box_has_no_bounds():
+    rough = Layer(phi=60, gamma=18, delta=60)
+    bounds = solve(Wall(4, (rough,), is_passive=True, slope=45), 0.5)
+    assert bounds.code == status.SOIL_JAMS
+    assert math.isnan(bounds.safe)
+    assert math.isnan(bounds.unsafe)
+
+
 def test_a_collapse_is_proved_by_its_work():
     mechanism = solved(SHAKEN_CLAY).mechanism
     work = check_work(SHAKEN_CLAY, mechanism)
