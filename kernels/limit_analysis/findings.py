@@ -73,6 +73,30 @@ def _moves_far_ground(collapse: Kinematic) -> bool:
     return bool(far_speed > _FAR_GROUND_MOVES * np.average(speed, weights=mesh.area))
 
 
+def _slab_pushes_without_limit(ground: Ground) -> bool:
+    """Whether the level ground far behind an active wall slides on a plane above the heel.
+
+    The thrust then grows with the slab's length, and only the box would make it finite. Excess
+    pore pressure is left out, which can only make the slab stronger.
+    """
+    top = ground.surface[-1, 1]
+    if ground.wall.is_passive or ground.is_endless or top <= -1:
+        return False
+    inside = ground.levels[(ground.levels > -1) & (ground.levels < top)]
+    heights = np.concatenate([[top], inside[::-1], [-1.0]])
+    middles = (heights[1:] + heights[:-1]) / 2
+    forces = ground.body_force(middles) * -np.diff(heights)[:, None]
+    load = ground.q * ground.shaking
+    shear, pressure = -np.cumsum(np.vstack([load, forces]), axis=0).T
+    layer = ground.layer_at(middles)
+    # Within a slice both are linear, so it fails first at its top or at its foot.
+    for end in (slice(None, -1), slice(1, None)):
+        strength = ground.c[layer] + pressure[end] * np.tan(ground.phi[layer])
+        if np.any(shear[end] > strength * _ROUNDING):
+            return True
+    return False
+
+
 def _what_fails(collapse: Kinematic, check_stop: Callable[[], None]) -> int:
     """The reason that names what fails in a mechanism that needs no movement of the wall.
 
@@ -103,6 +127,8 @@ def finding(
         return status.SOIL_JAMS if ground.wall.is_passive else status.NOT_CONVERGED
     if bracket.kinematic.is_collapse:
         return _what_fails(bracket.kinematic, check_stop)
+    if _slab_pushes_without_limit(ground):
+        return status.GROUND_FAILS
     if not bracket.static:
         return status.NO_SAFE_FIELD
     if ground.has_excess and (ground.strip or ground.q_start > 0):

@@ -354,6 +354,17 @@ def test_a_passive_slide_that_does_not_fit_the_box_has_no_bounds():
     assert math.isnan(bounds.unsafe)
 
 
+@audit
+def test_shaken_clay_that_slides_above_the_heel_has_no_active_thrust():
+    def code(share):
+        # A slab slides at the heel's level once kh gamma H exceeds c.
+        clay = Layer(phi=0, gamma=19, c=20)
+        return solve(Wall(4, (clay,), kh=share * clay.c / (clay.gamma * 4)), 0.5).code
+
+    assert code(0.97) & status.STATUS_BITS < status.NO_SOLUTION
+    assert code(1.03) == status.GROUND_FAILS
+
+
 def test_a_collapse_is_proved_by_its_work():
     mechanism = solved(SHAKEN_CLAY).mechanism
     work = check_work(SHAKEN_CLAY, mechanism)
