@@ -1,5 +1,6 @@
 """The typed sections of a study file: [[chart]], [[table]], [storage] and the others."""
 
+import datetime
 import re
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, TypeVar
@@ -61,6 +62,7 @@ _WORD = BeforeValidator(_lowered)
 _ONE_OR_MORE_WORDS = (_WORD, BeforeValidator(_as_list), AfterValidator(_not_empty))
 Names = Annotated[list[str], BeforeValidator(_as_list)]
 Number = Annotated[float, Field(allow_inf_nan=False)]
+Paper = Annotated[Literal["a4", "letter"], _WORD]
 
 
 class Spec(BaseModel):
@@ -76,6 +78,7 @@ class Product(Spec):
     title: str | None = None
     select: dict[str, Any] = {}
     envelope: Names = []
+    note: str = ""
 
 
 class ChartSpec(Product):
@@ -96,7 +99,15 @@ class ChartSpec(Product):
     xlim: list[Any] = []
     ylim: list[Any] = []
     wrap: Annotated[int, Field(ge=1)] | None = None
-    page: Annotated[Literal["a4", "letter"] | None, _WORD] = None
+    page: Paper | None = None
+    # The width and the height, in millimetres.
+    size: Annotated[list[Annotated[Number, Field(gt=0)]], Field(min_length=2, max_length=2)] = []
+    share: Annotated[Literal["x", "y", "both"] | None, _WORD] = None
+    xlabel: str | None = None
+    ylabel: str | None = None
+    # Named levels. A number may be text with a unit.
+    lines: dict[str, Number | str] = {}
+    notes: bool = True
     formats: Annotated[list[Literal["png", "pdf", "svg", "html"]], *_ONE_OR_MORE_WORDS] = [
         "png",
         "pdf",
@@ -117,12 +128,27 @@ class TableSpec(Product):
     rows: Names = []
     columns: Names = []
     digits: Annotated[int, Field(ge=0, le=17)] | None = None
-    formats: Annotated[list[Literal["csv", "xlsx", "md", "tex"]], *_ONE_OR_MORE_WORDS] = ["csv"]
+    headings: Annotated[Literal["names", "symbols"] | None, _WORD] = None
+    page: Paper | None = None
+    label: str | None = None
+    formats: Annotated[list[Literal["csv", "xlsx", "md", "tex", "pdf"]], *_ONE_OR_MORE_WORDS] = [
+        "csv"
+    ]
 
     @property
     def suffixes(self) -> list[str]:
         """The endings of its files."""
         return list(dict.fromkeys(self.formats))
+
+
+class ReportSpec(Spec):
+    """[report]: a study's charts and tables, bound into one PDF."""
+
+    name: str = "report"
+    page: Paper = "a4"
+    # The user's own fields, such as Project or Date. TOML reads a bare date or number as one.
+    header: dict[str, str | int | float | datetime.date] = {}
+    order: Names = []
 
 
 class StorageSpec(Spec):
