@@ -11,7 +11,7 @@ from earthsweep.kernels import status
 from ...util.arrays import Array, Mask
 from ..figure_style import rule_grid
 from ..lettering import axis_label
-from . import plan
+from . import contour_plan, plan
 from .layout import Cut, Layout
 from .panels import Legend, first_position, left_out_of_log, say_empty, set_span, value_label
 
@@ -29,7 +29,7 @@ def draw_contours(axes: Axes, layout: Layout, cut: Cut) -> Legend:
     for letter in "yx":
         dim = layout.contour_dim(letter)
         levels = view.levels(dim)
-        axis = plan.contour_axis(layout, letter)
+        axis = contour_plan.contour_axis(layout, letter)
         set_span(axes, letter, axis.span)
         axes.set(**{f"{letter}label": axis_label(view.coordinate(dim))})
         if letter in layout.spec.log:
@@ -54,10 +54,10 @@ def draw_contours(axes: Axes, layout: Layout, cut: Cut) -> Legend:
         say_empty(axes, "not computed")
     elif known.size == 0:
         say_empty(axes, gap_name)
-    elif plan.is_flat(known):
+    elif contour_plan.is_flat(known):
         say_empty(axes, f"{known[0]:.4g} throughout")
     else:
-        chosen = layout.spec.levels or plan.contour_levels(values)
+        chosen = layout.spec.levels or contour_plan.contour_levels(values)
         contours = axes.contour(
             x, y, values, chosen, colors=plan.CONTOUR_COLOUR, linewidths=1, corner_mask=False
         )

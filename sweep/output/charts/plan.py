@@ -1,8 +1,8 @@
 """Every choice of how a chart looks, made once for the printed chart and for the explorer.
 
 Both only draw what is chosen here, so this module imports neither plotting library. Two choices
-depend on the values in view, which the explorer slices in the browser: `contour_levels` and the
-range of an axis that fits its values. Their numbers are sent as data to explorer/rules.js, and a
+depend on the values in view, which the explorer slices in the browser: a contour plot's levels, and
+the range of an axis that fits its values. Their numbers are sent as data to explorer/rules.js, and a
 browser test holds its results to those of the printed chart.
 """
 
@@ -16,7 +16,6 @@ import xarray as xr
 from earthsweep.kernels import status
 
 from ...schema.result import is_status, short_name, statistic_of, units_of
-from ...util.arrays import Array, Mask
 from ..level_names import level_names
 from ..select import FLAG_NAMES
 from ..view import SERIES, Position
@@ -178,84 +177,6 @@ def within_limits(span: Span, limits: Limits) -> Span:
     if high == 0:
         return -1.0, high
     return high - abs(high) / 2, high
-
-
-class ContourAxis(NamedTuple):
-    """One axis of a contour plot."""
-
-    # The indices of the nodes that it can show, by rising value.
-    order: Array
-    span: Span
-    # Which of those nodes belong to a cell within the span.
-    in_view: Mask
-
-
-def contour_axis(layout: Layout, letter: str) -> ContourAxis:
-    """The axis "x" or "y" of a contour plot. A logarithmic one starts above zero."""
-    levels = layout.view.levels(layout.contour_dim(letter))
-    order = np.argsort(levels)
-    order = order[np.isfinite(levels[order])]
-    if letter in layout.spec.log:
-        order = order[levels[order] > 0]
-    nodes = levels[order]
-    low, high = within_limits((float(nodes[0]), float(nodes[-1])), layout.limits(letter))
-    cells = (nodes[1:] > low) & (nodes[:-1] < high)
-    return ContourAxis(order, (low, high), np.append(cells, False) | np.append(False, cells))
-
-
-class ContourRule(NamedTuple):
-    """The numbers by which `contour_levels` chooses."""
-
-    # Values that differ by less than this share are one value, and have no contours.
-    flat_share: float = 1e-12
-    # Positive values that span more than this factor get these marks in each decade.
-    wide_factor: float = 10
-    decade_marks: tuple[float, ...] = (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
-    # Over more than this factor, there is room only for the powers of ten.
-    vast_factor: float = 1e9
-    # Other values get at most so many even steps, each a power of ten times a round factor.
-    most_steps: int = 20
-    round_factors: tuple[float, ...] = (1, 2, 5, 10)
-    # Values soar beside a limit, where even steps would crowd too closely to be labelled. So
-    # where some points have no value, the levels stop at this quantile.
-    quantile_beside_gaps: float = 0.95
-
-
-CONTOUR_RULE = ContourRule()
-
-
-def is_flat(known: Array) -> bool:
-    """Whether these finite values leave nothing to contour."""
-    return known.size == 0 or bool(np.ptp(known) <= CONTOUR_RULE.flat_share * np.abs(known).max())
-
-
-def contour_levels(values: Array) -> list[float]:
-    """Round levels between the least and the greatest finite value, which must not be flat."""
-    rule = CONTOUR_RULE
-    known = values[np.isfinite(values)].astype(float)
-    low, high = float(known.min()), float(known.max())
-    if high > rule.wide_factor * low > 0:
-        marks = (1,) if high > rule.vast_factor * low else rule.decade_marks
-        powers = range(math.floor(math.log10(low)), math.floor(math.log10(high)) + 1)
-        levels = [mark * 10.0**power for power in powers for mark in marks]
-    else:
-        if known.size < values.size:
-            high = float(np.quantile(known, rule.quantile_beside_gaps))
-        levels = _even_levels(low, high)
-    # Without the noise of their last digits, so that 0.3 is not above 0.3.
-    rounded = (float(f"{level:.15g}") for level in levels)
-    return [level for level in rounded if low < level < high]
-
-
-def _even_levels(low: float, high: float) -> list[float]:
-    """The multiples of a round step that cover this range."""
-    if low == high:
-        return []
-    least_step = (high - low) / CONTOUR_RULE.most_steps
-    power = 10.0 ** math.floor(math.log10(least_step))
-    steps = (factor * power for factor in CONTOUR_RULE.round_factors)
-    step = next((step for step in steps if step >= least_step), least_step)
-    return [count * step for count in range(math.floor(low / step), math.ceil(high / step) + 1)]
 
 
 def described_value(layout: Layout, position: Position) -> xr.DataArray:

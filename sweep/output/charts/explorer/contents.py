@@ -14,7 +14,7 @@ from ...level_names import inputs_at, level_names, setting_text
 from ...select import FLAG_NAMES
 from ...view import SERIES, View
 from ...wording import one_line, typeset, unit_sign, with_unit
-from .. import plan
+from .. import contour_plan, plan
 from ..layout import Cut, Layout
 from ..paper import usual_grid
 from .planning import Explorer
@@ -47,7 +47,7 @@ def contents(explorer: Explorer) -> JsonObject:
         },
         "bandOpacity": plan.BAND_OPACITY,
         "axisMargin": plan.AXIS_MARGIN,
-        "contourRule": _as_object(plan.CONTOUR_RULE._asdict()),
+        "contourRule": _as_object(contour_plan.CONTOUR_RULE._asdict()),
         "dimensions": list(dimensions.values()),
         "outputs": [_output(layout) for layout in explorer.layouts],
         "leftOut": explorer.left_out,
@@ -168,7 +168,7 @@ def _contour_axes(layout: Layout) -> JsonObject:
     """The plan of both axes of contours, by their letters."""
     axes: JsonObject = {}
     for letter in "xy":
-        axis = plan.contour_axis(layout, letter)
+        axis = contour_plan.contour_axis(layout, letter)
         nodes = layout.view.levels(layout.contour_dim(letter))[axis.order[axis.in_view]]
         axes[letter] = {
             "span": axis.span,
