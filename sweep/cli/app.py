@@ -4,13 +4,12 @@ Each command imports what it needs when it runs, so that ``--help`` answers at o
 """
 
 import json
-import re
 import shutil
 import signal
 import sys
 import warnings
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, cast
+from typing import Annotated
 
 import typer
 
@@ -18,10 +17,8 @@ from .. import __version__
 from ..engine.memory_limits import explaining_shortage
 from ..util.atomic import refuse_to_replace
 from ..util.messages import InputError, RunError, log_note, silence_other_logs
+from . import showing
 from .assignments import parse_assignments
-
-if TYPE_CHECKING:
-    from ..output.charts.options import Kind, Page
 
 app = typer.Typer(
     add_completion=False,
@@ -32,25 +29,10 @@ app = typer.Typer(
 )
 
 
-Result = Annotated[Path, typer.Argument(help="A result.nc, a result.zarr or a run's folder.")]
-Select = Annotated[
-    list[str] | None,
-    typer.Option(
-        metavar="NAME=VALUE",
-        help="Keep one value, a list a,b, low:high or start:stop:step. Repeatable.",
-    ),
-]
-Envelope = Annotated[
-    list[str] | None, typer.Option(help="Take the worst case over this dimension.")
-]
 Units = Annotated[
     str | None,
     typer.Option(help="Of bare numbers and results: si (m, kPa, kN/m3) or us (ft, psf, pcf)."),
 ]
-Limits = Annotated[
-    str | None, typer.Option(metavar="LOW:HIGH", help="The axis's ends. One may be left out.")
-]
-Title = Annotated[str | None, typer.Option(help="Replaces the study's title.")]
 
 
 def _show_version(asked: bool) -> None:
@@ -177,96 +159,8 @@ def _check_plot_path(plot: Path, arguments: dict[str, object]) -> None:
     refuse_to_replace(plot, inputs, "Choose another name for --plot.")
 
 
-@app.command()
-def chart(
-    result: Result,
-    out: Annotated[Path, typer.Option(help="A PNG, SVG or PDF file, or an HTML explorer.")],
-    x: Annotated[str | None, typer.Option(help="The parameter along the x axis.")] = None,
-    y: Annotated[
-        list[str] | None,
-        typer.Option(help="The output (K by default; repeatable), or a parameter for contours."),
-    ] = None,
-    hue: Annotated[str | None, typer.Option(help="A colour and marker for each value.")] = None,
-    style: Annotated[str | None, typer.Option(help="A line style for each value.")] = None,
-    row: Annotated[str | None, typer.Option(help="A row of panels for each value.")] = None,
-    column: Annotated[str | None, typer.Option(help="A column of panels for each value.")] = None,
-    select: Select = None,
-    envelope: Envelope = None,
-    kind: Annotated[
-        str | None, typer.Option(help="line, contour, band, histogram or indices.")
-    ] = None,
-    value: Annotated[list[str] | None, typer.Option(help="The output to contour.")] = None,
-    log: Annotated[list[str] | None, typer.Option(help="The logarithmic axis: x or y.")] = None,
-    book: Annotated[
-        bool, typer.Option("--book", help="A PDF page for each remaining combination.")
-    ] = False,
-    xlim: Limits = None,
-    ylim: Limits = None,
-    wrap: Annotated[int | None, typer.Option(help="The panels in a row.")] = None,
-    page: Annotated[str | None, typer.Option(help="The paper: a4 or letter.")] = None,
-    title: Title = None,
-) -> None:
-    """Draw a chart of a result."""
-    from ..output.charts.writing import chart as draw_chart
-    from ..store.opening import open_result
-    from .selections import parse_selections
-
-    with open_result(result, chunked=False) as opened:
-        draw_chart(
-            opened,
-            out,
-            x=x,
-            y=_split(y),
-            hue=hue,
-            style=style,
-            row=row,
-            column=column,
-            select=parse_selections(select, opened),
-            envelope=_split(envelope),
-            # `chart` itself refuses a kind or a page that it does not know.
-            kind=cast("Kind | None", kind),
-            value=_split(value),
-            log=_split(log),
-            book=book,
-            xlim=_split_ends(xlim),
-            ylim=_split_ends(ylim),
-            wrap=wrap,
-            page=cast("Page | None", page),
-            title=title,
-        )
-    print(out)
-
-
-@app.command()
-def table(
-    result: Result,
-    out: Annotated[Path, typer.Option(help="A CSV, XLSX, Markdown (.md) or LaTeX (.tex) file.")],
-    value: Annotated[list[str] | None, typer.Option(help="The output. Repeatable.")] = None,
-    rows: Annotated[list[str] | None, typer.Option(help="The dimension down the page.")] = None,
-    columns: Annotated[list[str] | None, typer.Option(help="The dimension across it.")] = None,
-    select: Select = None,
-    envelope: Envelope = None,
-    digits: Annotated[int | None, typer.Option(help="Decimal places.")] = None,
-    title: Title = None,
-) -> None:
-    """Write a design table, or without rows and columns a tidy one."""
-    from ..output.tables.writing import table as write_table
-    from ..store.opening import open_result
-    from .selections import parse_selections
-
-    with open_result(result, chunked=False) as opened:
-        written = write_table(
-            opened,
-            out,
-            value=_split(value),
-            rows=_split(rows),
-            columns=_split(columns),
-            select=parse_selections(select, opened),
-            envelope=_split(envelope),
-            digits=digits,
-            title=title,
-        )
-    print(written)
+app.command()(showing.chart)
+app.command()(showing.table)
 
 
 @app.command()
@@ -318,18 +212,6 @@ def verify() -> None:
         raise RunError(
             f"{passed.count(False)} of {len(passed)} figures differ without an explanation."
         )
-
-
-def _split(items: list[str] | None) -> list[str]:
-    """The names of a repeatable option, each use of which may hold several between commas."""
-    return [name.strip() for item in items or [] for name in item.split(",")]
-
-
-def _split_ends(limits: str | None) -> list[str] | None:
-    """The ends of an axis, from LOW:HIGH or LOW,HIGH."""
-    if limits is None:
-        return None
-    return re.split("[,:]", limits)
 
 
 def main() -> None:
