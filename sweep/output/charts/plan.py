@@ -2,12 +2,15 @@
 
 Both only draw what is chosen here, so this module imports neither plotting library. Two choices
 depend on the values in view, which the explorer slices in the browser: a contour plot's levels, and
-the range of an axis that fits its values. Their numbers are sent as data to explorer/rules.js, and a
-browser test holds its results to those of the printed chart.
+the range of an axis that fits its values. Their numbers are sent as data to explorer/rules.js, and
+a browser test holds its results to those of the printed chart.
 """
 
+import contextlib
 import math
-from collections.abc import Mapping
+import os
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,12 +18,13 @@ import xarray as xr
 
 from earthsweep.kernels import status
 
-from ...schema.result import is_status, short_name, statistic_of, units_of
+from ...schema.result import is_input, is_status, short_name, statistic_of, units_of
+from ...util.messages import InputError
 from ..level_names import level_names
-from ..select import FLAG_NAMES
+from ..select import FLAG_NAMES, in_numbers
 from ..view import SERIES, Position
-from ..wording import CAUTION_MEANING, one_line, shortened
-from .layout import Layout, Limits
+from ..wording import CAUTION_MEANING, letters_in, one_line, shortened, width_of, with_unit
+from .layout import Cut, Layout, Limits
 
 COLOURS = (
     *("#000000", "#0060a8", "#c84b00", "#00805c", "#9b3f93", "#8a6d00"),
@@ -35,12 +39,13 @@ MARKERS = (
 CAUTION_COLOUR = "#f2c879"
 UNSOLVED_COLOUR = "#b8b8b8"
 CONTOUR_COLOUR = "#08306b"
+LEVEL_COLOUR = "#b00020"
+WATER_COLOUR = "#1273c4"
 BAND_OPACITY = 0.16
 # An axis that fits its values leaves this share of their range free at each end.
 AXIS_MARGIN = 0.05
 
 _MARKERS_A_CURVE = 6
-_MOST_TICKS = 20
 _TICK_LETTERS = 22
 
 _CAUTION = f"caution: {CAUTION_MEANING}."
@@ -152,17 +157,154 @@ def value_axis(layout: Layout, highest: float) -> Axis:
 
 
 def named_ticks(layout: Layout) -> tuple[Tick, ...]:
-    """The names that are printed along the curves' axis, if it is an axis of names."""
+    """Every name along the curves' axis, if it is an axis of names."""
     dim = layout.along[-1]
     if layout.kind not in ("line", "band") or layout.is_numeric(dim):
         return ()
-    size = layout.view.sizes[dim]
-    places = range(0, size, math.ceil(size / _MOST_TICKS))
-    names = map(one_line, level_names(layout.view, dim, places))
-    return tuple(
-        Tick(place, shortened(name, _TICK_LETTERS), name)
-        for place, name in zip(places, names, strict=True)
-    )
+    places = range(layout.view.sizes[dim])
+    names = [one_line(name) for name in level_names(layout.view, dim, places)]
+    return tuple(map(Tick, places, distinct_short_names(names, _TICK_LETTERS), names))
+
+
+def distinct_short_names(names: Sequence[str], width: int) -> list[str]:
+    """The names cut to about this many letters. Names that differ stay different."""
+    short = {name: shortened(name, width) for name in names}
+    alike: dict[str, list[str]] = {}
+    for name, text in short.items():
+        alike.setdefault(text, []).append(name)
+    for group in alike.values():
+        if len(group) > 1:
+            short |= _around_difference(group, width)
+    # Names that differ in several distant places cannot be cut at all.
+    uses = Counter(short.values())
+    return [short[name] if uses[short[name]] == 1 else name for name in names]
+
+
+def _around_difference(names: list[str], width: int) -> dict[str, str]:
+    """Each name's first letters, and then the part in which the names start to differ."""
+    shared = os.path.commonprefix(names)  # noqa: RUF071 (these are no paths)
+    kept = letters_in(width - 2, names[0])
+    head = kept // 3
+    # A whole word or number is easier to know again than its last letters.
+    start = max(shared.rfind(" ") + 1, len(shared) - head)
+    if start <= head:
+        head = start = 0
+    short = {}
+    for name in names:
+        end = max(start + kept - head, len(shared) + 1)
+        text = name[start:end].rstrip()
+        if start:
+            text = f"{name[:head].rstrip()}…{text}"
+        if end < len(name):
+            text += "…"
+        short[name] = text if width_of(name) > width else name
+    return short
+
+
+def axis_title(layout: Layout, letter: str) -> str | None:
+    """The user's own label of the axis "x" or "y", as plain text. It may be empty."""
+    return layout.spec.xlabel if letter == "x" else layout.spec.ylabel
+
+
+class NamedLevel(NamedTuple):
+    """A level of the chart's value that the user named, in the value's unit."""
+
+    name: str
+    value: float
+    # Plain text, such as "capacity = 100 kN/m".
+    label: str
+
+
+def named_levels(layout: Layout, position: Position | None = None) -> tuple[NamedLevel, ...]:
+    """The user's `lines` for the variable at this position, by default the first.
+
+    Where panels show different units, a level belongs to those that its own unit suits.
+    """
+    view = layout.view
+    variable = view.variable(position)
+    levels = []
+    for name, typed in layout.spec.lines.items():
+        values = _in_each_unit(layout, name, typed)
+        if units_of(variable) in values:
+            value = values[units_of(variable)]
+            amount = with_unit(f"{value:.6g}", units_of(variable))
+            label = f"{one_line(name)} = {amount}" if name.strip() else amount
+            levels.append(NamedLevel(one_line(name), value, label))
+    return tuple(levels)
+
+
+def _in_each_unit(layout: Layout, name: str, typed: float | str) -> dict[str, float]:
+    """One of the user's `lines`, in each of the chart's units that it can be given in."""
+    variables = [layout.view.result[key] for key in layout.view.names]
+    if any(map(is_status, variables)):
+        raise InputError("lines needs a value that is a number, and a status is not.")
+    values = {}
+    for variable in variables:
+        measure = xr.DataArray(0.0, name=name, attrs={"units": units_of(variable) or "1"})
+        with contextlib.suppress(InputError, ValueError):
+            value = float(str(in_numbers(measure, typed)))
+            if math.isfinite(value):
+                values[units_of(variable)] = value
+    subject = f"lines: '{name}' = {typed!r}"
+    if not values:
+        units = dict.fromkeys(units_of(variable) or "no unit" for variable in variables)
+        raise InputError(f"{subject} must be a number in the value's unit ({' or '.join(units)}).")
+    if len(values) > 1:
+        raise InputError(f'{subject} needs its unit, as in "100 kN/m": the panels have several.')
+    is_logarithmic = layout.kind in ("line", "band") and layout.value_letter in layout.spec.log
+    if is_logarithmic and min(values.values()) <= 0:
+        raise InputError(f"{subject} must be above zero on a logarithmic axis.")
+    return values
+
+
+class Length(NamedTuple):
+    """A length and its unit."""
+
+    value: float
+    units: str
+
+
+def wall_height(layout: Layout, cut: Cut) -> Length | None:
+    """The height of every wall in a panel, or None if it is unknown or they differ.
+
+    ``cut`` includes the page. A dimension that it lacks counts with all its values.
+    """
+    heights = _input_in(layout, cut, "H")
+    height = None if heights is None else _only_value(heights)
+    if heights is None or height is None or height <= 0:
+        return None
+    return Length(height, units_of(heights))
+
+
+def water_level(layout: Layout, cut: Cut) -> float | None:
+    """The water table's depth over the wall's height, if all walls in the cut have the same.
+
+    It is None too for water below the heel.
+    """
+    depths = _input_in(layout, cut, "water_depth")
+    heights = _input_in(layout, cut, "H")
+    if depths is None or heights is None:
+        return None
+    ratio = _only_value(depths / heights)
+    return ratio if ratio is not None and 0 <= ratio <= 1 else None
+
+
+def _input_in(layout: Layout, cut: Cut, name: str) -> xr.DataArray | None:
+    """The values that an input takes in a panel, those under an envelope included."""
+    view = layout.view
+    coordinate = view.selected.coords.get(name)
+    if coordinate is None or not is_input(name, coordinate) or not view.takes(name):
+        return None
+    own = {dim: indices for dim, indices in cut.items() if dim in coordinate.dims}
+    return xr.DataArray(coordinate.variable.isel(own))
+
+
+def _only_value(values: xr.DataArray) -> float | None:
+    """The one finite number that these all are, if there is one."""
+    numbers = values.to_numpy().astype(float).ravel()
+    if np.isfinite(numbers).all() and np.allclose(numbers, numbers[0], rtol=1e-9, atol=0):
+        return float(numbers[0])
+    return None
 
 
 def within_limits(span: Span, limits: Limits) -> Span:
