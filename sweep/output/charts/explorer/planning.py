@@ -58,11 +58,17 @@ def plan_explorer(result: xr.Dataset, spec: ChartSpec) -> Explorer:
             if layout.along != first.along or layout.view.names == first.view.names:
                 continue
             if _value_count(layout) > room or _lone_points(layout) > MOST_LONE_POINTS:
-                left_out.append(name)
+                left_out += _not_shown(name, layout, first)
             else:
                 layouts.append(layout)
                 room -= _value_count(layout)
     return Explorer(layouts, left_out)
+
+
+def _not_shown(name: str, layout: Layout, first: Layout) -> list[str]:
+    """What a reader loses with this output. The first chart may show some or all of it."""
+    missing = [key for key in layout.view.names if key not in first.view.names]
+    return [name] if missing == layout.view.names else missing
 
 
 def _value_count(layout: Layout) -> int:
@@ -110,13 +116,15 @@ def _showing(layout: Layout, name: str) -> ChartSpec:
     """The same chart of another output, without what was said about the first one's values."""
     spec = layout.spec
     if layout.kind == "contour":
-        return spec.model_copy(update={"value": [name], "levels": []})
+        return spec.model_copy(update={"value": [name], "levels": [], "lines": {}})
     axis = layout.value_letter
     dim = layout.along[-1]
     changes: dict[str, object] = {
         "y": [name],
         "value": [],
         f"{axis}lim": [],
+        f"{axis}label": None,
+        "lines": {},
         "log": [*set(spec.log) - {axis}],
     }
     x = dim if dim == SERIES else layout.view.coordinate(dim).name
