@@ -222,6 +222,8 @@ def _global_attributes(study: Study) -> Attributes:
             absent.append(f"{parameter.name}: {parameter.if_absent}")
     if absent:
         attributes["not_given"] = "\n".join(absent)
+    if study.charts:
+        attributes["charts"] = study.charts
     if study.warnings:
         attributes["warnings"] = "\n".join(study.warnings)
     return attributes

@@ -34,6 +34,8 @@ class _EmbeddedStudy(NamedTuple):
     # The warnings about its input, or None if the result does not say which those are.
     warnings: tuple[str, ...] | None
     is_of_this_release: bool
+    # The charts that the study had. They are passed on to a new result, and are not drawn.
+    charts: str
 
 
 def load_study_or_result(
@@ -61,7 +63,8 @@ def load_embedded_study(
         embedded = _read(path)
         _check_units(path, embedded.document, units)
         if changes or embedded.warnings is None:
-            return study_from_document(embedded.document, path, changes, storage, units)
+            file = study_from_document(embedded.document, path, changes, storage, units)
+            return replace(file, study=replace(file.study, charts=embedded.charts))
         # A stored study has lost the spellings and units that were typed. Read again it would miss
         # some warnings and draw false ones, so only another release can have any to add.
         if embedded.is_of_this_release:
@@ -75,7 +78,7 @@ def load_embedded_study(
         if text not in issued:
             warn(text)
     warnings = tuple(dict.fromkeys([*embedded.warnings, *issued]))
-    return replace(file, study=replace(file.study, warnings=warnings))
+    return replace(file, study=replace(file.study, warnings=warnings, charts=embedded.charts))
 
 
 def _result_at(source: object) -> Path | None:
@@ -118,6 +121,7 @@ def _read(path: Path) -> _EmbeddedStudy:
                 document,
                 warnings=input_warnings(result.attrs),
                 is_of_this_release=result.attrs.get("earthsweep_version") == __version__,
+                charts=result.attrs.get("charts", ""),
             )
     except InputError:
         raise

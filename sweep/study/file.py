@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeVar
 
+import tomli_w
+
 from ..reader.sources import source_of
 from ..reader.text import decode, read_bytes
 from ..schema.sections import (
@@ -115,11 +117,18 @@ def study_from_document(
             sampling=document.get("sampling"),
             folder=path.parent,
         )
-    study = replace(study, title=title, **stored_as.model_dump())
+    study = replace(study, title=title, charts=_charts_text(charts), **stored_as.model_dump())
     cluster = None
     if "cluster" in document:
         cluster = validate_section(ClusterSpec, document["cluster"], "[cluster]")
     return StudyFile(path.stem, study, charts, tables, cluster, files_read)
+
+
+def _charts_text(charts: tuple[ChartSpec, ...]) -> str:
+    """The charts as TOML, for the result to hold."""
+    if not charts:
+        return ""
+    return tomli_w.dumps({"chart": [chart.model_dump(exclude_defaults=True) for chart in charts]})
 
 
 def _locate(source: str | Path) -> Path:

@@ -156,6 +156,8 @@ class Study:
     # What is doubtful about the input, a sentence or two each.
     warnings: tuple[str, ...] = ()
     title: str = ""
+    # The file's [[chart]] sections, as TOML. Like the title, they are no part of the identity.
+    charts: str = ""
     dtype: str = "float64"
     compression: bool = False
     format: str = "netcdf"

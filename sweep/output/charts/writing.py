@@ -11,6 +11,7 @@ from ...schema.sections import ChartSpec, validate_section
 from ...util.file_types import CHART_FORMATS, format_of, output_path
 from ...util.messages import InputError
 from ..reshaped import check_dataset
+from .explorer.first_view import first_view
 from .explorer.page import write_explorer
 from .explorer.planning import Explorer, plan_explorer
 from .figures import draw_figures, save_figures
@@ -82,7 +83,8 @@ def chart(
         What `sweep`, `evaluate`, `run`, `open` or `envelope` returned.
     out
         A PNG, SVG, PDF or HTML file. An HTML file is an explorer, with a control for each
-        dimension that is not drawn.
+        dimension that is not drawn. If no key says what to draw, it opens on the study's first
+        chart.
     kind
         ``"line"`` (the default), ``"contour"``, ``"band"``, ``"histogram"`` or ``"indices"``.
     x
@@ -163,6 +165,8 @@ def chart(
     spec = validate_section(ChartSpec, given, "the chart")
     check_dataset(result)
     paths = [] if out is None else [output_path(out, result)]
+    if paths and format_of(paths[0], CHART_FORMATS) == "html":
+        spec = first_view(result, spec)
     planned = plan_chart(
         result, spec, [format_of(path, CHART_FORMATS) for path in paths] or ["pdf"]
     )
