@@ -11,7 +11,7 @@ from ..schema.result import Role, inputs_read, role_of, units_of, warnings_of
 from ..util.arrays import contiguous_steps, rectangles
 from .level_names import amount_text, point_names
 from .view import SERIES, View
-from .wording import short_text
+from .wording import one_line, short_text
 
 # Walls are listed one by one while their inputs fit in so many letters, and otherwise as ranges.
 CHART_LETTERS = 900
@@ -30,17 +30,46 @@ def notes_of(view: View, placed: Sequence[str], described: Sequence[str], room: 
     fixed = stated_inputs(view, placed)
     listed = [dim for dim in (*placed, *view.enveloped) if dim not in described]
     return [
-        *_methods(view),
+        *users_notes(view),
+        *general_notes(view),
         *_fixed(fixed),
         *(note for dim in dict.fromkeys(listed) for note in _inputs_along(view, dim, room)),
         *_formulas(view),
         *_uncertain(view),
         *_measured_movement(view),
         *_not_taken(view, [*fixed, *placed]),
-        *dict.fromkeys(x.attrs["blended"] for x in view.result.values() if "blended" in x.attrs),
+        *_blended(view),
         *_envelope(view),
-        *(f"Warning: {line}" for line in warnings_of(view.result)),
+        *_input_warnings(view),
     ]
+
+
+def general_notes(view: View) -> list[str]:
+    """Those of `notes_of` that a report may state once for all: the methods and the meanings.
+
+    Every other note belongs to its own chart or table.
+    """
+    return _methods(view)
+
+
+def users_notes(view: View) -> list[str]:
+    """The user's own ``note``: a note for each of its lines."""
+    lines = (one_line(line).strip() for line in view.note.splitlines())
+    return [line for line in lines if line]
+
+
+def warning_notes(view: View) -> list[str]:
+    """Those of `notes_of` that are never left out: the warnings, and that values were blended."""
+    return [*_blended(view), *_input_warnings(view)]
+
+
+def _input_warnings(view: View) -> list[str]:
+    return [f"Warning: {line}" for line in warnings_of(view.result)]
+
+
+def _blended(view: View) -> list[str]:
+    stated = (x.attrs["blended"] for x in view.result.values() if "blended" in x.attrs)
+    return list(dict.fromkeys(stated))
 
 
 def stated_inputs(view: View, placed: Sequence[str]) -> dict[str, xr.DataArray]:
@@ -62,7 +91,7 @@ def gaps_explained(view: View) -> list[str]:
         variable = view.result[name]
         role = role_of(variable)
         is_complete = role == Role.OUTPUT and "missing" not in variable.attrs
-        if is_complete or role in (Role.STATUS, Role.FAILURES):
+        if is_complete or role == Role.FAILURES or view.is_worded(name):
             continue
         has_gap, has_infinity = _scan(view, series)
         if has_gap:

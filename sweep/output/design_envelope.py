@@ -24,8 +24,18 @@ from ..schema.result import (
 )
 from ..schema.spelling import match_name
 from ..util.messages import InputError, warn
+from .governing import (
+    GOVERNS,
+    case_levels,
+    first_level,
+    governing_attributes,
+    governing_name,
+    governing_names,
+    in_first_case,
+    prefix_of,
+)
 from .reshaped import restored
-from .select import status_of
+from .select import is_reason, status_of
 
 _MOST_LISTED = 8
 # The first of these that a result has finds the case that other outputs describe.
@@ -65,6 +75,10 @@ def envelope(result: xr.Dataset, over: str | Sequence[str]) -> xr.Dataset:
     If any case has no solution, the envelope there is NaN with that case's status. A ``caution`` in
     any case is kept too. A lazy result stays lazy.
 
+    The coordinate ``governing_<dimension>`` holds the case that governs the thrust, or else K: its
+    attribute ``governs`` names the variable. Of equal cases it is the first, and without a
+    solution it is NaN or empty. With several models it is ``<model>_governing_<dimension>``.
+
     Parameters
     ----------
     result
@@ -79,23 +93,107 @@ def envelope(result: xr.Dataset, over: str | Sequence[str]) -> xr.Dataset:
     """
     is_list = isinstance(over, Iterable) and not isinstance(over, str)
     names = list(over) if is_list else [over]
-    result = restored(result, names)
+    return envelope_for(result, names, None)
+
+
+def envelope_for(
+    result: xr.Dataset, over: Sequence[str], subjects: Sequence[str] | None
+) -> xr.Dataset:
+    """As `envelope`, with the cases that govern these variables, or by default each main load."""
+    result = restored(result, over)
+    dims = [match_name("dimension for the envelope", name, map(str, result.dims)) for name in over]
+    if subjects is None:
+        subjects = main_loads(result, dims)
     recovered = _recovered_coefficients(result)
     result = result.assign(recovered)
-    for name in names:
+    for name in over:
         dim = match_name("dimension for the envelope", name, map(str, result.dims))
-        if dim in ("side", "depth_ratio", "parameter", "quantile"):
-            raise InputError(f"An envelope over {dim} would compare unlike things: select one.")
-        worst = {
-            str(key): _worst(result, str(key), dim)
-            for key, variable in result.data_vars.items()
-            if dim in variable.dims and not _only_describes_inputs(variable)
-        }
-        note = _cases_text(result, dim)
-        if result.attrs.get("envelope"):
-            note = f"{result.attrs['envelope']}; {note}"
-        result = result.drop_dims(dim).assign(worst).assign_attrs(envelope=note)
+        result = _over_one(result, dim, subjects)
     return result.drop_vars(recovered)
+
+
+def _over_one(result: xr.Dataset, dim: str, subjects: Sequence[str]) -> xr.Dataset:
+    """The envelope over one dimension."""
+    if dim in ("side", "depth_ratio", "parameter", "quantile"):
+        raise InputError(f"An envelope over {dim} would compare unlike things: select one.")
+    earlier = {name: result.variables[name] for name in governing_names(result)}
+    # Arithmetic compares coordinates, and so might compute these.
+    result = result.drop_vars(earlier)
+    worst = {
+        str(key): _worst(result, str(key), dim)
+        for key, variable in result.data_vars.items()
+        if dim in variable.dims and not _only_describes_inputs(variable)
+    }
+    cases = {}
+    for name, own in earlier.items():
+        if dim not in own.dims:
+            cases[name] = own
+        elif own.attrs[GOVERNS] in worst:
+            cases[name] = in_first_case(worst_cases(result, own.attrs[GOVERNS], dim), own, dim)
+            cases[name].attrs = own.attrs
+    for subject in subjects:
+        name = governing_name(result[subject], dim)
+        # A name that the user has taken stays theirs.
+        if subject in worst and name not in result.variables and name not in result.dims:
+            levels = case_levels(result, dim)
+            cases[name] = first_level(worst_cases(result, subject, dim), levels, dim)
+            cases[name].attrs = governing_attributes(result, subject, dim)
+    note = _cases_text(result, dim)
+    if result.attrs.get("envelope"):
+        note = f"{result.attrs['envelope']}; {note}"
+    return result.drop_dims(dim).assign(worst).assign_coords(cases).assign_attrs(envelope=note)
+
+
+def worst_cases(result: xr.Dataset, name: str, dim: str) -> xr.Variable:
+    """Whether each case is this variable's worst. Several may be, and none without a solution."""
+    governing = _governing(result, result[name])
+    load = _sign(result, governing, dim) * governing
+    solved = status_of(result, name).max(dim) < status.NO_SOLUTION
+    is_worst = (load == load.max(dim, skipna=False)) & solved
+    return is_worst.variable.transpose(*(d for d in result[name].dims if d in is_worst.dims), ...)
+
+
+def main_loads(result: xr.Dataset, dims: Sequence[str]) -> list[str]:
+    """For each model, the variable whose governing case an envelope over these dimensions names.
+
+    A variable of the user's own is taken only where no model has a load.
+    """
+    preferred = (*LOADS, *_WORSE_WHEN_HIGH, "K_code")
+    statistics = ("", "mean", "quantile")
+    candidates = [
+        variable
+        for variable in result.data_vars.values()
+        if has_worst_case(variable) and set(dims).intersection(variable.dims)
+    ]
+    loads = [
+        variable
+        for variable in candidates
+        if not is_users_own(variable)
+        and output_of(variable) in preferred
+        and statistic_of(variable) in statistics
+    ]
+    chosen: dict[str, str] = {}
+    for load in sorted(
+        loads, key=lambda x: (statistics.index(statistic_of(x)), preferred.index(output_of(x)))
+    ):
+        chosen.setdefault(prefix_of(load), str(load.name))
+    if not chosen:
+        return [str(variable.name) for variable in candidates[:1]]
+    return [str(name) for name in result.data_vars if name in chosen.values()]
+
+
+def has_worst_case(variable: xr.DataArray) -> bool:
+    """Whether the variable's envelope is its value in one case, as that of a status is not."""
+    is_value = role_of(variable) in (Role.OUTPUT, Role.FORMULA, Role.STATISTIC, Role.ADDED)
+    return is_value and "parameter" not in variable.dims and not _only_describes_inputs(variable)
+
+
+def governed_by(result: xr.Dataset, name: str) -> str:
+    """The variable whose worst case this one is taken from, or itself if the result lacks it."""
+    try:
+        return str(_governing(result, result[name]).name)
+    except InputError:
+        return name
 
 
 def _only_describes_inputs(variable: xr.DataArray) -> bool:
@@ -144,10 +242,13 @@ def _worst(result: xr.Dataset, name: str, dim: str) -> xr.DataArray:
     """One variable's envelope over a dimension."""
     variable = result[name]
     if is_status(variable):
-        worst = variable.max(dim)
-        # Only the active side can support itself, and there any thrust is worse than none.
-        worst = worst.where(worst != status.SELF_SUPPORTING, variable.min(dim))
-        return worst.astype(np.uint8).assign_attrs(variable.attrs)
+        return _worst_status(variable, dim).assign_attrs(variable.attrs)
+    if is_reason(variable):
+        statuses = status_of(result, name)
+        is_worst = statuses == _worst_status(statuses, dim)
+        # Any of these cases will do, and the highest code is not the bare status.
+        reasons = variable.where(is_worst, 0).max(dim).astype(variable.dtype)
+        return reasons.drop_attrs(deep=False).assign_attrs(variable.attrs)
     if role_of(variable) == Role.FAILURES:
         widest = variable.min(dim) if output_of(variable) == FAILED_LOW else variable.max(dim)
         return widest.assign_attrs(variable.attrs)
@@ -170,6 +271,13 @@ def _worst(result: xr.Dataset, name: str, dim: str) -> xr.DataArray:
     worst = worst.where(solved).transpose(*(d for d in variable.dims if d != dim), ...)
     # Arithmetic may have brought in the attributes of other variables.
     return worst.astype(variable.dtype).drop_attrs(deep=False).assign_attrs(variable.attrs)
+
+
+def _worst_status(statuses: xr.DataArray, dim: str) -> xr.DataArray:
+    """The gravest status along a dimension."""
+    worst = statuses.max(dim)
+    # Only the active side can support itself, and there any thrust is worse than none.
+    return worst.where(worst != status.SELF_SUPPORTING, statuses.min(dim)).astype(np.uint8)
 
 
 def _siblings(result: xr.Dataset, variable: xr.DataArray) -> dict[tuple[str, str], xr.DataArray]:
@@ -263,7 +371,8 @@ def _sign(result: xr.Dataset, variable: xr.DataArray, dim: str) -> xr.DataArray 
 def needed_for_envelope(result: xr.Dataset, name: str) -> list[str]:
     """The variables that the envelope of this one reads, besides itself."""
     variable = result[name]
-    if role_of(variable) in (Role.STATUS, Role.FAILURES) or "parameter" in variable.dims:
+    is_flag = role_of(variable) in (Role.STATUS, Role.FAILURES) or is_reason(variable)
+    if is_flag or "parameter" in variable.dims:
         return []
     recovered = _recovered_coefficients(result)
     result = result.assign(recovered)

@@ -10,7 +10,8 @@ from earthsweep.kernels import status
 from ..schema.result import Role, is_computed_input, is_status, status_name, with_roles
 from ..schema.spelling import parameter_named
 from ..util.messages import InputError
-from .select import FLAG_NAMES, NO_VALUE
+from .governing import GOVERNS, governing_names, no_case
+from .select import FLAG_NAMES, NO_VALUE, is_reason
 
 BLENDED = (
     "The result was interpolated, masked or averaged after it was computed. A value that may draw "
@@ -30,14 +31,47 @@ def restored(result: xr.Dataset, placed: Collection[object]) -> xr.Dataset:
     ``placed`` are the names that the user gave places in a chart or a table.
     """
     check_dataset(result)
-    result = with_roles(_without_stacks(result, placed))
+    result = with_roles(_without_stacks(result.set_coords(governing_names(result)), placed))
     result = _with_statuses_of_reduced(result)
     blended = {
         name: _true_statuses(result, str(name))
         for name, variable in result.data_vars.items()
         if is_status(variable) and variable.dtype != np.uint8
     }
-    return result.assign(blended)
+    result = _without_blended_cases(result).assign(blended)
+    return _without_blended_reasons(result)
+
+
+def _without_blended_reasons(result: xr.Dataset) -> xr.Dataset:
+    """Put the bare status in place of reasons that were interpolated, masked or averaged.
+
+    Half way between two reasons may lie the code of a third, which is true of neither point.
+    """
+    for name, reasons in result.data_vars.items():
+        if not is_reason(reasons):
+            continue
+        statuses = result.get(reasons.attrs["ancillary_variables"])
+        has_same_points = statuses is None or set(statuses.dims) == set(reasons.dims)
+        if reasons.dtype == status.CODE_TYPE and has_same_points:
+            continue
+        bare = xr.full_like(reasons, NO_VALUE) if statuses is None else statuses
+        codes = bare.astype(status.CODE_TYPE).drop_attrs(deep=False)
+        result = result.assign({name: codes.assign_attrs(reasons.attrs)})
+    return result
+
+
+def _without_blended_cases(result: xr.Dataset) -> xr.Dataset:
+    """Name no governing case where values were interpolated: half way between two cases is none.
+
+    Masking leaves the coordinate true. It makes a status float32, and blending makes it float64.
+    """
+    for name in governing_names(result):
+        cases = result.variables[name]
+        subject = cases.attrs[GOVERNS]
+        flags = status_name(result, subject) if subject in result.data_vars else None
+        if flags is not None and result[flags].dtype == np.float64:
+            result = result.assign_coords({name: xr.full_like(cases, no_case(cases))})
+    return result
 
 
 def _without_stacks(result: xr.Dataset, placed: Collection[object]) -> xr.Dataset:
@@ -58,7 +92,7 @@ def _with_statuses_of_reduced(result: xr.Dataset) -> xr.Dataset:
     """Give a variable that was reduced by itself the worst status of the points that made it."""
     for name, variable in result.data_vars.items():
         statuses = result.get(variable.attrs.get("ancillary_variables", ""))
-        if statuses is None:
+        if statuses is None or is_reason(variable):
             continue
         lost = [dim for dim in statuses.dims if dim not in variable.dims]
         if lost:

@@ -50,9 +50,16 @@ def _named(name: str, short_names: Mapping[str, str]) -> list[str]:
     return [full for full, short in short_names.items() if short == chosen]
 
 
+def is_reason(variable: xr.DataArray) -> bool:
+    """Whether the variable holds the codes behind a status."""
+    return variable.attrs.get("role") == "reason"
+
+
 def status_of(result: xr.Dataset, name: str) -> xr.DataArray:
     """The variable's statuses. Without a status variable, NaN is only known to have no value."""
     found = status_name(result, name)
+    if found is None and is_reason(result[name]):
+        return (result[name] & status.STATUS_BITS).astype(np.uint8)
     if found is None:
         return (result[name].isnull() * NO_VALUE).astype(np.uint8)
     return result[found]

@@ -3,19 +3,30 @@
 import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from earthsweep.kernels import status
 
-from ..schema.result import inputs_read, inputs_without_effect, is_input, short_name, status_name
-from ..schema.sections import Product
+from ..schema.result import (
+    inputs_read,
+    inputs_without_effect,
+    is_input,
+    is_status,
+    short_name,
+    status_name,
+)
+from ..schema.sections import ChartSpec, Product
 from ..schema.spelling import match_name, parameter_named
 from ..util.arrays import Array
 from ..util.messages import InputError
-from .design_envelope import envelope, needed_for_envelope
-from .select import NOT_APPLICABLE, find_variables, select, status_of
+from .design_envelope import envelope_for, governed_by, has_worst_case, needed_for_envelope
+from .governing import GOVERNS, case_settings, case_words, governing_names, is_governing, no_case
+from .select import FLAG_NAMES, NO_VALUE, NOT_APPLICABLE, is_reason, select, status_of
+from .shown_values import check_drawable, find_values
 from .wording import level_text
 
 # The dimension along which a view lists its variables.
@@ -23,6 +34,25 @@ SERIES = "model"
 
 # An index on each of some dimensions.
 Position = Mapping[str, int]
+# The same, or a slice of a dimension that is read.
+Region = Mapping[str, int | slice]
+
+# The name of each status and each reason, at its code.
+_CODE_NAMES = np.full(max(status.REASONS) + 1, "", object)
+_CODE_NAMES[list(status.REASONS)] = [reason.name for reason in status.REASONS.values()]
+_CODE_NAMES[: len(FLAG_NAMES)] = FLAG_NAMES
+
+
+class _Part(NamedTuple):
+    """Some points of a result in memory, and the sizes of the dimensions that were asked for."""
+
+    dataset: xr.Dataset
+    sizes: dict[str, int]
+
+    def spread(self, array: xr.DataArray) -> Array:
+        """An array's values over all those dimensions, in their order."""
+        broadcast: xr.Variable = array.variable.set_dims(self.sizes)
+        return broadcast.transpose(*self.sizes).to_numpy()
 
 
 class View:
@@ -36,21 +66,30 @@ class View:
         """Find the named variables, apply the selection, and check the envelope."""
         if SERIES in result.dims:
             raise InputError(f"Charts and tables need the name '{SERIES}': rename that dimension.")
-        found = (key for name in names for key in find_variables(result, name))
-        self.names = list(dict.fromkeys(found))
+        points = select(result, spec.select)
+        self.names, stand_ins = find_values(points, names, spec.envelope)
+        self.note = spec.note
+        if isinstance(spec, ChartSpec):
+            check_drawable(points, self.names, stand_ins)
         self.title: str = result.attrs.get("title", "") if spec.title is None else spec.title
         # For a list of points: the coordinate that the user named, and that stands for it.
         self.named_by: dict[str, str] = {}
         self._side_is_swept = "side" in result.dims
 
-        self.selected = _with_only(select(result, spec.select), self.names, bool(spec.envelope))
+        # What values are read from. It alone has the coordinates of an earlier envelope.
+        behind = [stand_ins[x].attrs[GOVERNS] if x in stand_ins else x for x in self.names]
+        behind = [name for name in behind if name in points.data_vars]
+        self.source = _with_only(points, behind, bool(spec.envelope))
+        self.selected = self.source.drop_vars(governing_names(self.source))
         dims = [str(dim) for dim in self.selected.dims]
         self.enveloped = [
             match_name("dimension for the envelope", name, dims) for name in spec.envelope
         ]
         # One position on each other axis is enough to learn the envelope's form and its faults.
         corner = self.selected.isel({dim: slice(1) for dim in dims if dim not in self.enveloped})
-        self.envelope_text: str = envelope(corner, self.enveloped).attrs.get("envelope", "")
+        form = envelope_for(corner, self.enveloped, [])
+        self.envelope_text: str = form.attrs.get("envelope", "")
+        self.selected = self.selected.assign(stand_ins)
         self.result = self.selected.drop_vars(
             name
             for name, coordinate in self.selected.coords.items()
@@ -145,56 +184,177 @@ class View:
         return self.result[self.names[series]]
 
     def read(
-        self, position: Mapping[str, int | slice], dims: Sequence[str], true_status: bool = False
+        self, position: Region, dims: Sequence[str], true_status: bool = False
     ) -> tuple[Array, Array]:
         """Values and statuses over ``dims``, at a position (by default the first) on the others.
 
         A position on one of ``dims`` is a slice of it. A value at a point without a solution, such
         as that of a formula with ``unsolved``, is marked as a caution, unless ``true_status``.
         """
-        if SERIES not in dims:
-            series = position.get(SERIES, 0)
-            assert not isinstance(series, slice)
-            return self._read_one(self.names[series], position, dims, true_status)
-        rest = [dim for dim in dims if dim != SERIES]
-        each = [self._read_one(name, position, rest, true_status) for name in self.names]
-        axis = dims.index(SERIES)
-        values = np.stack([own_values for own_values, _ in each], axis)
-        statuses = np.stack([own_statuses for _, own_statuses in each], axis)
+        each = [
+            self._read_one(name, position, _but_series(dims), true_status)
+            for name in self._names_at(position, dims)
+        ]
+        values = _joined([own_values for own_values, _ in each], dims)
+        statuses = _joined([own_statuses for _, own_statuses in each], dims)
         return values, statuses
 
-    def _read_one(
-        self, name: str, position: Mapping[str, int | slice], dims: Sequence[str], true_status: bool
-    ) -> tuple[Array, Array]:
-        """As `read`, for one variable."""
+    def read_reasons(
+        self, position: Region, dims: Sequence[str], true_status: bool = False
+    ) -> Array:
+        """For each cell of `read`, a code of ``status.REASONS`` that agrees with its status.
+
+        It is the bare status where the result has no reason. That may also be one of the two
+        statuses that only views give, which ``REASONS`` lacks.
+        """
+        each = [
+            self._reasons_of(name, position, _but_series(dims), true_status)
+            for name in self._names_at(position, dims)
+        ]
+        return _joined(each, dims)
+
+    def is_worded(self, name: str) -> bool:
+        """Whether a variable is shown in words: a status, a reason or a governing case."""
+        variable = self.selected[name]
+        return is_status(variable) or is_reason(variable) or is_governing(variable)
+
+    def read_words(self, position: Region, dims: Sequence[str]) -> Array:
+        """For each cell of `read`, its text. It is empty for a variable that is not worded."""
+        each = [
+            self._words_of(name, position, _but_series(dims))
+            for name in self._names_at(position, dims)
+        ]
+        return _joined(each, dims)
+
+    def read_governing(self, position: Region, dims: Sequence[str]) -> Array:
+        """For each cell of `read`, the case that governs its variable, as in 'kv = -0.1'.
+
+        It is empty where there is no solution, or no envelope, or the result does not tell.
+        """
+        each = [
+            self._settings_of(name, position, _but_series(dims))
+            for name in self._names_at(position, dims)
+        ]
+        return _joined(each, dims)
+
+    def _names_at(self, position: Region, dims: Sequence[str]) -> list[str]:
+        """The variables that a reading covers: all of them, or the one at the position."""
+        if SERIES in dims:
+            return self.names
+        series = position.get(SERIES, 0)
+        assert not isinstance(series, slice)
+        return [self.names[series]]
+
+    def _load(
+        self, names: Sequence[str], position: Region, dims: Sequence[str], with_cases: bool = False
+    ) -> _Part:
+        """These variables at a position, enveloped. The cases that govern them come on request."""
         index = {
             dim: position.get(dim, slice(None) if dim in dims else 0)
             for dim in self.sizes
             if dim != SERIES
         }
-        part = self.selected.isel(index)
+        part = self.source.isel(index, missing_dims="ignore")
         sizes = {dim: part.sizes[dim] for dim in dims}
-        part = _with_only(part, [name], bool(self.enveloped)).compute(scheduler="synchronous")
-        part = envelope(part, self.enveloped)
+        if not with_cases:
+            part = part.drop_vars(governing_names(part))
+        part = _with_only(part, names, bool(self.enveloped)).compute(scheduler="synchronous")
+        return _Part(envelope_for(part, self.enveloped, names if with_cases else []), sizes)
 
-        def over_dims(array: xr.DataArray) -> Array:
-            broadcast: xr.Variable = array.variable.set_dims(sizes)
-            return broadcast.transpose(*dims).to_numpy()
+    def _read_one(
+        self, name: str, position: Region, dims: Sequence[str], true_status: bool
+    ) -> tuple[Array, Array]:
+        """As `read`, for one variable."""
+        if is_governing(self.selected[name]):
+            cases, statuses = self._cases_of(name, position, dims)
+            if cases.dtype.kind != "f":
+                cases = np.where(cases == "", np.nan, 0.0)
+            return cases, statuses
+        return self._flagged(self._load([name], position, dims), name, true_status)
 
-        values = over_dims(part[name])
-        statuses = over_dims(status_of(part, name))
-        keeps_status = true_status and "origin" in part[name].attrs
-        if status_name(part, name) != name and not keeps_status:
+    def _flagged(self, part: _Part, name: str, true_status: bool) -> tuple[Array, Array]:
+        """A variable's values and statuses, as a reader should see them."""
+        variable = part.dataset[name]
+        values = part.spread(variable)
+        statuses = part.spread(status_of(part.dataset, name))
+        keeps_status = true_status and "origin" in variable.attrs
+        if not (is_status(variable) or is_reason(variable) or keeps_status):
             # A user's maximum that skipped an unsolved case also leaves such a value.
             is_unbacked = np.isfinite(values) & (statuses > status.CAUTION)
             statuses = np.where(is_unbacked, status.CAUTION, statuses)
-        own_side = part[name].attrs.get("side")
+        own_side = variable.attrs.get("side")
         # Shown alone, a model of one side has no such axis.
-        if own_side and self._side_is_swept and set(part["side"].dims) <= set(dims):
-            is_other_side = over_dims(part["side"] != own_side)
+        if own_side and self._side_is_swept and set(part.dataset["side"].dims) <= set(part.sizes):
+            is_other_side = part.spread(part.dataset["side"] != own_side)
             values = np.where(is_other_side, np.nan, values)
             statuses = np.where(is_other_side, NOT_APPLICABLE, statuses)
         return values, statuses
+
+    def _reasons_of(
+        self, name: str, position: Region, dims: Sequence[str], true_status: bool
+    ) -> Array:
+        """As `read_reasons`, for one variable."""
+        subject = self.subject(name)
+        reasons = reason_name(self.source, subject) if subject else None
+        if is_reason(self.selected[name]):
+            reasons = name
+        if subject is None or reasons is None:
+            return self._read_one(name, position, dims, true_status)[1].astype(status.CODE_TYPE)
+        part = self._load([subject, reasons], position, dims)
+        _, statuses = self._flagged(part, subject, true_status or subject != name)
+        codes = part.spread(part.dataset[reasons])
+        agrees = np.isin(codes, list(status.REASONS)) & ((codes & status.STATUS_BITS) == statuses)
+        return np.where(agrees, codes, statuses).astype(status.CODE_TYPE)
+
+    def _words_of(self, name: str, position: Region, dims: Sequence[str]) -> Array:
+        """As `read_words`, for one variable."""
+        variable = self.selected[name]
+        if is_governing(variable):
+            return case_words(self._cases_of(name, position, dims)[0], variable)
+        if is_reason(variable):
+            codes = self._reasons_of(name, position, dims, true_status=True)
+        else:
+            _, codes = self._read_one(name, position, dims, true_status=True)
+        if not self.is_worded(name):
+            return np.full(codes.shape, "", object)
+        return np.asarray(_CODE_NAMES[codes], object)
+
+    def _cases_of(self, name: str, position: Region, dims: Sequence[str]) -> tuple[Array, Array]:
+        """The values of a governing coordinate, and the statuses of the variable it holds for."""
+        subject = self.subject(name)
+        part = self._load([subject] if subject else [], position, dims, with_cases=True)
+        cases = part.spread(part.dataset[name])
+        if subject is None:
+            statuses = np.full(cases.shape, status.OK, np.uint8)
+        else:
+            _, statuses = self._flagged(part, subject, true_status=True)
+        is_named = pd.notna(cases) & (cases != no_case(cases))
+        is_solved = statuses < status.NO_SOLUTION
+        statuses = np.where(is_solved & ~is_named, NO_VALUE, statuses)
+        return np.where(is_solved, cases, no_case(cases)), statuses
+
+    def _settings_of(self, name: str, position: Region, dims: Sequence[str]) -> Array:
+        """As `read_governing`, for one variable."""
+        subject = self.subject(name)
+        if subject is None or not has_worst_case(self.source[subject]):
+            return np.full(self._read_one(name, position, dims, True)[1].shape, "", object)
+        part = self._load([subject], position, dims, with_cases=True)
+        _, statuses = self._flagged(part, subject, true_status=True)
+        settings = np.full(statuses.shape, "", object)
+        alike = (subject, governed_by(self.source, subject))
+        for key in governing_names(part.dataset):
+            coordinate = part.dataset[key]
+            if coordinate.attrs[GOVERNS] in alike:
+                own = case_settings(part.spread(coordinate), coordinate)
+                separator = np.where((settings != "") & (own != ""), ", ", "").astype(object)
+                settings = np.asarray(settings + separator + own, object)
+        return np.where(statuses < status.NO_SOLUTION, settings, "")
+
+    def subject(self, name: str) -> str | None:
+        """The variable itself, or the one that a governing case holds for, if the result has it."""
+        variable = self.selected[name]
+        subject = variable.attrs[GOVERNS] if is_governing(variable) else name
+        return subject if subject in self.source.data_vars else None
 
     def input_names(self) -> list[str]:
         """The coordinates that are parameters or defined names."""
@@ -247,6 +407,19 @@ class View:
     def _reads(self, variable: str, name: str) -> bool:
         read = inputs_read(self.selected[variable])
         return read is None or name in read
+
+
+def _but_series(dims: Sequence[str]) -> list[str]:
+    return [dim for dim in dims if dim != SERIES]
+
+
+def _joined(arrays: Sequence[Array], dims: Sequence[str]) -> Array:
+    """The arrays of all variables as one, or the only array if they are not among ``dims``."""
+    return np.stack(arrays, dims.index(SERIES)) if SERIES in dims else arrays[0]
+
+
+def reason_name(result: xr.Dataset, name: str) -> str | None:
+    return None
 
 
 def _with_only(result: xr.Dataset, names: Sequence[str], for_envelope: bool) -> xr.Dataset:
