@@ -1,9 +1,11 @@
 """What a kernel says about a point: one of six statuses, and the reason for it.
 
 A kernel gives a *code*, which has the status in its low three bits and the reason's number above
-them. Results store only the status, as a byte. This module does not import numba.
+them. A result stores the status as a byte, and on request the whole code as the output `reason`.
+So a reason's number and name never change. This module does not import numba.
 
-To add a reason, add a row to the table below, with the next free number of its status.
+To add a reason, add a row to the table below, with the next free number of its status. Its text
+may be a footnote of a printed table, so it must make sense to a reader who has only that page.
 """
 
 from typing import NamedTuple
@@ -62,40 +64,43 @@ ONLY_SOIL_STANDS = _reason(SELF_SUPPORTING, 3, "only_soil_stands",
     "The soil stands by its own strength, so it puts no thrust on the wall. Any water still does: "
     "see total_horizontal.")
 
+_reason(CAUTION, 0, "caution",
+    "The value lies outside the range in which the method is reliable. Check it by another method.")
 ROUGH_PLANE = _reason(CAUTION, 1, "rough_plane",
     "With wall friction above phi/2 a plane wedge overestimates passive resistance, which is "
     "unsafe. Use slip_line, log_spiral or limit_analysis.")
 ROOT_DROPPED = _reason(CAUTION, 2, "root_dropped",
-    "The ground is past its sliding limit. The value follows EN 1998-5 Annex E, which drops the "
-    "square root there: that is a convention and not an equilibrium.")
+    "The slope and the shaking make the ground itself slide. The value follows EN 1998-5 Annex E, "
+    "which then drops the square root from the formula: that is a convention, not an equilibrium.")
 STEEP_GROUND = _reason(CAUTION, 3, "steep_ground",
     "The ground, tilted by the seismic angle, is steeper than the friction angle, so it slides by "
     "itself, although a wedge at the wall has a solution.")
 NO_FAN = _reason(CAUTION, 4, "no_fan",
-    "No stress fan fits between the wall and the ground, so the closed form is not a proven "
-    "bound. Use slip_line.")
+    "The method's fan of stresses does not fit between the wall and the ground surface, so the "
+    "value is not proven to be on the safe side. Use slip_line.")
 WIDE_SPAN = _reason(CAUTION, 5, "wide_span",
-    "The span is more than three pile widths, too wide to rely on arching.")
+    "The span between the piles is more than three pile widths, too wide to rely on arching.")
 ROUGHNESS_CAPPED = _reason(CAUTION, 6, "roughness_capped",
-    "Wall shear was limited by roughness_cap over part of the wall.")
+    "Over part of the wall, friction and adhesion would have come too near the soil's own "
+    "strength, so they were cut to the limit that roughness_cap sets.")
 PROFILE_CLAMPED = _reason(CAUTION, 7, "profile_clamped",
     "The deflection table does not cover the wall, or moves into the soil. Its first and last "
     "readings were used beyond its ends, and movement into the soil was taken as zero.")
 STEEP_THRUST = _reason(CAUTION, 8, "steep_thrust",
-    "The thrust is so steeply inclined that it hardly resists some mechanisms. The value is very "
-    "sensitive, and a larger one, or none, may exist.")
+    "The thrust is so steeply inclined that it hardly resists some ways of sliding. The value is "
+    "very sensitive to the inputs: the true thrust may be larger, or there may be no equilibrium.")
 LONG_SPIRAL = _reason(CAUTION, 9, "long_spiral",
-    "The spiral turns so far that it greatly overestimates passive resistance, which is unsafe. "
-    "Use slip_line.")
+    "The spiral slip surface turns through so large an angle that it greatly overestimates "
+    "passive resistance, which is unsafe. Use slip_line.")
 PLANE_ABOVE_FAN = _reason(CAUTION, 10, "plane_above_fan",
-    "The plane wedge gives about a tenth or more above the resistance of the safe stress fan, and "
+    "The plane wedge's resistance exceeds a safe estimate (stress_fan) by about 10% or more, so it "
     "may be too high, which is unsafe. Use slip_line or limit_analysis.")
 OVERHANGING_PLANE = _reason(CAUTION, 11, "overhanging_plane",
-    "Under a wall that overhangs this far the slip surface curves, and a plane wedge can be over "
-    "a quarter too low, which is unsafe. Compare slip_line.")
+    "Under a wall that overhangs this far the slip surface curves, and a plane wedge's thrust can "
+    "be over 25% too low, which is unsafe. Compare slip_line.")
 HIGH_SURCHARGE = _reason(CAUTION, 12, "high_surcharge",
-    "Kq is over 5% above that of the limit stress field, so the resistance from the surcharge is "
-    "too high, which is unsafe. Use slip_line.")
+    "The surcharge coefficient Kq is over 5% above that of the slip-line solution, so the "
+    "resistance from the surcharge is too high, which is unsafe. Use slip_line.")
 ONLY_COMPACTION = _reason(CAUTION, 13, "only_compaction",
     "The bank stands alone, so K is zero, but the pressure that compaction locked in still acts.")
 FACE_SLIDES = _reason(CAUTION, 14, "face_slides",
@@ -111,30 +116,33 @@ OFF_THE_WALL = _reason(CAUTION, 17, "off_the_wall",
     "Shaking lowers the thrust so far that, with the seismic increment acting at its given "
     "height, the resultant lies off the wall.")
 K0_ABOVE_PASSIVE = _reason(CAUTION, 18, "k0_above_passive",
-    "K0 exceeds Rankine's passive coefficient, which the soil cannot hold.")
+    "The at-rest coefficient K0 exceeds Rankine's passive coefficient, so the soil cannot hold "
+    "this pressure.")
 SHAKEN_SLOPE_AT_REST = _reason(CAUTION, 19, "shaken_slope_at_rest",
     "The seismic increment is that of level ground, and leaves out the soil that rises behind the "
     "wall, which is unsafe.")
 NO_FAN_IN_LAYER = _reason(CAUTION, 20, "no_fan_in_layer",
-    "In some layer no stress fan fits between the wall and the ground, so the pressure from the "
-    "load above that layer, or from its cohesion, is not a proven bound.")
+    "In some layer the method's fan of stresses does not fit between the wall and the ground "
+    "surface, so the pressure from the load above that layer, or from its cohesion, is not proven "
+    "to be on the safe side.")
 ONLY_SURCHARGE = _reason(CAUTION, 21, "only_surcharge",
     "The bank stands alone, so K is zero, but the surcharge at its edge still presses on the "
     "wall.")
 DEEP_SLIDE = _reason(CAUTION, 22, "deep_slide",
-    "The ground slides by itself at some depth below the wall's own mechanism. The value holds "
+    "The ground slides by itself at some depth below the wall's slip surface. The value holds "
     "only if the slope or the shaking ends, or the soil is stronger, above that depth.")
 SUPERPOSED = _reason(CAUTION, 23, "superposed",
     "The net of characteristics has no reliable solution here, so the stresses from the soil's "
     "weight and those from cohesion and surcharge were found separately and added. That is safe, "
-    "but may be wasteful.")
+    "but may be over-conservative.")
 BLOCK_GOVERNS = _reason(CAUTION, 24, "block_governs",
-    "The paper's wedge gives over 10% less force than a plain sliding block, so force is too low, "
-    "which is unsafe. Ask for the output block_force and use that: the true force is at least as "
-    "large.")
+    "The published wedge gives over 10% less force than a plain sliding block, so the force is too "
+    "low, which is unsafe. Ask for the output block_force and use that: the true force is at least "
+    "as large.")
 BLOCK_UNBOUNDED = _reason(CAUTION, 25, "block_unbounded",
     "Shaking slides a long block of this frictionless soil out between the piles, whatever the "
-    "force on the panel. The paper's wedge misses that, so force is too low, which is unsafe.")
+    "force on the panel. The published wedge misses that, so the force is too low, which is "
+    "unsafe.")
 BURIED_TENSION = _reason(CAUTION, 26, "buried_tension",
     "The soil presses on the wall above a zone of tension, so the crack stops short of that zone. "
     "A crack down to its foot gives a larger thrust, so this one may be too low, which is unsafe. "
@@ -145,17 +153,18 @@ MOSTLY_ADHESION = _reason(CAUTION, 27, "mostly_adhesion",
     "case with less adhesion.")
 FLAT_WEDGE = _reason(CAUTION, 28, "flat_wedge",
     "With K0 this high, the part of the wall that hardly moves mobilises so little friction that "
-    "the slip surface runs out almost flat. More than one wedge may close, or none, so the value "
-    "is not reliable either way.")
+    "the slip surface runs out almost flat. More than one wedge may be in equilibrium, or none, "
+    "so the value is not reliable either way.")
 WIDE_GAP = _reason(CAUTION, 29, "wide_gap",
-    "The gap between the bounds is still above the tolerance on the largest mesh. Both bounds "
-    "hold, but the safe one may be wasteful.")
+    "The gap between the lower and upper bounds is still above the tolerance on the finest mesh. "
+    "Both bounds hold, but the safe one may be over-conservative.")
 REACHES_BOX = _reason(CAUTION, 30, "reaches_box",
-    "The mechanism reaches the rigid box that holds the soil, so it is a deep or long slide. If "
-    "the ground beyond the box is as weak, both bounds are on the unsafe side.")
+    "The slide is so deep or long that it reaches the rigid edge of the ground that was modelled. "
+    "If the ground beyond is as weak, both bounds are on the unsafe side.")
 EXCESS_WITHOUT_LOADS = _reason(CAUTION, 31, "excess_without_loads",
-    "ru acts on the weight of the soil, and not on the stress from a footing or a set-back "
-    "surcharge. If those raise the pore pressure too, both bounds are on the unsafe side.")
+    "The excess pore pressure ratio ru acts on the weight of the soil, and not on the stress from "
+    "a footing or a set-back surcharge. If those raise the pore pressure too, both bounds are on "
+    "the unsafe side.")
 BENDS_UNDER_LOAD = _reason(CAUTION, 32, "bends_under_load",
     "The slip surface curves under the local load, and a plane gives too little thrust, which is "
     "unsafe. Use limit_analysis.")
@@ -210,29 +219,33 @@ ALMOST_UNDRAINED = _reason(CAUTION, 46, "almost_undrained",
     "layer has phi under 1 degree and the two differ, so the value jumps nearby and may be unsafe. "
     "Give phi = 0, or use limit_analysis.")
 
+_reason(NO_SOLUTION, 0, "no_solution",
+    "The method has no solution for these inputs.")
 GROUND_SLIDES = _reason(NO_SOLUTION, 1, "ground_slides",
     "The ground itself slides: its slope and the seismic angle atan(kh/(1 - kv)) together exceed "
     "what the soil's strength can hold, so no wall force gives equilibrium.")
 PAST_POLE = _reason(NO_SOLUTION, 2, "past_pole",
-    "phi + delta + slope - batter reaches 90 degrees, the pole of the plane passive formula: no "
-    "plane wedge can be pushed out. Use slip_line or log_spiral.")
+    "phi + delta + slope - batter reaches 90 degrees, where the plane passive formula becomes "
+    "infinite: no plane wedge can be pushed out. Use slip_line or log_spiral.")
 THRUST_CANNOT_HOLD = _reason(NO_SOLUTION, 3, "thrust_cannot_hold",
     "Wall friction, batter and the seismic angle turn the wall's force so far that no force in "
     "that direction balances the soil.")
 FRICTION_LACKING = _reason(NO_SOLUTION, 4, "friction_lacking",
-    "The wall lies in the Rankine zone, whose stresses need more friction than the wall has, and "
+    "The soil at the wall is in Rankine's state, which needs more wall friction than there is, and "
     "no other stress field fits. Use mononobe_okabe.")
 NO_FIELD = _reason(NO_SOLUTION, 5, "no_field",
     "The wedge of soil is too thin to stay on so smooth and flat a wall: no stress field joins "
     "the wall to the ground.")
 WEDGE_OPEN = _reason(NO_SOLUTION, 6, "wedge_open",
     "With K0 this high, the part of the wall that hardly moves mobilises too little friction for "
-    "a wedge of this many layers to close at the toe.")
+    "any wedge through the foot of the wall to be in equilibrium, with the soil cut into this many "
+    "layers.")
 UNDRAINED_SLIDES = _reason(NO_SOLUTION, 7, "undrained_slides",
     "A layer without friction has no linear pressure diagram under a slope or shaking. For one "
     "soil, use trial_wedge.")
 NO_ROOT = _reason(NO_SOLUTION, 8, "no_root",
-    "The output does not reach the value between low and high, other than by a jump.")
+    "The output gets past its target value only by a jump, or where the method has no solution, "
+    "so it never equals that value.")
 GROUND_FAILS = _reason(NO_SOLUTION, 9, "ground_fails",
     "The ground slides by itself, whatever the wall does: a mechanism proves that no wall force "
     "gives equilibrium.")
@@ -250,20 +263,36 @@ SURCHARGE_EDGE_FAILS = _reason(NO_SOLUTION, 13, "surcharge_edge_fails",
     "does so under any q, however locally. Give the load as a wide strip_load, which is stiff.")
 SOIL_JAMS = _reason(NO_SOLUTION, 14, "soil_jams",
     "No mechanism was found in which the wall can move. With so much friction the passive slide "
-    "does not fit in the box that holds the soil. For one soil, use slip_line or characteristics.")
+    "does not fit in the ground that was modelled. For one soil, use slip_line or characteristics.")
 STRIP_SINKS = _reason(NO_SOLUTION, 15, "strip_sinks",
     "The strip load exceeds the ground's bearing capacity, so it sinks whatever the wall does.")
+ALREADY_PAST = _reason(NO_SOLUTION, 16, "already_past",
+    "The output is already past its target value at the low end of the range searched, and does "
+    "not come back to it.")
+NEVER_REACHES = _reason(NO_SOLUTION, 17, "never_reaches",
+    "The output never reaches its target value in the range searched, as far as the method has a "
+    "solution there.")
+STAYS_WORSE = _reason(NO_SOLUTION, 18, "stays_worse",
+    "The output is worse than its target value throughout the range searched, as far as the "
+    "method has a solution there.")
+NOTHING_TO_SEARCH = _reason(NO_SOLUTION, 19, "nothing_to_search",
+    "The output has no value anywhere in the range searched, so it cannot meet its target value.")
+# The reasons that a search of [solve] gives for having found nothing.
+WITHOUT_ROOT = (NO_ROOT, ALREADY_PAST, NEVER_REACHES, STAYS_WORSE, NOTHING_TO_SEARCH)
 
+_reason(INVALID_INPUT, 0, "invalid_input",
+    "These inputs cannot go together.")
 DELTA_ABOVE_PHI = _reason(INVALID_INPUT, 1, "delta_above_phi",
     "The size of the wall friction delta exceeds the soil's friction angle phi.")
 WEIGHTLESS = _reason(INVALID_INPUT, 2, "weightless",
-    "kv is 1 or more, which leaves the soil without weight.")
+    "The vertical seismic coefficient kv is 1 or more, which leaves the soil without weight.")
 NO_WEDGE = _reason(INVALID_INPUT, 3, "no_wedge",
-    "batter and slope differ by 90 degrees or more, so wall and ground form no wedge.")
+    "The wall's batter and the ground's slope differ by 90 degrees or more, so no wedge of soil "
+    "lies between them.")
 ADHESION_ABOVE_C = _reason(INVALID_INPUT, 4, "adhesion_above_c",
     "The wall adhesion exceeds the soil's cohesion c.")
 K0_BELOW_KA = _reason(INVALID_INPUT, 5, "k0_below_ka",
-    "K0 is below the active coefficient for this phi.")
+    "The at-rest coefficient K0 is below the active coefficient for this friction angle.")
 DELTA_ABOVE_PHI_MOB = _reason(INVALID_INPUT, 6, "delta_above_phi_mob",
     "The mobilised wall friction exceeds the mobilised soil friction.")
 SOIL_FLOATS = _reason(INVALID_INPUT, 7, "soil_floats",
@@ -273,9 +302,11 @@ ADHESION_OPPOSED = _reason(INVALID_INPUT, 8, "adhesion_opposed",
     "Adhesion acts in the same direction as a positive delta, so it cannot be combined with a "
     "negative delta.")
 NO_STRENGTH = _reason(INVALID_INPUT, 9, "no_strength",
-    "phi and c are both zero, which leaves the soil without strength.")
+    "The friction angle and the cohesion are both zero, which leaves the soil without strength.")
 FORMULA_OUT_OF_RANGE = _reason(INVALID_INPUT, 10, "formula_out_of_range",
-    "A parameter's formula has no value here, or one outside its range.")
+    "An input that is computed by a formula has no value here, or one outside its allowed range.")
+TOO_LARGE_TO_STORE = _reason(INVALID_INPUT, 11, "too_large_to_store",
+    "A value here is too large to be stored in single precision (float32).")
 
 _reason(NOT_CONVERGED, 0, "not_converged",
     "The search failed. This is a fault in earthsweep: please report the inputs.")

@@ -149,8 +149,7 @@ def test_every_status_that_a_kernel_can_give_has_words():
         for name, x in vars(status).items()
         if name.isupper() and isinstance(x, int) and name[0] != "_"
     }
-    bare = {status.CAUTION, status.NO_SOLUTION, status.INVALID_INPUT, status.STATUS_BITS}
-    assert codes - bare == set(status.REASONS)
+    assert codes - {status.STATUS_BITS} == set(status.REASONS)
 
 
 def test_a_sweep_too_large_for_memory_is_refused():
