@@ -11,7 +11,7 @@ from ..util.arrays import Arrays
 from .geometry.mechanisms import Case, Mechanism, coulomb_mechanism, heel, to_ground, wall_of
 from .kernel_call import call
 from .model import Model, parameters
-from .shared.computations import THRUSTS, cohesionless, under_surcharge
+from .shared.computations import THRUSTS, cohesionless, under_surcharge, with_code_coefficient
 from .shared.conditions import KV_RATIO, SIZE_AS_A_PAIR
 from .shared.declarations import OPTIONAL_SIZE, THRUSTS_NEED_SIZE, WALL
 
@@ -60,12 +60,13 @@ MODEL = Model(
     summary="Passive resistance on a log spiral and a Rankine zone",
     source="Log spiral with a Rankine zone, derived for the passive limit of Zhang and Song (2013)",
     parameters=parameters(f"{WALL} gamma H q", **OPTIONAL_SIZE),
-    outputs=("K", "Kq", "K_horizontal", "opening", *THRUSTS),
-    compute=cohesionless(compute),
+    outputs=("K", "Kq", "K_horizontal", "opening", *THRUSTS, "K_code"),
+    compute=with_code_coefficient(cohesionless(compute)),
     mechanism=mechanism,
     seconds_per_point=lambda values: 8e-8,
     side="passive",
     caveat="It overestimates the resistance, which is unsafe. The error is larger in Kq than in K.",
+    on_request=("K_code",),
     needs=THRUSTS_NEED_SIZE,
     order=20,
     matters={**KV_RATIO, **SIZE_AS_A_PAIR},

@@ -3,18 +3,14 @@
 from collections.abc import Collection
 
 from earthsweep.kernels.wedges.mononobe_okabe import mononobe_okabe
-from earthsweep.kernels.wedges.seismic_increment import (
-    code_coefficient,
-    place_increment,
-    seismic_thrust,
-)
+from earthsweep.kernels.wedges.seismic_increment import place_increment, seismic_thrust
 
 from ..util.arrays import Arrays
 from ..util.messages import InputError
 from .geometry.mechanisms import plane_mechanism
 from .kernel_call import call
 from .model import Model, parameters
-from .shared.computations import THRUSTS, ZERO, cohesionless, direct
+from .shared.computations import THRUSTS, ZERO, cohesionless, direct, with_code_coefficient
 from .shared.conditions import ACTIVE, KV_RATIO, SHAKEN, SIZE_AS_A_PAIR, SIZED
 from .shared.declarations import EITHER_FRICTION, OPTIONAL_SIZE, SIZE, THRUSTS_NEED_SIZE, WALL
 
@@ -22,18 +18,14 @@ _wedge = cohesionless(direct(mononobe_okabe))
 
 
 def compute(values: Arrays, wanted: Collection[str], out: Arrays) -> Arrays:
-    """The wedge's outputs, and those in the form that the codes use."""
+    """The wedge's outputs, and its thrust as the codes split it."""
     places_increment = "increment_height_ratio" in values
     needs_static = places_increment or "seismic_thrust" in wanted
     needed = set(wanted)
-    if "K_code" in wanted:
-        needed.add("K")
     if needs_static:
         needed.add("thrust")
 
     results = _wedge(values, needed, out)
-    if "K_code" in wanted:
-        results["K_code"] = code_coefficient(results["K"], values["kv"])
     if needs_static:
         static = _wedge(values | {"kh": ZERO, "kv": ZERO}, ["thrust", "thrust_height"], {})
         results["seismic_thrust"] = seismic_thrust(results["thrust"], static["thrust"])
@@ -64,7 +56,7 @@ MODEL = Model(
         **EITHER_FRICTION,
     ),
     outputs=("K", "Kq", "K_horizontal", "K_code", "slip_angle", *THRUSTS, "seismic_thrust"),
-    compute=compute,
+    compute=with_code_coefficient(compute),
     mechanism=plane_mechanism,
     seconds_per_point=lambda values: 4e-9,
     aliases=("coulomb",),

@@ -17,7 +17,7 @@ from .geometry.mechanisms import Case, Mechanism, Path, heel, side_sign, to_grou
 from .geometry.stress_zones import ray_under_ground, through_rankine_zone
 from .kernel_call import call
 from .model import Model, parameters
-from .shared.computations import THRUSTS, cohesionless, with_absent
+from .shared.computations import THRUSTS, cohesionless, with_absent, with_code_coefficient
 from .shared.conditions import KV_RATIO, SIZE_AS_A_PAIR
 from .shared.declarations import (
     EITHER_FRICTION,
@@ -120,12 +120,12 @@ MODEL = Model(
     parameters=parameters(
         f"side {WALL} gamma H q", q=OPTIONAL_LOAD, **OPTIONAL_SIZE, **EITHER_FRICTION
     ),
-    outputs=("K", "Kq", "K_horizontal", "delta_mob", *THRUSTS, "exact"),
-    compute=cohesionless(coefficients),
+    outputs=("K", "Kq", "K_horizontal", "delta_mob", *THRUSTS, "exact", "K_code"),
+    compute=with_code_coefficient(cohesionless(coefficients)),
     mechanism=mechanism,
     seconds_per_point=lambda values: 2e-6,
     caveat="Across a stress discontinuity the value is a safe bound, not exact.",
-    on_request=("Kq", "exact"),
+    on_request=("Kq", "exact", "K_code"),
     needs=THRUSTS_NEED_SIZE,
     order=40,
     matters={**KV_RATIO, **SIZE_AS_A_PAIR},

@@ -8,7 +8,7 @@ from earthsweep.kernels.stress_fields.stress_fan import fan, stress_fan
 from .geometry.mechanisms import Case, Mechanism, heel, side_sign, wall_of
 from .geometry.stress_zones import crossing, ray_under_ground, through_rankine_zone
 from .model import Model, parameters
-from .shared.computations import THRUSTS, cohesionless, direct
+from .shared.computations import THRUSTS, cohesionless, direct, with_code_coefficient
 from .shared.conditions import KV_RATIO, SIZE_AS_A_PAIR, SIZED
 from .shared.declarations import (
     EITHER_FRICTION,
@@ -54,11 +54,11 @@ MODEL = Model(
     parameters=parameters(
         f"side {WALL} gamma H q", q=OPTIONAL_LOAD, **OPTIONAL_SIZE, **EITHER_FRICTION
     ),
-    outputs=("K", "Kq", "K_horizontal", *THRUSTS),
-    compute=cohesionless(direct(stress_fan)),
+    outputs=("K", "Kq", "K_horizontal", *THRUSTS, "K_code"),
+    compute=with_code_coefficient(cohesionless(direct(stress_fan))),
     mechanism=mechanism,
     seconds_per_point=lambda values: 2e-8,
-    on_request=("Kq",),
+    on_request=("Kq", "K_code"),
     needs=THRUSTS_NEED_SIZE,
     order=50,
     matters={**KV_RATIO, **SIZE_AS_A_PAIR, "q": (SIZED,)},

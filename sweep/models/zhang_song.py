@@ -23,6 +23,7 @@ from .shared.computations import (
     ZERO,
     under_surcharge,
     with_absent,
+    with_code_coefficient,
     with_profile,
 )
 from .shared.conditions import (
@@ -190,11 +191,12 @@ MODEL = Model(
     ),
     outputs=(
         *("K", "Kq", "K_horizontal", "K_residual", "phi_mob", "delta_mob", "R"),
-        *(*THRUSTS, "pressure"),
+        *(*THRUSTS, "pressure", "K_code"),
     ),
-    compute=compute,
+    compute=with_code_coefficient(compute),
     mechanism=mechanism,
     seconds_per_point=lambda values: 1e-7,
+    on_request=("K_code",),
     needs=THRUSTS_NEED_SIZE | {"pressure": SIZE, "R": ("displacement",)},
     only_with=dict.fromkeys(
         ("displacement_active", "displacement_passive", "active_exponent", "passive_shape"),

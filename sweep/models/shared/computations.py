@@ -7,6 +7,7 @@ import numpy as np
 from earthsweep.kernels.machinery.tiles import Kernel
 from earthsweep.kernels.stress_fields.surcharge import check_surcharge
 from earthsweep.kernels.thrust import thrust
+from earthsweep.kernels.wedges.seismic_increment import code_coefficient
 
 from ...util.arrays import Array, Arrays
 from ..kernel_call import call
@@ -42,6 +43,18 @@ def cohesionless(coefficients: Compute) -> Compute:
         # These terms are zero for a method that does not give them.
         terms = {"K_residual": ZERO, "standing_share": ZERO} | results
         return with_profile(thrust, with_absent(values, "q") | terms, wanted, out) | results
+
+    return compute
+
+
+def with_code_coefficient(coefficients: Compute) -> Compute:
+    """Extend a computation of K with ``K_code``, which leaves out the factor (1 - kv)."""
+
+    def compute(values: Arrays, wanted: Collection[str], out: Arrays) -> Arrays:
+        if "K_code" not in wanted:
+            return coefficients(values, wanted, out)
+        results = coefficients(values, {*wanted, "K"}, out)
+        return results | {"K_code": code_coefficient(results["K"], values["kv"])}
 
     return compute
 
