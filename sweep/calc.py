@@ -198,7 +198,7 @@ def _calculate_at(
         for name, variable in sweep.variables.items():
             if variable.is_coordinate:
                 inputs[name] = np.asarray(computed[name])
-            else:
+            elif not variable.is_reason:
                 outputs[name] = np.asarray(computed[name])
     labels = {
         str(attributes["long_name"]): data[position.get("case", 0)]

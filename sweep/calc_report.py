@@ -62,7 +62,7 @@ def as_drawing(case: Calculation) -> "Figure":
     from .output.drawings.section import draw_section
     from .output.drawings.site import draw_site
 
-    if case.code in (status.NO_ROOT, status.FORMULA_OUT_OF_RANGE):
+    if case.code in (*status.WITHOUT_ROOT, status.FORMULA_OUT_OF_RANGE):
         raise InputError(f"There is no wall to draw. {case.reason}")
     model = case.model
     settings = [

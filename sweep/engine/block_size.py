@@ -4,6 +4,8 @@ import math
 from collections.abc import Collection
 from typing import TYPE_CHECKING
 
+from earthsweep.kernels.status import CODE_TYPE
+
 from ..schema.quantities import TABLES
 from ..study.study import Study, Sweep
 from ..util.arrays import Arrays, contiguous_steps
@@ -100,8 +102,12 @@ class _Cutter:
         axes = len(sweep.sizes)
         self.depths = {x: tuple(sweep.sizes_of(x).values())[axes:] for x in sweep.computed}
         self.statuses = tuple(name for name, x in sweep.variables.items() if x.is_status)
+        self.reasons = {
+            name: x.reason_sources for name, x in sweep.variables.items() if x.is_reason
+        }
+        # Reasons are left out, so that they move no block, and with it no bit of a statistic.
         self.values_per_point = sum(
-            math.prod(depths) for name, depths in self.depths.items() if name not in self.statuses
+            math.prod(self.depths[name]) for name, x in sweep.computed.items() if not x.holds_codes
         )
         # The outputs, the intermediate arrays, and the status.
         self.working_per_point = _BYTES_WITH_COPY * self.values_per_point + sweep.working_bytes + 1
@@ -137,6 +143,7 @@ class _Cutter:
             dtypes=self._stored_types(dtype),
             depths=self.depths,
             statuses=self.statuses,
+            reasons=self.reasons,
             seconds_per_point=self.seconds_per_point,
             working_bytes=working_bytes,
             is_counted=not sweep.is_auxiliary,
@@ -150,7 +157,9 @@ class _Cutter:
         if not self.is_stored:
             return {}
         value_type = "float64" if self.sweep.is_auxiliary else dtype
-        return {x: STATUS_TYPE if x in self.statuses else value_type for x in self.sweep.variables}
+        types = dict.fromkeys(self.sweep.variables, value_type)
+        types |= dict.fromkeys(self.statuses, STATUS_TYPE)
+        return types | dict.fromkeys(self.reasons, CODE_TYPE)
 
     def _fewest_points(self) -> float:
         """The fewest points in a block that keep the blocks within the format's number."""

@@ -51,6 +51,8 @@ class Grid:
     seconds_per_point: float
     # What one block needs while it is computed.
     working_bytes: int
+    # The variables that are reasons, each with the models' statuses that it comes from.
+    reasons: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     # Whether its points count as the study's. Those of a grid of coordinates alone do not.
     is_counted: bool = True
     # Where the last axis is of samples: their design, and how many are computed at once.

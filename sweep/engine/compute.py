@@ -10,6 +10,7 @@ from ..util.arrays import Arrays
 from .blocks import Block, Grid, slice_inputs
 from .code_hash import code_hash
 from .evaluate_steps import run_steps
+from .reasons import gravest_reasons
 from .results import (
     BatchResult,
     BlockResult,
@@ -48,7 +49,11 @@ def _compute_into(block: Block, out: Arrays) -> dict[str, Sums]:
         return sample_block(block, grid.design, out)
     # No step may write straight into float32, because an overflow would then pass unseen.
     direct = {name: array for name, array in out.items() if array.dtype != np.float32}
-    store_variables(grid, run_steps(grid.steps, block.inputs, direct), out)
+    if grid.reasons:
+        # A kernel that writes straight into a status drops the reasons.
+        direct = {name: array for name, array in direct.items() if name not in grid.statuses}
+    known = run_steps(grid.steps, block.inputs, direct)
+    store_variables(grid, known | gravest_reasons(grid.reasons, known), out)
     return {}
 
 

@@ -36,12 +36,26 @@ def flag_attributes(long_name: str) -> Attributes:
     }
 
 
+def _reason_attributes() -> Attributes:
+    """The CF attributes of a variable of reasons."""
+    codes = sorted(status.REASONS)
+    return {
+        "long_name": "reason for the status",
+        "role": Role.REASON.value,
+        "units": "1",
+        "flag_values": np.array(codes, status.CODE_TYPE),
+        "flag_meanings": " ".join(status.REASONS[code].name for code in codes),
+    }
+
+
 def variable_attributes(study: Study, name: str, variable: Variable) -> Attributes:
     """What a chart or a table needs to know about a variable, without the package."""
     if variable.is_coordinate:
         return _input_attributes(study, name)
     if variable.is_status:
         attributes = flag_attributes("status")
+    elif variable.is_reason:
+        attributes = _reason_attributes()
     elif name in study.definitions:
         attributes = _input_attributes(study, name) | {"role": Role.FORMULA.value}
     else:
@@ -137,9 +151,17 @@ def blank_result(study: Study) -> xr.Dataset:
         if "sample" in sweep.sizes and not keeps_samples:
             continue
         for name, variable in sweep.variables.items():
-            blank = np.array(status.OK, STATUS_TYPE) if variable.is_status else np.array(np.nan)
-            blanks[name] = np.broadcast_to(blank, tuple(sweep.sizes_of(name).values()))
+            blanks[name] = np.broadcast_to(_blank(variable), tuple(sweep.sizes_of(name).values()))
     return build_dataset(study, blanks)
+
+
+def _blank(variable: Variable) -> Array:
+    """One value of the variable's type."""
+    if variable.is_status:
+        return np.array(status.OK, STATUS_TYPE)
+    if variable.is_reason:
+        return np.array(status.OK, status.CODE_TYPE)
+    return np.array(np.nan)
 
 
 def _input_attributes(study: Study, name: str) -> Attributes:

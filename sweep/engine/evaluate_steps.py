@@ -17,11 +17,14 @@ from ..models.catalogue import MODELS
 from ..models.model import Model
 from ..schema.quantities import TABLES
 from ..study.steps import FormulaStep, ModelStep, SolveStep, Step
-from ..util.arrays import Array, Arrays, Floats, Mask, contiguous_steps, rectangles
+from ..util.arrays import Array, Arrays, Codes, Floats, Mask, contiguous_steps, rectangles
+from . import missed_roots
 from .reasons import statuses_of, with_reason
 
 # A formula takes this many values at a time, so that its temporary arrays stay in the cache.
 _FORMULA_PIECE = 65_536
+# After the solved name, this names the reasons for its missing values. No user's name has a space.
+_WHY_MISSING = " missing"
 
 
 def run_steps(steps: Iterable[Step], inputs: Arrays, out: Arrays) -> Arrays:
@@ -36,7 +39,7 @@ def run_steps(steps: Iterable[Step], inputs: Arrays, out: Arrays) -> Arrays:
         elif isinstance(step, FormulaStep):
             known |= _run_formula(step, known, out)
         else:
-            known[step.name] = _solve(step, known)
+            known |= _solve(step, known)
     return known
 
 
@@ -71,7 +74,8 @@ class Refusal(NamedTuple):
     """Points at which a model's values do not count, because of an input that was computed."""
 
     where: Mask
-    reason: int
+    # One for all those points, or one for each.
+    reason: int | Codes
 
 
 def checked_inputs(step: ModelStep, known: Arrays) -> tuple[Arrays, list[Refusal]]:
@@ -88,7 +92,7 @@ def checked_inputs(step: ModelStep, known: Arrays) -> tuple[Arrays, list[Refusal
     if step.root:
         has_no_root = np.isnan(known[step.root])
         if has_no_root.any():
-            refusals.append(Refusal(has_no_root, status.NO_ROOT))
+            refusals.append(Refusal(has_no_root, known[step.root + _WHY_MISSING]))
     return values, refusals
 
 
@@ -155,8 +159,8 @@ def _formula_values(step: FormulaStep, values: Arrays) -> Array:
     return np.where(unsolved & functools.reduce(np.logical_or, smallest_first), np.nan, result)
 
 
-def _solve(step: SolveStep, known: Arrays) -> Floats:
-    """At each point, the first value of the solved name at which the output reaches its target."""
+def _solve(step: SolveStep, known: Arrays) -> Arrays:
+    """At each point, the first root, and the reason if there is none."""
     # Imported here, because it loads SciPy.
     from . import roots
 
@@ -167,7 +171,13 @@ def _solve(step: SolveStep, known: Arrays) -> Floats:
         scanned[index] = excess.at_all_points(place)
     by_point = scanned.reshape(len(places), -1)
     found = roots.first_roots(excess.at_some_points, places, by_point, step.value)
-    return found.reshape(excess.shape)
+    is_missed = np.isnan(found)
+    reasons = np.full(found.shape, status.OK, status.CODE_TYPE)
+    reasons[is_missed] = missed_roots.reasons_for(by_point[:, is_missed], step.worst)
+    return {
+        step.name: found.reshape(excess.shape),
+        step.name + _WHY_MISSING: reasons.reshape(excess.shape),
+    }
 
 
 class _Excess:

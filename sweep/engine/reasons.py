@@ -1,14 +1,16 @@
 """The engine's only steps between reasons and statuses.
 
-While steps run, a status variable holds reasons: codes that say why. A result holds only the
-status behind each.
+While steps run, a status variable holds reasons: codes that say why. A result's status holds
+only the status behind each, and its ``reason``, if it has one, the whole code.
 """
+
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from earthsweep.kernels import status
 
-from ..util.arrays import Codes, Mask
+from ..util.arrays import Arrays, Codes, Mask
 
 # The type of a status variable in a result.
 STATUS_TYPE = "uint8"
@@ -31,6 +33,18 @@ def store_statuses(reasons: Codes, target: Codes) -> None:
     target &= status.STATUS_BITS
 
 
-def with_reason(reasons: Codes, reason: int, where: Mask) -> Codes:
+def gravest_reasons(sources: Mapping[str, Sequence[str]], known: Arrays) -> Arrays:
+    """For each name, the reasons of the gravest of its statuses. The first wins a tie."""
+    found = {}
+    for name, (first, *others) in sources.items():
+        gravest = known[first]
+        for other in others:
+            is_graver = statuses_of(known[other]) > statuses_of(gravest)
+            gravest = np.where(is_graver, known[other], gravest)
+        found[name] = gravest
+    return found
+
+
+def with_reason(reasons: Codes, reason: int | Codes, where: Mask) -> Codes:
     """The reasons, with this one in their place at some points."""
     return np.where(where, np.array(reason, status.CODE_TYPE), reasons)

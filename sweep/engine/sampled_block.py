@@ -13,7 +13,7 @@ from ..util.arrays import Array, Arrays, Floats, contiguous_steps, rectangles
 from . import rounding
 from .blocks import AT_FIRST_SAMPLE, Block, Grid, slice_inputs
 from .evaluate_steps import run_steps, where_unsolved
-from .reasons import statuses_of
+from .reasons import gravest_reasons, statuses_of
 from .storing import store_variables
 
 
@@ -37,6 +37,7 @@ def sample_block(block: Block, design: Design, out: Arrays) -> dict[str, Sums]:
         samples = slice((start - offset) * design.group, (stop - offset) * design.group)
         piece_inputs = _at_samples(inputs, samples)
         for points in rectangles(shape, contiguous_steps(shape, grid.piece.points)):
+            known = run_steps(grid.steps, slice_inputs(piece_inputs, points) | drawn, {})
             piece = _Piece(
                 grid=grid,
                 design=design,
@@ -44,7 +45,7 @@ def sample_block(block: Block, design: Design, out: Arrays) -> dict[str, Sums]:
                 base_samples=range(start, stop),
                 draw=draw,
                 first=first,
-                known=run_steps(grid.steps, slice_inputs(piece_inputs, points) | drawn, {}),
+                known=known | gravest_reasons(grid.reasons, known),
             )
             tally.add(points, piece.sums())
             kept = {name: piece.as_stored(name) for name in out}

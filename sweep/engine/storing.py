@@ -28,4 +28,9 @@ def store_variables(grid: Grid, known: Arrays, out: Arrays) -> None:
         return
     lost = np.any(overflows, axis=0)
     for name, target in out.items():
-        target[lost] = status.INVALID_INPUT if name in grid.statuses else np.nan
+        if name in grid.statuses:
+            target[lost] = status.INVALID_INPUT
+        elif name in grid.reasons:
+            target[lost] = status.TOO_LARGE_TO_STORE
+        else:
+            target[lost] = np.nan

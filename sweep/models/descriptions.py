@@ -58,6 +58,7 @@ def _output_rows(model: Model) -> list[list[str]]:
         output = OUTPUTS[name]
         rows.append([name, output.long_name, _units(output.units), ", ".join(conditions)])
     rows.append(["status", "whether the value holds", "", ""])
+    rows.append(["reason", "the code behind the status", "", "named in outputs"])
     return rows
 
 

@@ -4,11 +4,14 @@ Nothing else in the package decides that. A name's spelling serves only where a 
 its attributes, or was stored before the attribute ``role`` existed.
 """
 
+import re
 from collections.abc import Hashable, Mapping
 from enum import StrEnum
 from typing import Any
 
 import xarray as xr
+
+from earthsweep.kernels.status import CODE_TYPE
 
 from .quantities import OUTPUTS, PARAMETERS
 from .reserved import ALL_PARAMETERS, NEVER_LABELS
@@ -31,6 +34,8 @@ class Role(StrEnum):
     OUTPUT = "output"
     FORMULA = "formula"
     STATUS = "status"
+    # The codes behind a status, to which its ``ancillary_variables`` points.
+    REASON = "reason"
     STATISTIC = "statistic"
     FAILURES = "failures"
     # A variable that its user added to a result.
@@ -148,6 +153,22 @@ def status_name(result: xr.Dataset, name: str) -> str | None:
     return None
 
 
+def reason_name(result: xr.Dataset, name: str) -> str | None:
+    """The variable of reasons behind this one's status, if the dataset has it.
+
+    Reasons that were interpolated, masked or averaged are no longer codes, and do not count.
+    """
+    status = status_name(result, name)
+    if status is None:
+        return None
+    for key, other in result.data_vars.items():
+        is_linked = other.attrs.get("ancillary_variables") == status
+        if is_linked and other.attrs.get("role") == Role.REASON:
+            is_intact = other.dtype == CODE_TYPE and set(other.dims) == set(result[status].dims)
+            return str(key) if is_intact else None
+    return None
+
+
 def inputs_read(variable: xr.DataArray) -> list[str] | None:
     """The inputs that the variable's models and formulas take, or None if it does not say."""
     if "parameters" not in variable.attrs:
@@ -194,7 +215,10 @@ def with_roles(result: xr.Dataset) -> xr.Dataset:
     is_bare = not any({"output", "role"} & x.attrs.keys() for x in found.values())
     attributes = {}
     for name, variable in found.items():
-        if is_bare:
+        if _holds_reasons(name, found):
+            link = {"output": "reason", "ancillary_variables": _status_explained_by(name)}
+            attributes[name] = variable.attrs | link | {"role": Role.REASON.value}
+        elif is_bare:
             attributes[name] = _by_spelling(name, variable)
         else:
             attributes[name] = _by_attributes(result, name, variable)
@@ -233,6 +257,23 @@ def _holds_flags(name: str, variable: xr.Variable) -> bool:
     """Whether this is a status itself, and not a test of one that kept its attributes."""
     is_flagged = "flag_meanings" in variable.attrs or variable.attrs.get("role") == Role.STATUS
     return is_flagged and variable.dtype != bool and bool(_ending(name, _STATUSES))
+
+
+def _holds_reasons(name: str, variables: Mapping[str, xr.Variable]) -> bool:
+    """Whether this variable is the reasons themselves, and not something computed from them."""
+    variable = variables[name]
+    if not _ending(name, ["reason"]) or variable.dtype == bool:
+        return False
+    status = _status_explained_by(name)
+    if "role" not in variable.attrs:
+        return variable.dtype == CODE_TYPE and status in variables
+    is_linked = variable.attrs.get("ancillary_variables") == status
+    return is_linked and variable.attrs["role"] == Role.REASON
+
+
+def _status_explained_by(reason: str) -> str:
+    """The status that goes with this name of reasons, as `study.reasons` gives it."""
+    return re.sub("(?<![^_])(status_)*reason$", "status", reason)
 
 
 def _computed_role(attributes: Attributes) -> Role:
@@ -311,7 +352,7 @@ def _by_spelling(name: str, variable: xr.Variable) -> dict[Hashable, Any]:
 
 def _needs_link(attributes: Attributes, statuses: list[str]) -> bool:
     """Whether a variable should have a status, and names none that the dataset has."""
-    if attributes["role"] in (Role.STATUS, Role.FAILURES):
+    if attributes["role"] in (Role.STATUS, Role.REASON, Role.FAILURES):
         return False
     if "ancillary_variables" in attributes:
         return attributes["ancillary_variables"] not in statuses

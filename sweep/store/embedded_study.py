@@ -11,11 +11,12 @@ import xarray as xr
 from .. import __version__
 from ..reader.dataframe import cells_of
 from ..reader.sources import LABEL, Source, StoredColumns
-from ..schema.result import is_computed_input, is_input
+from ..schema.result import Role, is_computed_input, is_input
 from ..schema.spelling import match_name
 from ..schema.units import SI, US
 from ..study.examples import shipped_studies
 from ..study.file import StudyFile, load_study, study_from_document
+from ..study.reasons import reasons_in, with_reasons
 from ..study.study import IN_COORDINATES
 from ..util.atomic import as_path
 from ..util.library_locks import PROCESS_SETTINGS
@@ -36,6 +37,8 @@ class _EmbeddedStudy(NamedTuple):
     is_of_this_release: bool
     # The charts that the study had. They are passed on to a new result, and are not drawn.
     charts: str
+    # Its variables of reasons. The document names none that only a table asked for.
+    reasons: list[str]
 
 
 def load_study_or_result(
@@ -64,7 +67,7 @@ def load_embedded_study(
         _check_units(path, embedded.document, units)
         if changes or embedded.warnings is None:
             file = study_from_document(embedded.document, path, changes, storage, units)
-            return replace(file, study=replace(file.study, charts=embedded.charts))
+            return _as_stored(file, embedded)
         # A stored study has lost the spellings and units that were typed. Read again it would miss
         # some warnings and draw false ones, so only another release can have any to add.
         if embedded.is_of_this_release:
@@ -78,7 +81,16 @@ def load_embedded_study(
         if text not in issued:
             warn(text)
     warnings = tuple(dict.fromkeys([*embedded.warnings, *issued]))
-    return replace(file, study=replace(file.study, warnings=warnings, charts=embedded.charts))
+    file = replace(file, study=replace(file.study, warnings=warnings))
+    return _as_stored(file, embedded)
+
+
+def _as_stored(file: StudyFile, embedded: _EmbeddedStudy) -> StudyFile:
+    """The study with the charts and the reasons that its result has."""
+    study = replace(file.study, charts=embedded.charts)
+    if not reasons_in(study).keys() >= set(embedded.reasons):
+        study = with_reasons(study)
+    return replace(file, study=study)
 
 
 def _result_at(source: object) -> Path | None:
@@ -122,6 +134,11 @@ def _read(path: Path) -> _EmbeddedStudy:
                 warnings=input_warnings(result.attrs),
                 is_of_this_release=result.attrs.get("earthsweep_version") == __version__,
                 charts=result.attrs.get("charts", ""),
+                reasons=[
+                    str(name)
+                    for name, variable in result.data_vars.items()
+                    if variable.attrs.get("role") == Role.REASON
+                ],
             )
     except InputError:
         raise

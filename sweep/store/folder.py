@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ..engine.block_size import stored_grids
 from ..engine.code_hash import code_hash
+from ..study.reasons import reasons_in
 from ..study.study import Study
 from ..util.arrays import Arrays
 from ..util.atomic import remove_leftovers
@@ -60,7 +61,10 @@ class StoredRun:
         return 2 * self.result_bytes if self.format.is_assembled else self.result_bytes
 
     def is_finished(self) -> bool:
-        """Whether the folder holds this study's result: whole, by this code, as it would be now."""
+        """Whether the folder holds this study's result: whole, by this code, as it would be now.
+
+        Reasons that the study no longer asks for do no harm, so they are not worth another run.
+        """
         try:
             with read_result(self.path) as result:
                 attributes = result.attrs
@@ -71,6 +75,7 @@ class StoredRun:
             and attributes.get("code_hash") == self._code_hash
             # The same numbers can be typed in a way that draws a warning, or in one that does not.
             and input_warnings(attributes) == self.study.warnings
+            and not self._lacks_reasons()
         )
 
     def results(self) -> list[Path]:
@@ -129,7 +134,7 @@ class StoredRun:
             )
         else:
             if progress:
-                self._note_damage()
+                self._note_why_again()
             self._checkpoints.clear_others(of_any_study=overwrite)
             self._write_result(open_executor, progress)
         self._checkpoints.clear()
@@ -142,7 +147,7 @@ class StoredRun:
     def _computation_hash(self) -> str:
         """A hash of all that decides what a checkpoint holds, besides the study."""
         cuts = [(grid.block_shape, grid.piece) for grid in self.grids]
-        computation = repr((self._code_hash, self.format.name, cuts))
+        computation = repr((self._code_hash, self.format.name, cuts, reasons_in(self.study)))
         return hashlib.sha256(computation.encode()).hexdigest()[:16]
 
     def _is_of_this_study(self, path: Path) -> bool:
@@ -160,10 +165,27 @@ class StoredRun:
         except (InputError, RunError):
             return False
 
-    def _note_damage(self) -> None:
+    def _lacks_reasons(self) -> bool:
+        """Whether the folder's result is whole, but without reasons that the study stores."""
+        wanted = reasons_in(self.study)
+        if not wanted:
+            return False
+        try:
+            with read_result(self.path) as result:
+                return any(name not in result.data_vars for name in wanted)
+        except (OSError, ValueError, RunError):
+            return False
+
+    def _note_why_again(self) -> None:
+        """Say why a result that is there will not do, if it is damaged or lacks its reasons."""
         damage = damage_to(self.path)
         if damage:
             log_note(f"{self.path} is not whole: {damage}. It is computed again.")
+        elif self._lacks_reasons() and self._is_of_this_study(self.path):
+            log_note(
+                f"{self.path} lacks the reasons behind its statuses, which the study now needs. "
+                "It is computed again."
+            )
 
     def _write_result(self, open_executor: OpenExecutor, progress: bool) -> None:
         """Compute the result, and put it in the place of any old one."""

@@ -59,7 +59,8 @@ def assemble(inputs: CheckedInputs, on_request: bool) -> Study:
     implied = _implied_formulas(used, complete, names, models)
 
     leaves = {name: values for name, values in complete.items() if name not in computed}
-    graph = Graph(models, model_values, leaves, inputs.sizes, formulas | implied, solve)
+    worst = {name: definition.worst for name, definition in inputs.definitions.items()}
+    graph = Graph(models, model_values, leaves, inputs.sizes, formulas | implied, solve, worst)
     derived = [name for name in computed if graph.is_output(name) or name in outputs.named]
     input_formulas = [name for name in formulas if name not in derived]
     plan = plan_sweeps(graph, outputs.by_model, derived, input_formulas, inputs.design)

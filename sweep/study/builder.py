@@ -23,6 +23,7 @@ from .cases import TableInputs, read_tables
 from .checked_inputs import CheckedInputs
 from .definitions import formulas_in, quantity_of, read_definitions, table_with_key
 from .names import Names
+from .reasons import with_named_reasons
 from .record import record_of
 from .solving import SolveTable, read_solve
 from .study import Definition, Study
@@ -95,7 +96,8 @@ class StudyBuilder:
         inputs = self._checked_inputs()
         study = assemble(inputs, on_request)
         record = record_of(inputs, study, is_pointwise=False)
-        return replace(study, record=record, labels=self._tables.labels)
+        study = replace(study, record=record, labels=self._tables.labels)
+        return with_named_reasons(study, self._outputs)
 
     def build_pointwise(self, strata: object) -> Study:
         """The study over the shape that all the arrays broadcast to."""
@@ -116,7 +118,8 @@ class StudyBuilder:
         inputs = self._checked_inputs()
         study = assemble(inputs, on_request=False)
         study = with_point_labels(study, points, self._tables.labels, index)
-        return replace(study, record=record_of(inputs, study, is_pointwise=True))
+        study = replace(study, record=record_of(inputs, study, is_pointwise=True))
+        return with_named_reasons(study, self._outputs)
 
     def _checked_inputs(self) -> CheckedInputs:
         return CheckedInputs(

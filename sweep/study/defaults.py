@@ -10,6 +10,7 @@ from ..models.model import Model
 from ..schema.quantities import PARAMETERS
 from ..schema.spelling import as_name_list, match_name
 from ..util.messages import InputError
+from .reasons import reason_choices
 
 DEPTH_RATIOS = Values(("depth_ratio",), np.arange(101) / 100)
 
@@ -110,7 +111,7 @@ def choose_outputs(
     spellings = as_name_list(outputs)
     if spellings is None:
         raise InputError('outputs must be a list of names, such as ["K"].')
-    choices = [*_output_choices(models), *computed]
+    choices = [*_output_choices(models), *reason_choices(models, computed), *computed]
     named = {match_name("output", spelling, choices) for spelling in spellings}
     of_models = named.difference(computed)
     by_model = {model.name: _named_outputs(model, given, of_models) for model in models}

@@ -55,8 +55,12 @@ class Graph:
         sizes: Mapping[str, int],
         formulas: Mapping[str, Formula],
         solve: Solve | None,
+        worst: Mapping[str, str],
     ) -> None:
-        """``model_values`` has each model's values, with placeholders for those computed."""
+        """``model_values`` has each model's values, with placeholders for those computed.
+
+        ``worst`` has the bad side of each defined name.
+        """
         # Each model, by its node.
         self.models = {prefix_of(model, models) + "status": model for model in models}
         self._nodes = {model.name: node for node, model in self.models.items()}
@@ -77,7 +81,7 @@ class Graph:
         self._add_models()
         self._add_formulas()
         if solve is not None:
-            self._add_solve(solve)
+            self._add_solve(solve, worst.get(solve.output, ""))
 
     def _add_models(self) -> None:
         """Say what each model and each output needs."""
@@ -98,7 +102,7 @@ class Graph:
                 self._needs[name].extend(self.models)
         self.order(self._formulas)
 
-    def _add_solve(self, solve: Solve) -> None:
+    def _add_solve(self, solve: Solve, worst: str) -> None:
         """Make the root need every leaf behind its output, and make its models need the root."""
         behind = self.order([solve.output])
         if solve.parameter == solve.output or solve.parameter not in behind:
@@ -132,6 +136,7 @@ class Graph:
                 fixed=tuple(fixed.values()),
                 varying=tuple(varying.values()),
                 is_profile=is_profile,
+                worst=worst,
             ),
             cost=_Cost(
                 once.seconds + _SOLVE_EVALUATIONS * each_try.seconds + _SOLVE_SECONDS,

@@ -54,6 +54,8 @@ class SolveStep:
     varying: tuple["Step", ...]
     # Whether the output is a pressure, at one depth.
     is_profile: bool = False
+    # The output's bad side: "low", "high", or "" if that is unknown.
+    worst: str = ""
 
 
 Step = ModelStep | FormulaStep | SolveStep

@@ -52,10 +52,21 @@ class Variable:
     is_coordinate: bool = False
     # The models' outputs that it rests on, by their names in a result. An output rests on itself.
     outputs: tuple[str, ...] = ()
+    # If it holds the reasons behind ``status``: the models' statuses that they come from.
+    reason_sources: tuple[str, ...] = ()
 
     @property
     def is_status(self) -> bool:
         return self.output == "status"
+
+    @property
+    def is_reason(self) -> bool:
+        return bool(self.reason_sources)
+
+    @property
+    def holds_codes(self) -> bool:
+        """Whether it is a status or its reasons, and so no amount."""
+        return self.is_status or self.is_reason
 
 
 @dataclass(frozen=True)
@@ -108,7 +119,7 @@ class Sweep:
         return {
             name: variable
             for name, variable in self.computed.items()
-            if not variable.is_status and not variable.is_coordinate
+            if not variable.holds_codes and not variable.is_coordinate
         }
 
     def sizes_of(self, name: str) -> dict[str, int]:
@@ -170,6 +181,7 @@ class Study:
     def identity(self) -> str:
         """A hash that is the same for studies with the same result, whatever their titles.
 
+        It is also the same with and without the reasons, which a table may ask for at any time.
         Stored results hold it, so the bytes that go into it must not change between releases.
         """
         digest = hashlib.sha256()
@@ -177,7 +189,7 @@ class Study:
         for sweep in self.sweeps:
             # The statistics of inputs follow from the rest, and earlier releases had none.
             if not sweep.analysed_inputs:
-                outputs = tuple(x.output for x in sweep.variables.values() if not x.is_status)
+                outputs = tuple(x.output for x in sweep.variables.values() if not x.holds_codes)
                 plan.append((sweep.name, sweep.sizes, outputs))
         digest.update(repr((plan, self.design, self.dtype, self.compression)).encode())
         if self.system != SI:
