@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 PICTURE_FORMATS = ("png", "pdf", "svg")
 CHART_FORMATS = (*PICTURE_FORMATS, "html")
-TABLE_FORMATS = ("csv", "xlsx", "md", "tex")
+TABLE_FORMATS = ("csv", "xlsx", "md", "tex", "pdf")
 
 
 def format_of(path: Path, formats: Sequence[str]) -> str:

@@ -1,15 +1,19 @@
 """A table's cells and sections, their text, and the key to their marks."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+import numpy as np
 import xarray as xr
 
 from earthsweep.kernels import status
 
 from ...schema.result import units_of
+from ...util.arrays import Array
+from ..governing import is_governing
 from ..select import FLAG_NAMES
+from ..view import SERIES, Region, View
 from ..wording import CAUTION_MEANING, short_text
 
 MARKS = {status.CAUTION: "*", status.SELF_SUPPORTING: "s"}
@@ -62,6 +66,30 @@ def value_cell(value: float, code: int, has_units: bool, digits: int | None) -> 
         exponent = int(f"{value:.{_FEWEST_DIGITS - 1}e}".partition("e")[2])
         decimals = max(decimals, _FEWEST_DIGITS - 1 - exponent)
     return ValueCell(value, code, decimals)
+
+
+def is_number_of_case(variable: xr.DataArray) -> bool:
+    """Whether a variable gives the governing case by its number, as a coordinate would."""
+    return is_governing(variable) and variable.dtype.kind == "f"
+
+
+def worded_cells(view: View, position: Region, dims: Sequence[str]) -> Array:
+    """The cells of the worded variable at a position. Where no case governs, they are empty."""
+    series = position.get(SERIES, 0)
+    assert isinstance(series, int)
+    if not is_number_of_case(view.variable({SERIES: series})):
+        return view.read_words(position, dims)
+    numbers, _ = view.read(position, dims)
+    return np.where(np.isnan(numbers), "", numbers.astype(object))
+
+
+def values_note(view: View) -> str:
+    """The note that gives each variable's long name and unit."""
+    meanings = []
+    for name in view.names:
+        variable = view.result[name]
+        meanings.append(f"{name}: {with_units(variable.attrs.get('long_name', ''), variable)}")
+    return f"Values: {'; '.join(meanings)}."
 
 
 def with_units(name: str, variable: xr.DataArray) -> str:

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import xarray as xr
 
-from ...schema.result import is_status, units_of
+from ...schema.result import units_of
+from ...schema.sections import TableSpec
 from ..captions import TABLE_LETTERS, gaps_explained, notes_of
 from ..level_names import level_names, setting_text, which_point
-from ..select import FLAG_NAMES
 from ..view import SERIES, View
-from .cells import Row, Section, Size, value_cell, with_units
+from .cells import Row, Section, Size, value_cell, values_note, with_units, worded_cells
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class DesignTable:
     """A view, and the dimensions that run down, across and from section to section."""
 
     view: View
-    digits: int | None
+    spec: TableSpec
     rows: list[str]
     columns: list[str]
     others: list[str]
@@ -38,13 +38,9 @@ class DesignTable:
     @functools.cached_property
     def notes(self) -> list[str]:
         """What the values are, and all that decided them but for the columns of inputs."""
-        meanings = []
-        for name in self.view.names:
-            variable = self.view.result[name]
-            meanings.append(f"{name}: {with_units(variable.attrs.get('long_name', ''), variable)}")
         placed = self.rows + self.columns + self.others
         notes = notes_of(self.view, placed, self.rows, TABLE_LETTERS)
-        return [f"Values: {'; '.join(meanings)}.", *notes, *gaps_explained(self.view)]
+        return [values_note(self.view), *notes, *gaps_explained(self.view)]
 
     @functools.cached_property
     def inputs(self) -> dict[str, xr.DataArray]:
@@ -93,8 +89,13 @@ class DesignTable:
         values, statuses = view.read(section, self.rows + self.columns)
         variables = [view.result[name] for name in view.names]
         has_units = [bool(units_of(variable)) for variable in variables]
-        in_words = [is_status(variable) for variable in variables]
-        keys = {dim: self._row_keys(dim) for dim in self.rows}
+        own_dims = [dim for dim in self.rows + self.columns if dim != SERIES]
+        words = {
+            series: worded_cells(view, section | {SERIES: series}, own_dims)
+            for series, name in enumerate(view.names)
+            if view.is_worded(name) and section.get(SERIES, series) == series
+        }
+        keys = {dim: self.row_keys(dim) for dim in self.rows}
         inputs = [(str(own.dims[0]), own.to_numpy().tolist()) for own in self.inputs.values()]
         for row in view.positions(self.rows):
             cells = [keys[dim][index] for dim, index in row.items()]
@@ -102,14 +103,15 @@ class DesignTable:
                 index = (*row.values(), *column.values())
                 series = (section | row | column).get(SERIES, 0)
                 code = int(statuses[index])
-                if in_words[series]:
-                    cells.append(FLAG_NAMES[code])
+                if series in words:
+                    cell = words[series][tuple((row | column)[dim] for dim in own_dims)]
+                    cells.append("-" if cell == "" else cell)
                 else:
                     value = float(values[index])
-                    cells.append(value_cell(value, code, has_units[series], self.digits))
+                    cells.append(value_cell(value, code, has_units[series], self.spec.digits))
             yield cells + [own[row[dim]] for dim, own in inputs]
 
-    def _row_keys(self, dim: str) -> Row:
+    def row_keys(self, dim: str) -> Row:
         """What names each row along a dimension: its number, unless that does not tell it apart."""
         view = self.view
         levels: Row = view.levels(dim).tolist()

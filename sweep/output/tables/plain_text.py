@@ -101,8 +101,8 @@ def _write_tidy_csv(table: TidyTable, file: TextIO) -> None:
         for name, variable in described.items():
             if variable.dtype.kind in _TEXT_KINDS:
                 frame[name] = frame[name].map(_as_inert_text)
-        if table.digits is not None:
-            frame = frame.round(dict.fromkeys(piece.statuses, table.digits))
+        if table.spec.digits is not None:
+            frame = frame.round(dict.fromkeys(piece.statuses, table.spec.digits))
         frame.insert(len(frame.columns) - len(table.last_names), "notes", "")
         is_first = number == 0
         if is_first:

@@ -21,13 +21,13 @@ def plan_table(result: xr.Dataset, spec: TableSpec) -> Table:
         names = spec.value or _default_variables(result, bool(spec.envelope))
         if not names:
             raise InputError("The result has no values to tabulate.")
-        return TidyTable(View(result, names, spec), spec.digits)
+        return TidyTable(View(result, names, spec), spec)
     view = View(result, spec.value or ["K"], spec)
     rows = [view.dimension("rows", name) for name in spec.rows]
     columns = [view.dimension("columns", name) for name in spec.columns]
     if not columns and len(view.names) > 1 and SERIES not in rows:
         columns = [SERIES]
-    return DesignTable(view, spec.digits, rows, columns, view.remaining(rows + columns))
+    return DesignTable(view, spec, rows, columns, view.remaining(rows + columns))
 
 
 def _default_variables(result: xr.Dataset, has_envelope: bool) -> list[str]:

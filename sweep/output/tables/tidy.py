@@ -11,12 +11,13 @@ import xarray as xr
 
 from earthsweep.kernels import status
 
-from ...schema.result import is_input, is_of_input, status_name, units_of
+from ...schema.result import is_input, is_of_input, is_status, status_name, units_of
+from ...schema.sections import TableSpec
 from ...util.arrays import Arrays, contiguous_steps, rectangles
 from ..captions import TABLE_LETTERS, gaps_explained, notes_of
 from ..select import FLAG_NAMES
-from ..view import SERIES, View
-from .cells import Cell, Row, Section, Size, value_cell, with_units
+from ..view import SERIES, Region, View
+from .cells import Cell, Row, Section, Size, value_cell, with_units, worded_cells
 
 _ROWS_AT_ONCE = 100_000
 
@@ -34,7 +35,7 @@ class TidyTable:
     """A view, with a row for each of its points."""
 
     view: View
-    digits: int | None
+    spec: TableSpec
 
     @property
     def dims(self) -> list[str]:
@@ -69,7 +70,14 @@ class TidyTable:
     @property
     def last_names(self) -> list[str]:
         """The values that follow the statuses, so that those keep their place for programs."""
-        return [name for name in self.view.names if is_of_input(self.view.result[name])]
+        of_inputs = [name for name in self.view.names if is_of_input(self.view.result[name])]
+        return of_inputs + [name for name in self._worded_names if name not in of_inputs]
+
+    @property
+    def _worded_names(self) -> list[str]:
+        """The values in words, but for statuses, which have columns anyway."""
+        view = self.view
+        return [x for x in view.names if view.is_worded(x) and not is_status(view.result[x])]
 
     def pieces(self) -> Iterator[Piece]:
         """All the rows, a bounded number at a time."""
@@ -90,7 +98,10 @@ class TidyTable:
             columns[name] = own.set_dims(sizes).transpose(*sizes).to_numpy().ravel()
         statuses: Arrays = {}
         for series, name in enumerate(self.view.names):
-            values, codes = self.view.read({**slices, SERIES: series}, self.dims, true_status=True)
+            position: Region = {**slices, SERIES: series}
+            values, codes = self.view.read(position, self.dims, true_status=True)
+            if name in self._worded_names:
+                values = worded_cells(self.view, position, self.dims)
             columns[name] = values.ravel()
             statuses[name] = codes.ravel()
         status_columns = self._status_columns()
@@ -98,7 +109,8 @@ class TidyTable:
             columns[title] = np.array(FLAG_NAMES)[statuses[name]]
         for name in self.last_names:
             columns[name] = columns.pop(name)
-        of_values = {name: own for name, own in statuses.items() if name not in status_columns}
+        in_words = {*status_columns, *self._worded_names}
+        of_values = {name: own for name, own in statuses.items() if name not in in_words}
         return Piece(columns, of_values)
 
     def _status_columns(self) -> dict[str, str]:
@@ -134,12 +146,17 @@ class TidyTable:
         """A value's cell. The status has its own column, so a missing value is left empty."""
         if math.isnan(value):
             return ""
-        return value_cell(value, min(code, status.CAUTION), has_units, self.digits)
+        return value_cell(value, min(code, status.CAUTION), has_units, self.spec.digits)
 
 
 def _title(name: str, coordinate: xr.DataArray) -> str:
-    """The title of a coordinate's column. A wall's label keeps that of the user's own table."""
+    """The title of a coordinate's column."""
+    return with_units(column_name(name, coordinate), coordinate)
+
+
+def column_name(name: str, coordinate: xr.DataArray) -> str:
+    """The name of a coordinate's column. A wall's label keeps that of the user's own table."""
     is_label = coordinate.dims == ("case",) and not is_input(name, coordinate)
     if is_label and "units" not in coordinate.attrs:
         return str(coordinate.attrs.get("long_name", name))
-    return with_units(name, coordinate)
+    return name

@@ -29,7 +29,8 @@ LIMITS = {
     "csv": Limits(10_000, 20_000_000, 16_000, 500_000_000),
     "xlsx": Limits(250, 1_000_000, 16_000, 5_000_000),
     "md": Limits(1000, 10_000, 60, 200_000),
-    "tex": Limits(1000, 10_000, 25, 200_000),
+    "tex": Limits(1000, 10_000, 200, 200_000),
+    "pdf": Limits(1000, 50_000, 200, 1_000_000),
 }
 # A design table is made cell by cell, in any format.
 _MOST_DESIGN_CELLS = 5_000_000
@@ -42,7 +43,20 @@ def _write_xlsx(planned: Table, path: Path) -> None:
     write_xlsx(planned, path)
 
 
-_WRITERS = {"csv": write_csv, "xlsx": _write_xlsx, "md": write_markdown, "tex": write_latex}
+def _write_pdf(planned: Table, path: Path) -> None:
+    # So do reportlab and its fonts.
+    from .pdf import write_pdf_table
+
+    write_pdf_table(planned, path)
+
+
+_WRITERS = {
+    "csv": write_csv,
+    "xlsx": _write_xlsx,
+    "md": write_markdown,
+    "tex": write_latex,
+    "pdf": _write_pdf,
+}
 
 
 def table(

@@ -1,0 +1,136 @@
+"""The headings of a printed table: each quantity once, by the charts' symbol and unit."""
+
+import re
+from collections.abc import Sequence
+
+import xarray as xr
+
+from ...schema.result import short_name, statistic_of, units_of
+from ..level_names import level_names, which_point
+from ..view import SERIES, Position, View
+from ..wording import one_line, shortened, unit_sign, with_unit
+from .printed import MINUS, Heading, symbol
+
+# A longer name would make a row taller than a page.
+_LONGEST_TEXT = 300
+
+
+def users_text(text: object) -> str:
+    """A user's text as a cell or a heading holds it."""
+    return shortened(one_line(str(text)), _LONGEST_TEXT)
+
+
+class Names:
+    """What a table calls the quantities of a view. It keeps the symbols that it gave out."""
+
+    def __init__(self, view: View) -> None:
+        self._view = view
+        # For each symbol, the name and the meaning of its quantity.
+        self._given: dict[str, tuple[str, str]] = {}
+        self._levels: dict[str, list[str]] = {}
+
+    def of(self, variable: xr.DataArray, name: str | None = None) -> str:
+        """A quantity's symbol. Without one, or if another quantity has it, its name."""
+        name = str(variable.name) if name is None else name
+        own = variable.attrs.get("symbol")
+        if not own or statistic_of(variable):
+            return users_text(name)
+        meaning = one_line(str(variable.attrs.get("long_name", name)))
+        owner, _ = self._given.setdefault(str(own), (name, meaning))
+        return symbol(str(own)) if owner == name else users_text(name)
+
+    def title(self, variable: xr.DataArray, name: str | None = None) -> str:
+        """A quantity's symbol and unit, such as 'φ (°)'."""
+        units = one_line(unit_sign(units_of(variable)))
+        return f"{self.of(variable, name)} ({units})" if units else self.of(variable, name)
+
+    def dimension(self, dim: str) -> str:
+        """The title of a dimension. The variables need none, since they name themselves."""
+        return "" if dim == SERIES else self.title(self._view.coordinate(dim))
+
+    def levels(self, dim: str) -> list[str]:
+        """Each of a dimension's values, without its name and unit."""
+        if dim not in self._levels:
+            self._levels[dim] = self._series() if dim == SERIES else self._values(dim)
+        return self._levels[dim]
+
+    def settings(self, position: Position) -> str:
+        """A position in words, such as 'k_h = 0.2; H = 5 m'."""
+        settings = []
+        for dim, index in position.items():
+            level = self.levels(dim)[index]
+            if dim == SERIES:
+                settings.append(level)
+                continue
+            coordinate = self._view.coordinate(dim)
+            which = which_point(self._view, dim, index)
+            amount = with_unit(level.removesuffix(which), one_line(units_of(coordinate)))
+            settings.append(f"{self.of(coordinate)} = {amount}{which}")
+        return "; ".join(settings)
+
+    def notation(self) -> list[str]:
+        """The note that says what the symbols so far stand for, if there are any."""
+        meanings = [f"{symbol(own)}, {meaning}" for own, (_, meaning) in self._given.items()]
+        return [f"Symbols: {'; '.join(meanings)}."] if meanings else []
+
+    def _values(self, dim: str) -> list[str]:
+        view = self._view
+        names = level_names(view, dim, range(view.sizes[dim]))
+        if view.levels(dim).dtype.kind in "fi":
+            names = [re.sub(r"^-", MINUS, name) for name in names]
+        return [users_text(name + which_point(view, dim, i)) for i, name in enumerate(names)]
+
+    def _series(self) -> list[str]:
+        """Each variable's title, with its model and side where those tell the variables apart."""
+        view = self._view
+        titles = []
+        for name, level in zip(view.names, view.levels(SERIES), strict=True):
+            variable = view.result[name]
+            output = short_name(variable)
+            model = " ".join(word for word in level.split(" ") if word != output)
+            title = self.title(variable, output)
+            titles.append(title if level == output else f"{title}, {users_text(model)}")
+        return titles
+
+
+def spanning_headings(
+    names: Names, view: View, across: Sequence[str], keys: Sequence[str], last: Sequence[str]
+) -> list[tuple[Heading, ...]]:
+    """The headings of every column: the keys, the values ``across`` some dimensions, the last.
+
+    One dimension is named above its values. Several are named at the left of their own lines.
+    """
+    named = [dim for dim in across if dim != SERIES]
+    is_named_above = len(named) == 1 and across[0] != SERIES
+    top = []
+    if len(view.names) == 1 and SERIES not in across:
+        top.append(names.levels(SERIES)[0])
+    if is_named_above:
+        top.append(names.dimension(named[0]))
+    if not top and not across:
+        top.append("value")
+
+    stubs = [""] if top else []
+    stubs += ["" if is_named_above else names.dimension(dim) for dim in across]
+    # The keys' titles share the lowest line, unless the name of that line is in their place.
+    needs_own_line = bool(stubs[-1]) and any([*keys, *last])
+    values = []
+    for position in view.positions(across):
+        indices = tuple(position.values())
+        headings = [Heading(" for ".join(top), "values")] if top else []
+        for depth, (dim, index) in enumerate(position.items(), start=1):
+            headings.append(Heading(names.levels(dim)[index], indices[:depth]))
+        if needs_own_line:
+            headings.append(Heading())
+        values.append(tuple(headings))
+
+    line_names = [Heading(stub, names_line=True) if stub else Heading() for stub in stubs]
+    if stubs[-1] and not needs_own_line:
+        return [tuple(line_names) for _ in keys] + values
+    above_keys = line_names if needs_own_line else line_names[:-1]
+    above_last = [Heading()] * len(above_keys)
+    return [
+        *((*above_keys, Heading(title, ("key", place))) for place, title in enumerate(keys)),
+        *values,
+        *((*above_last, Heading(title, ("last", place))) for place, title in enumerate(last)),
+    ]
