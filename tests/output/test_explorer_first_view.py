@@ -84,10 +84,10 @@ def test_a_result_without_charts_asks_for_x(attributes):
 
 
 @pytest.mark.parametrize(
-    ("y", "left_out"), [(["K"], []), (["coulomb_K"], ["stress_fan_K"]), (["K", "Kq"], [])]
+    ("y", "left_out"), [(["K"], []), (["mononobe_okabe_K"], ["stress_fan_K"]), (["K", "Kq"], [])]
 )
 def test_what_is_shown_is_not_called_left_out(y, left_out, monkeypatch):
-    result = es.sweep(["coulomb", "stress_fan"], phi=[30, 35], outputs=["K", "Kq"])
+    result = es.sweep(["mononobe_okabe", "stress_fan"], phi=[30, 35], outputs=["K", "Kq"])
     monkeypatch.setattr(planning, "MOST_VALUES", 4 * len(y))
     named = data_of(es.chart(result, "K.html", x="phi", y=y))["leftOut"]
     assert [name for name in named if name.endswith("K")] == left_out
