@@ -9,16 +9,16 @@ from earthsweep.kernels import status
 
 from ..schema.result import Role, inputs_read, role_of, units_of, warnings_of
 from ..util.arrays import contiguous_steps, rectangles
+from .envelope_notes import envelope_notes
 from .level_names import amount_text, point_names
 from .view import SERIES, View
+from .view_meaning import meaning_notes
 from .wording import one_line, short_text
 
 # Walls are listed one by one while their inputs fit in so many letters, and otherwise as ranges.
 CHART_LETTERS = 900
 TABLE_LETTERS = 8000
 _READ_AT_ONCE = 1_000_000
-_WORST = {"low": "the smallest", "high": "the largest"}
-_WORST_BY_SIDE = "the largest on the active side and the smallest on the passive side"
 
 
 def notes_of(view: View, placed: Sequence[str], described: Sequence[str], room: int) -> list[str]:
@@ -39,17 +39,17 @@ def notes_of(view: View, placed: Sequence[str], described: Sequence[str], room: 
         *_measured_movement(view),
         *_not_taken(view, [*fixed, *placed]),
         *_blended(view),
-        *_envelope(view),
+        *envelope_notes(view),
         *_input_warnings(view),
     ]
 
 
 def general_notes(view: View) -> list[str]:
-    """Those of `notes_of` that a report may state once for all: the methods and the meanings.
+    """Those of `notes_of` that a report may state once for all: the meanings and the methods.
 
     Every other note belongs to its own chart or table.
     """
-    return _methods(view)
+    return [*meaning_notes(view), *_methods(view)]
 
 
 def users_notes(view: View) -> list[str]:
@@ -238,17 +238,3 @@ def _not_taken(view: View, stated: Sequence[str]) -> list[str]:
         if ignored:
             notes.append(f"{model} does not take {' or '.join(ignored)}.")
     return notes
-
-
-def _envelope(view: View) -> list[str]:
-    """The note that says what the worst case was taken over, and which way."""
-    if not view.envelope_text:
-        return []
-    rules = dict.fromkeys(
-        f"{_WORST[x.attrs['worst']]} {x.name}" if x.attrs.get("worst") in _WORST else _WORST_BY_SIDE
-        for x in _variables(view)
-    )
-    return [
-        f"Envelope: the worst case over {view.envelope_text} ({'; '.join(rules)}). "
-        "It has no solution where any case has none."
-    ]

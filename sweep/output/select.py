@@ -12,10 +12,20 @@ from earthsweep.kernels import status
 from ..inputs.number_text import is_quantity, unit_in_text
 from ..inputs.values import expand_range, expand_typed_range, number_from_text
 from ..schema.quantities import Quantity
-from ..schema.result import output_of, short_name, statistic_of, status_name, subject_of, units_of
+from ..schema.result import (
+    Role,
+    output_of,
+    role_of,
+    short_name,
+    statistic_of,
+    status_name,
+    subject_of,
+    units_of,
+)
 from ..schema.spelling import match_name, normalised_name
 from ..util.arrays import Array
 from ..util.messages import InputError
+from .governing import governing_names
 from .wording import level_text
 
 # Two statuses that only charts and tables give: a model on the side that it does not cover, and a
@@ -30,6 +40,8 @@ _CLOSE_ENOUGH = 1e-9
 
 def find_variables(result: xr.Dataset, name: str) -> list[str]:
     """The variable of this name, or this output of every model that has it."""
+    if name in governing_names(result):
+        raise InputError(f"{name} names cases, which a chart cannot draw. Show it in a table.")
     return _named(name, {str(key): short_name(result[key]) for key in result.data_vars})
 
 
@@ -52,7 +64,7 @@ def _named(name: str, short_names: Mapping[str, str]) -> list[str]:
 
 def is_reason(variable: xr.DataArray) -> bool:
     """Whether the variable holds the codes behind a status."""
-    return variable.attrs.get("role") == "reason"
+    return role_of(variable) == Role.REASON
 
 
 def status_of(result: xr.Dataset, name: str) -> xr.DataArray:

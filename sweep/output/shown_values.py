@@ -55,9 +55,9 @@ def find_values(
 def check_drawable(result: xr.Dataset, names: Sequence[str], stand_ins: StandIns) -> None:
     """Refuse to draw words as if they were amounts."""
     for name in names:
-        if name in stand_ins and stand_ins[name].dtype.kind != "f":
-            raise InputError(f"{name} is text, which a chart cannot draw. Show it in a table.")
-        if name not in stand_ins and is_reason(result[name]):
+        if name in stand_ins:
+            raise InputError(f"{name} names cases, which a chart cannot draw. Show it in a table.")
+        if is_reason(result[name]):
             raise InputError(
                 f"{name} is in words, which a chart cannot draw. Show it in a table, or draw "
                 "the status."

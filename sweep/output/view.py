@@ -3,30 +3,20 @@
 import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
-from earthsweep.kernels import status
-
-from ..schema.result import (
-    inputs_read,
-    inputs_without_effect,
-    is_input,
-    is_status,
-    short_name,
-    status_name,
-)
+from ..schema.result import inputs_read, inputs_without_effect, is_input, short_name
 from ..schema.sections import ChartSpec, Product
 from ..schema.spelling import match_name, parameter_named
 from ..util.arrays import Array
 from ..util.messages import InputError
-from .design_envelope import envelope_for, governed_by, has_worst_case, needed_for_envelope
-from .governing import GOVERNS, case_settings, case_words, governing_names, is_governing, no_case
-from .select import FLAG_NAMES, NO_VALUE, NOT_APPLICABLE, is_reason, select, status_of
+from .design_envelope import envelope_for
+from .governing import GOVERNS, governing_names
+from .select import select
 from .shown_values import check_drawable, find_values
+from .view_reader import Reader, Region, is_worded, with_only
 from .wording import level_text
 
 # The dimension along which a view lists its variables.
@@ -34,25 +24,6 @@ SERIES = "model"
 
 # An index on each of some dimensions.
 Position = Mapping[str, int]
-# The same, or a slice of a dimension that is read.
-Region = Mapping[str, int | slice]
-
-# The name of each status and each reason, at its code.
-_CODE_NAMES = np.full(max(status.REASONS) + 1, "", object)
-_CODE_NAMES[list(status.REASONS)] = [reason.name for reason in status.REASONS.values()]
-_CODE_NAMES[: len(FLAG_NAMES)] = FLAG_NAMES
-
-
-class _Part(NamedTuple):
-    """Some points of a result in memory, and the sizes of the dimensions that were asked for."""
-
-    dataset: xr.Dataset
-    sizes: dict[str, int]
-
-    def spread(self, array: xr.DataArray) -> Array:
-        """An array's values over all those dimensions, in their order."""
-        broadcast: xr.Variable = array.variable.set_dims(self.sizes)
-        return broadcast.transpose(*self.sizes).to_numpy()
 
 
 class View:
@@ -79,7 +50,7 @@ class View:
         # What values are read from. It alone has the coordinates of an earlier envelope.
         behind = [stand_ins[x].attrs[GOVERNS] if x in stand_ins else x for x in self.names]
         behind = [name for name in behind if name in points.data_vars]
-        self.source = _with_only(points, behind, bool(spec.envelope))
+        self.source = with_only(points, behind, bool(spec.envelope))
         self.selected = self.source.drop_vars(governing_names(self.source))
         dims = [str(dim) for dim in self.selected.dims]
         self.enveloped = [
@@ -97,6 +68,9 @@ class View:
         )
         spanned = (str(dim) for name in self.names for dim in self.selected[name].dims)
         self.sizes = {dim: self.selected.sizes[dim] for dim in spanned if dim not in self.enveloped}
+        self._reader = Reader(
+            self.source, self.selected, list(self.sizes), self.enveloped, self._side_is_swept
+        )
         self.sizes[SERIES] = len(self.names)
 
     def dimension(self, role: str, name: str) -> str:
@@ -192,7 +166,7 @@ class View:
         as that of a formula with ``unsolved``, is marked as a caution, unless ``true_status``.
         """
         each = [
-            self._read_one(name, position, _but_series(dims), true_status)
+            self._reader.values(name, position, _but_series(dims), true_status)
             for name in self._names_at(position, dims)
         ]
         values = _joined([own_values for own_values, _ in each], dims)
@@ -208,20 +182,19 @@ class View:
         statuses that only views give, which ``REASONS`` lacks.
         """
         each = [
-            self._reasons_of(name, position, _but_series(dims), true_status)
+            self._reader.reasons(name, position, _but_series(dims), true_status)
             for name in self._names_at(position, dims)
         ]
         return _joined(each, dims)
 
     def is_worded(self, name: str) -> bool:
         """Whether a variable is shown in words: a status, a reason or a governing case."""
-        variable = self.selected[name]
-        return is_status(variable) or is_reason(variable) or is_governing(variable)
+        return is_worded(self.selected[name])
 
     def read_words(self, position: Region, dims: Sequence[str]) -> Array:
         """For each cell of `read`, its text. It is empty for a variable that is not worded."""
         each = [
-            self._words_of(name, position, _but_series(dims))
+            self._reader.words(name, position, _but_series(dims))
             for name in self._names_at(position, dims)
         ]
         return _joined(each, dims)
@@ -232,7 +205,7 @@ class View:
         It is empty where there is no solution, or no envelope, or the result does not tell.
         """
         each = [
-            self._settings_of(name, position, _but_series(dims))
+            self._reader.governing(name, position, _but_series(dims))
             for name in self._names_at(position, dims)
         ]
         return _joined(each, dims)
@@ -245,116 +218,9 @@ class View:
         assert not isinstance(series, slice)
         return [self.names[series]]
 
-    def _load(
-        self, names: Sequence[str], position: Region, dims: Sequence[str], with_cases: bool = False
-    ) -> _Part:
-        """These variables at a position, enveloped. The cases that govern them come on request."""
-        index = {
-            dim: position.get(dim, slice(None) if dim in dims else 0)
-            for dim in self.sizes
-            if dim != SERIES
-        }
-        part = self.source.isel(index, missing_dims="ignore")
-        sizes = {dim: part.sizes[dim] for dim in dims}
-        if not with_cases:
-            part = part.drop_vars(governing_names(part))
-        part = _with_only(part, names, bool(self.enveloped)).compute(scheduler="synchronous")
-        return _Part(envelope_for(part, self.enveloped, names if with_cases else []), sizes)
-
-    def _read_one(
-        self, name: str, position: Region, dims: Sequence[str], true_status: bool
-    ) -> tuple[Array, Array]:
-        """As `read`, for one variable."""
-        if is_governing(self.selected[name]):
-            cases, statuses = self._cases_of(name, position, dims)
-            if cases.dtype.kind != "f":
-                cases = np.where(cases == "", np.nan, 0.0)
-            return cases, statuses
-        return self._flagged(self._load([name], position, dims), name, true_status)
-
-    def _flagged(self, part: _Part, name: str, true_status: bool) -> tuple[Array, Array]:
-        """A variable's values and statuses, as a reader should see them."""
-        variable = part.dataset[name]
-        values = part.spread(variable)
-        statuses = part.spread(status_of(part.dataset, name))
-        keeps_status = true_status and "origin" in variable.attrs
-        if not (is_status(variable) or is_reason(variable) or keeps_status):
-            # A user's maximum that skipped an unsolved case also leaves such a value.
-            is_unbacked = np.isfinite(values) & (statuses > status.CAUTION)
-            statuses = np.where(is_unbacked, status.CAUTION, statuses)
-        own_side = variable.attrs.get("side")
-        # Shown alone, a model of one side has no such axis.
-        if own_side and self._side_is_swept and set(part.dataset["side"].dims) <= set(part.sizes):
-            is_other_side = part.spread(part.dataset["side"] != own_side)
-            values = np.where(is_other_side, np.nan, values)
-            statuses = np.where(is_other_side, NOT_APPLICABLE, statuses)
-        return values, statuses
-
-    def _reasons_of(
-        self, name: str, position: Region, dims: Sequence[str], true_status: bool
-    ) -> Array:
-        """As `read_reasons`, for one variable."""
-        subject = self.subject(name)
-        reasons = reason_name(self.source, subject) if subject else None
-        if is_reason(self.selected[name]):
-            reasons = name
-        if subject is None or reasons is None:
-            return self._read_one(name, position, dims, true_status)[1].astype(status.CODE_TYPE)
-        part = self._load([subject, reasons], position, dims)
-        _, statuses = self._flagged(part, subject, true_status or subject != name)
-        codes = part.spread(part.dataset[reasons])
-        agrees = np.isin(codes, list(status.REASONS)) & ((codes & status.STATUS_BITS) == statuses)
-        return np.where(agrees, codes, statuses).astype(status.CODE_TYPE)
-
-    def _words_of(self, name: str, position: Region, dims: Sequence[str]) -> Array:
-        """As `read_words`, for one variable."""
-        variable = self.selected[name]
-        if is_governing(variable):
-            return case_words(self._cases_of(name, position, dims)[0], variable)
-        if is_reason(variable):
-            codes = self._reasons_of(name, position, dims, true_status=True)
-        else:
-            _, codes = self._read_one(name, position, dims, true_status=True)
-        if not self.is_worded(name):
-            return np.full(codes.shape, "", object)
-        return np.asarray(_CODE_NAMES[codes], object)
-
-    def _cases_of(self, name: str, position: Region, dims: Sequence[str]) -> tuple[Array, Array]:
-        """The values of a governing coordinate, and the statuses of the variable it holds for."""
-        subject = self.subject(name)
-        part = self._load([subject] if subject else [], position, dims, with_cases=True)
-        cases = part.spread(part.dataset[name])
-        if subject is None:
-            statuses = np.full(cases.shape, status.OK, np.uint8)
-        else:
-            _, statuses = self._flagged(part, subject, true_status=True)
-        is_named = pd.notna(cases) & (cases != no_case(cases))
-        is_solved = statuses < status.NO_SOLUTION
-        statuses = np.where(is_solved & ~is_named, NO_VALUE, statuses)
-        return np.where(is_solved, cases, no_case(cases)), statuses
-
-    def _settings_of(self, name: str, position: Region, dims: Sequence[str]) -> Array:
-        """As `read_governing`, for one variable."""
-        subject = self.subject(name)
-        if subject is None or not has_worst_case(self.source[subject]):
-            return np.full(self._read_one(name, position, dims, True)[1].shape, "", object)
-        part = self._load([subject], position, dims, with_cases=True)
-        _, statuses = self._flagged(part, subject, true_status=True)
-        settings = np.full(statuses.shape, "", object)
-        alike = (subject, governed_by(self.source, subject))
-        for key in governing_names(part.dataset):
-            coordinate = part.dataset[key]
-            if coordinate.attrs[GOVERNS] in alike:
-                own = case_settings(part.spread(coordinate), coordinate)
-                separator = np.where((settings != "") & (own != ""), ", ", "").astype(object)
-                settings = np.asarray(settings + separator + own, object)
-        return np.where(statuses < status.NO_SOLUTION, settings, "")
-
     def subject(self, name: str) -> str | None:
         """The variable itself, or the one that a governing case holds for, if the result has it."""
-        variable = self.selected[name]
-        subject = variable.attrs[GOVERNS] if is_governing(variable) else name
-        return subject if subject in self.source.data_vars else None
+        return self._reader.subject(name)
 
     def input_names(self) -> list[str]:
         """The coordinates that are parameters or defined names."""
@@ -416,16 +282,3 @@ def _but_series(dims: Sequence[str]) -> list[str]:
 def _joined(arrays: Sequence[Array], dims: Sequence[str]) -> Array:
     """The arrays of all variables as one, or the only array if they are not among ``dims``."""
     return np.stack(arrays, dims.index(SERIES)) if SERIES in dims else arrays[0]
-
-
-def reason_name(result: xr.Dataset, name: str) -> str | None:
-    return None
-
-
-def _with_only(result: xr.Dataset, names: Sequence[str], for_envelope: bool) -> xr.Dataset:
-    """The result with only these variables, their statuses, and what their envelope reads."""
-    kept = {*names, *(status_name(result, name) for name in names)}
-    if for_envelope:
-        for name in names:
-            kept.update(needed_for_envelope(result, name))
-    return result.drop_vars(set(result.data_vars) - kept)

@@ -17,6 +17,7 @@ from ...models.geometry.site import Site
 from ...schema.units import unit_in
 from ...util.arrays import Array, Floats
 from .. import figure_style
+from .notes import site_notes
 from .pen import SLIP, SOIL, THRUST, WALL, WATER, amount_in
 from .setting import (
     STRATUM_LABEL_INCHES,
@@ -74,7 +75,10 @@ def draw_bracket(
             _draw_bounds(panels[1], case, bracket, system)
         entries = list(zip(*panels[0].get_legend_handles_labels(), strict=True))
         figure_style.finish_figure(
-            figure, [title], entries, [*_remarks(case, bracket, system), *site.remarks, *notes]
+            figure,
+            [title],
+            entries,
+            [*_remarks(case, bracket, system), *site.remarks, *site_notes(case), *notes],
         )
     return figure
 

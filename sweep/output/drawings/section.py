@@ -11,6 +11,7 @@ from ...models.geometry.mechanisms import Case, Mechanism, heel, rotor, side_sig
 from ...models.model import Model
 from ...schema.units import unit_in
 from .. import figure_style
+from .notes import meaning_notes
 from .pen import BACKING, SLIP, THIN, THRUST, WALL, WEDGE, amount_in
 from .wall import LEAST_OBLIQUITY, Frame, WallSection, obliquity_words
 
@@ -75,7 +76,8 @@ def draw_section(
         handles, labels = axes.get_legend_handles_labels()
         legend = dict(zip(labels, handles, strict=True))
         entries = [(handle, label) for label, handle in legend.items()]
-        figure_style.finish_figure(figure, [title], entries, [*notes, *remarks])
+        all_notes = [*meaning_notes(model.name, case), *notes, *remarks]
+        figure_style.finish_figure(figure, [title], entries, all_notes)
     return figure
 
 

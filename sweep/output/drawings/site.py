@@ -15,6 +15,7 @@ from ...schema.units import unit_in
 from ...util.arrays import Array
 from .. import figure_style
 from .diagram import ROW_INCHES, break_rows, column_titles, draw_diagram, draw_values
+from .notes import site_notes
 from .pen import BACKING, THRUST, WATER, amount_in
 from .setting import (
     DEEP,
@@ -60,7 +61,7 @@ def draw_site(case: Case, site: Site, system: str, title: str, notes: Sequence[s
             pair for axes in panels for pair in zip(*axes.get_legend_handles_labels(), strict=True)
         ]
         site_remarks = [remark.format(length=unit_in(system, "m")) for remark in site.remarks]
-        remarks = [*_resultants(case, system), *site_remarks, *frame_remarks]
+        remarks = [*_resultants(case, system), *site_remarks, *frame_remarks, *site_notes(case)]
         figure_style.finish_figure(figure, [title], entries, [*remarks, *notes])
     return figure
 

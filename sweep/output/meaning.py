@@ -1,0 +1,184 @@
+"""Sentences that say what a value is, and which way the inputs act.
+
+They stand under every chart, table and drawing, so they are short. `explain` serves a page of
+notation as well. A model that is not listed here gets no claim.
+"""
+
+from collections.abc import Collection, Iterable
+from typing import NamedTuple
+
+_KV = "(1 - kv)"
+
+
+class _Method(NamedTuple):
+    """What a model's K and thrust are."""
+
+    # What they hold besides the soil's weight. In a cohesionless model, K holds only (1 - kv).
+    holds: tuple[str, ...]
+    is_cohesionless: bool = False
+    direction: str = "inclined"
+    has_water: bool = False
+    has_layers: bool = False
+
+
+_COHESIONLESS = _Method((_KV, "any surcharge"), is_cohesionless=True)
+_COHESIVE = _Method((_KV, "cohesion", "any surcharge"))
+_REAL_WALL = _Method((_KV, "cohesion", "loads"), has_water=True)
+METHODS = {
+    "mononobe_okabe": _COHESIONLESS,
+    "log_spiral": _COHESIONLESS,
+    "zhang_song": _COHESIONLESS,
+    "slip_line": _COHESIONLESS,
+    "stress_fan": _COHESIONLESS,
+    "characteristics": _COHESIVE,
+    "planar_wedge": _COHESIVE,
+    "nonlinear_upper_bound": _COHESIVE,
+    "trial_wedge": _REAL_WALL,
+    "layered": _REAL_WALL._replace(has_layers=True),
+    "limit_analysis": _REAL_WALL._replace(has_layers=True),
+    "rigid_wall": _Method(("the seismic increment", "any surcharge")),
+    "micro_layer": _Method(("cohesion", "any surcharge")),
+    "unified_rankine": _Method(("cohesion", "any surcharge"), direction="horizontal"),
+    "lagging_wedge": _Method((_KV, "cohesion"), direction="horizontal"),
+}
+
+# What each of these inputs means, in the order of the sentences.
+SIGNS = {
+    "R": "R = -1 is the active limit, R = 0 is at rest, and R = 3 is the passive limit.",
+    "displacement": "displacement is positive into the soil, towards the passive limit.",
+    "kv": "kv is positive upward: the weight is (1 - kv) W.",
+    "kv_ratio": "kv = kv_ratio × kh is positive upward: the weight is (1 - kv) W.",
+    "batter": "batter is from the vertical, and positive when the soil rests on the wall.",
+    "slope": "slope is positive when the ground rises away from the wall.",
+}
+
+# Outputs that mean the same in every model that has them.
+_PLAIN = {
+    "K_code": "K_code is K/(1 - kv), as the codes print it, for the inclined resultant: the "
+    "thrust of the soil's weight is K_code (1 - kv) γH²/2.",
+    "Kq": "Kq gives the inclined thrust of a surcharge, Kq q H",
+    "K_residual": "K_residual gives the horizontal pressure of compaction, K_residual γ z. It is "
+    "part of K_horizontal, but not of K.",
+    "water_thrust": "water_thrust is horizontal, and is no part of K or thrust.",
+    "load_thrust": "load_thrust is the part of thrust_horizontal that the local loads cause.",
+}
+# Forces and pressures. Each sentence goes on to say what the value holds.
+_LOADS = {
+    "thrust": "thrust is the soil's {direction} resultant on a unit length of wall",
+    "thrust_horizontal": "thrust_horizontal is the soil's horizontal force on a unit length "
+    "of wall",
+    "thrust_horizontal_unsafe": "thrust_horizontal_unsafe is the unsafe bound on the soil's "
+    "horizontal force",
+    "total_horizontal": "total_horizontal is the horizontal force on a unit length of wall",
+    "pressure": "pressure is horizontal",
+    "force": "force is the horizontal force on one panel",
+    "block_force": "block_force is the horizontal force of a sliding block on one panel",
+}
+_WITH_WATER = ("total_horizontal", "pressure")
+
+
+class Conditions(NamedTuple):
+    """What the meaning of a value depends on, besides its model."""
+
+    # The inputs that play a part. One that is everywhere at its neutral value may be left out.
+    inputs: Collection[str] = ()
+    # The values of ``side`` and of ``rule`` that occur.
+    sides: Collection[str] = ()
+    rules: Collection[str] = ()
+
+
+def explain(outputs: Iterable[tuple[str, str]], conditions: Conditions) -> list[str]:
+    """What these pairs of a model and an output are, and then which way the inputs act.
+
+    A sentence names its models where they do not all share it.
+    """
+    pairs = [pair for pair in dict.fromkeys(outputs) if pair[0] in METHODS]
+    models_of: dict[tuple[str, str], list[str]] = {}
+    for model, output in pairs:
+        if sentence := _definition(model, output, conditions):
+            models_of.setdefault((output, sentence), []).append(model)
+    notes = []
+    for (output, sentence), models in models_of.items():
+        is_shared = len(models) == sum(own == output for _, own in pairs)
+        notes.append(sentence if is_shared else f"In {_listed(models)}, {sentence}")
+    explained = {model for models in models_of.values() for model in models}
+    return notes + _exceptions(explained, conditions) + signs(conditions.inputs)
+
+
+def signs(inputs: Collection[str]) -> list[str]:
+    """One note that says which way those of these inputs act that have a sign, if any has."""
+    stated = [name for name in SIGNS if name in inputs]
+    if "kv_ratio" in stated and "kv" in stated:
+        stated.remove("kv")
+    return [" ".join(SIGNS[name] for name in stated)] if stated else []
+
+
+def _definition(model: str, output: str, conditions: Conditions) -> str:
+    """What one model's output is, or "" if its long name says all."""
+    method = METHODS[model]
+    holds = list(method.holds)
+    if model == "layered" and set(conditions.sides) == {"at_rest"}:
+        holds = ["the seismic increment", "loads"]
+    if model == "zhang_song" and set(conditions.rules) == {"printed"}:
+        holds.remove(_KV)
+    in_coefficient = [x for x in holds if x == _KV or not method.is_cohesionless]
+
+    if output in ("K", "K_horizontal"):
+        return _coefficient(model, output, in_coefficient)
+    if output == "Kq":
+        return f"{_PLAIN[output]}{_holding(in_coefficient)}."
+    if output == "seismic_thrust":
+        direction = "horizontal" if model == "rigid_wall" else "inclined"
+        return f"seismic_thrust is the {direction} force that shaking adds. thrust includes it."
+    if output not in _LOADS:
+        return _PLAIN.get(output, "")
+    subject = _LOADS[output].format(direction=method.direction)
+    if method.has_water and output in _WITH_WATER:
+        return f"{subject}{_holding([*holds, 'water'])}."
+    return f"{subject}{_holding(holds, but_water=method.has_water)}."
+
+
+def _coefficient(model: str, output: str, holds: list[str]) -> str:
+    """What K or K_horizontal is, with the formula that turns it into a force."""
+    method = METHODS[model]
+    if output == "K_horizontal":
+        subject = "K_horizontal is for the horizontal part of the inclined resultant"
+        formula = "thrust_horizontal = K_horizontal γH²/2"
+        if method.is_cohesionless:
+            formula += ", without surcharge"
+    else:
+        subject = f"K is the {method.direction} resultant"
+        formula = "thrust = K γH²/2"
+        if method.is_cohesionless:
+            formula += " + Kq q H"
+        if model == "lagging_wedge":
+            formula = "the force on one panel is K γH²/2 × spacing"
+    if method.has_layers:
+        formula += ", with the layers' mean γ"
+    return f"{subject}{_holding(holds, but_water=method.has_water)}: {formula}."
+
+
+def _holding(holds: list[str], but_water: bool = False) -> str:
+    """The clause that says what a value holds, so that nobody applies it again."""
+    if not holds:
+        return ""
+    clause = f", and already includes {_listed(holds)}"
+    return f"{clause}, but not water" if but_water else clause
+
+
+def _exceptions(models: Collection[str], conditions: Conditions) -> list[str]:
+    """Where some of the points do not follow the definitions."""
+    notes = []
+    if "layered" in models and "at_rest" in conditions.sides and len(conditions.sides) > 1:
+        notes.append("At rest, layered uses neither kv nor cohesion.")
+    if "zhang_song" in models and "printed" in conditions.rules:
+        notes.append("With rule = printed, zhang_song leaves out (1 - kv), as its paper does.")
+    if "zhang_song" in models and "compaction" in conditions.inputs:
+        notes.append("Compaction is part of the horizontal values, but not of K or thrust.")
+    return notes
+
+
+def _listed(words: list[str]) -> str:
+    """Words as in 'a, b and c'."""
+    *first, last = words
+    return f"{', '.join(first)} and {last}" if first else last
