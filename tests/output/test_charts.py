@@ -206,7 +206,7 @@ def test_mistakes(result, options, message):
 
 
 def test_every_key_of_a_chart_is_a_typed_and_documented_keyword():
-    keys = set(ChartSpec.model_fields) - {"name", "formats"}
+    keys = {*ChartSpec.model_fields, "ax"} - {"name", "formats"}
     parameters = inspect.signature(es.chart).parameters.values()
     assert {x.name for x in parameters if x.kind == x.KEYWORD_ONLY} == keys
     assert {*ChartOptions.__annotations__, "book"} == keys

@@ -7,9 +7,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+import numpy as np
 import xarray as xr
 
-from ...schema.result import is_status
+from ...schema.result import is_status, units_of
 from ...schema.sections import ChartSpec
 from ...util.messages import InputError
 from ..captions import gaps_explained
@@ -17,6 +18,8 @@ from ..select import in_numbers
 from ..view import View
 
 _OPEN_ENDS = (None, "", -math.inf, math.inf)
+_SMALL_WIDTH_MM = 150
+_SMALL_HEIGHT_MM = 120
 
 # For each dimension of a row or a column of panels, the positions that one panel shows.
 Cut = dict[str, list[int]]
@@ -82,8 +85,37 @@ class Layout:
 
     @property
     def value_letter(self) -> str:
-        """The axis of the curves' values."""
-        return "x" if self.is_downward else "y"
+        """The axis of the values of curves, histograms or bars."""
+        return "x" if self.is_downward or self.kind in ("histogram", "indices") else "y"
+
+    @property
+    def shared_letters(self) -> str:
+        """The axes on which all panels have one scale."""
+        return "xy" if self.spec.share == "both" else self.spec.share or ""
+
+    @property
+    def is_small(self) -> bool:
+        """Whether the user's size calls for the small lettering of a journal."""
+        size = self.spec.size
+        return bool(size) and (size[0] < _SMALL_WIDTH_MM or size[1] < _SMALL_HEIGHT_MM)
+
+    @property
+    def size_text(self) -> str:
+        """The user's size, for a message."""
+        return f"[{', '.join(f'{side:g}' for side in self.spec.size)}]"
+
+    @functools.cached_property
+    def value_ranges(self) -> dict[str, list[float]]:
+        """For each unit, the least and the greatest finite value of every curve on every page."""
+        view = self.view
+        ranges: dict[str, list[float]] = {}
+        for position in view.positions([dim for dim in view.sizes if dim not in self.along]):
+            values, _ = view.read(position, self.along)
+            known = values[np.isfinite(values)]
+            if known.size:
+                ends = ranges.setdefault(units_of(view.variable(position)), [])
+                ends += [float(known.min()), float(known.max())]
+        return ranges
 
     def contour_dim(self, axis: str) -> str:
         """The dimension on the axis "x" or "y" of a contour plot."""
@@ -109,8 +141,7 @@ class Layout:
             return view.coordinate(self.contour_dim(axis))
         if self.kind == "histogram":
             return view.variable() if axis == "x" else xr.DataArray(0.0, name="share")
-        value_letter = "x" if self.kind == "indices" else self.value_letter
-        if axis == value_letter:
+        if axis == self.value_letter:
             return view.variable()
         return view.coordinate(self.along[-1]) if self.is_numeric(self.along[-1]) else None
 

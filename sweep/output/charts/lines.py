@@ -7,14 +7,15 @@ from matplotlib.patches import Patch
 
 from earthsweep.kernels import status
 
-from ...schema.result import units_of
 from ...util.arrays import Array, Mask
 from ..figure_style import Keywords, rule_grid
 from ..lettering import axis_label, literal
 from ..select import NOT_APPLICABLE
-from ..view import SERIES, Position, View
+from ..view import SERIES, Position
 from . import plan
+from .fitting import write_names
 from .layout import Cut, Layout
+from .marks import draw_levels
 from .panels import (
     Curve,
     Legend,
@@ -51,8 +52,10 @@ def draw_lines(axes: Axes, layout: Layout, cut: Cut) -> Legend:
         has_failures |= bool((flags >= status.NO_SOLUTION).any())
         panel.draw_flags(values, flags)
         panel.draw_curve(curve, number, values)
+    has_values = any(np.isfinite(line.get_xydata()).all(axis=1).any() for line in axes.lines)
+    panel.legend |= draw_levels(axes, layout, curves[-1].position, layout.value_letter)
     _draw_axes(axes, layout, curves[-1].position)
-    if not any(np.isfinite(line.get_xydata()).all(axis=1).any() for line in axes.lines):
+    if not has_values:
         say_empty(axes, "no solution" if has_failures else "no value to draw")
     return panel.legend
 
@@ -72,6 +75,10 @@ class _LinePanel:
             self.places = levels[self.order]
             if layout.along_letter in layout.spec.log and (self.places <= 0).any():
                 self.legend |= left_out_of_log(self.places)
+                if (self.places > 0).any():
+                    # A line or a band would otherwise run on towards a zero that is not shown.
+                    self.order = self.order[self.places > 0]
+                    self.places = levels[self.order]
         else:
             self.order = self.places = np.arange(len(levels))
 
@@ -150,6 +157,8 @@ def _draw_axes(axes: Axes, layout: Layout, position: Position) -> None:
     highest = {"x": axes.dataLim.x1, "y": axes.dataLim.y1}
     # An axis with nothing above zero has no logarithm to show.
     logarithmic: list[str] = [letter for letter in layout.spec.log if highest[letter] > 0]
+    if not layout.is_numeric(dim) and layout.along_letter in logarithmic:
+        logarithmic.remove(layout.along_letter)
     for letter in logarithmic:
         set_scale = axes.set_xscale if letter == "x" else axes.set_yscale
         set_scale("log", nonpositive="mask")
@@ -169,29 +178,15 @@ def _draw_axes(axes: Axes, layout: Layout, position: Position) -> None:
         elif axis.starts_at_zero and is_linear and lowest[letter] >= 0:
             # Otherwise there is tension, which must stay in view.
             axes.set_xlim(left=0)
-    if layout.is_downward:
-        _add_true_depths(axes, layout.view)
     apply_limits(axes, layout)
     rule_grid(axes, logarithmic, skip=[letter for letter, axis in planned.items() if axis.ticks])
 
 
 def _name_ticks(axes: Axes, letter: str, ticks: tuple[plan.Tick, ...]) -> None:
-    """Write names along an axis. Under the panel they slant, so as not to collide."""
-    places = [tick.place for tick in ticks]
-    names = [literal(tick.text) for tick in ticks]
+    """Write names along an axis."""
     if letter == "x":
-        axes.set_xticks(places, names, rotation=40, ha="right", rotation_mode="anchor")
+        write_names(axes, ticks)
+        # A rule leads from each name to its points.
+        axes.xaxis.grid(color="0.87", linewidth=0.35)
     else:
-        axes.set_yticks(places, names)
-
-
-def _add_true_depths(axes: Axes, view: View) -> None:
-    """Add an axis of depths as lengths on the right, if every curve has the same wall height."""
-    fixed = view.fixed()
-    if "H" not in fixed or "H" not in view.input_names():
-        return
-    height = float(fixed["H"])
-    scaling = (lambda z: np.multiply(z, height), lambda z: np.divide(z, height))
-    lengths = axes.secondary_yaxis("right", functions=scaling)
-    units = units_of(fixed["H"])
-    lengths.set_ylabel(f"Depth $z$ ({units})" if units else "Depth $z$")
+        axes.set_yticks([tick.place for tick in ticks], [literal(tick.text) for tick in ticks])

@@ -3,10 +3,13 @@
 from collections.abc import Mapping, Sequence
 from typing import Literal, TypedDict
 
+from matplotlib.axes import Axes
+
 from ...util.arrays import Array
 
 Kind = Literal["line", "contour", "band", "histogram", "indices"]
 Page = Literal["a4", "letter"]
+Share = Literal["x", "y", "both"]
 Names = str | Sequence[str]
 Numbers = Sequence[float] | Array
 Ends = Sequence[float | str | None] | Array
@@ -33,4 +36,12 @@ class ChartOptions(TypedDict, total=False):
     ylim: Ends | None
     wrap: int | None
     page: Page | None
+    size: Numbers | None
+    share: Share | None
+    xlabel: str | None
+    ylabel: str | None
+    lines: Mapping[str, float | str] | None
     title: str | None
+    notes: bool | None
+    note: str | None
+    ax: Axes | None

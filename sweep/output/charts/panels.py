@@ -16,13 +16,23 @@ from ..level_names import level_names, setting_text, which_point
 from ..view import SERIES, Position, View
 from ..wording import with_unit
 from .layout import Cut, Layout, Limits
-from .plan import MARKERS, CurveStyle, Span, curve_style, described_value, within_limits
+from .plan import (
+    MARKERS,
+    CurveStyle,
+    Span,
+    curve_style,
+    described_value,
+    wall_height,
+    within_limits,
+)
 
 # Each entry's picture, by its words.
 Legend = dict[str, Artist]
 
 _MATPLOTLIB_MARKERS = dict(zip(MARKERS, "os^Dv<>pXh*P", strict=True))
 _LEGEND_LETTERS = 80
+_LEGEND_LETTERS_A_MM = 0.45
+_EMPTY = "empty"
 
 
 class Curve(NamedTuple):
@@ -72,12 +82,30 @@ def typeset_setting(view: View, dim: str, indices: list[int], width: float) -> s
     return f"{math_symbol(symbol) if symbol else literal(str(coordinate.name))} = {values}"
 
 
+def true_depth(layout: Layout, cut: Cut) -> str:
+    """Text such as " (z = 3 m)", for a curve or a panel at one depth on walls of one height."""
+    indices = cut.get("depth_ratio", [])
+    height = wall_height(layout, cut) if len(indices) == 1 else None
+    if height is None:
+        return ""
+    depth = layout.view.levels("depth_ratio")[indices[0]] * height.value
+    return f" ($z$ = {with_unit(f'{depth:.4g}', height.units)})"
+
+
+def legend_letters(layout: Layout) -> float:
+    """The most letters in a line of the legend."""
+    if not layout.spec.size:
+        return _LEGEND_LETTERS
+    return min(_LEGEND_LETTERS, _LEGEND_LETTERS_A_MM * layout.spec.size[0])
+
+
 def curve_legend(layout: Layout) -> Legend:
     """An entry for each hue, then for each line style."""
     legend: Legend = {}
     for dim in layout.curve_dims:
         for index in range(layout.view.sizes[dim]):
-            label = typeset_setting(layout.view, dim, [index], _LEGEND_LETTERS)
+            label = typeset_setting(layout.view, dim, [index], legend_letters(layout))
+            label += true_depth(layout, {dim: [index]})
             legend[label] = Line2D([], [], **line_keywords(curve_style(layout, {dim: index})))
     return legend
 
@@ -117,5 +145,11 @@ def apply_limits(axes: Axes, layout: Layout) -> None:
 def say_empty(axes: Axes, text: str) -> None:
     """Say in the middle of a panel why nothing is drawn there."""
     box = {"facecolor": "white", "edgecolor": "none"}
-    axes.text(0.5, 0.5, text, transform=axes.transAxes, ha="center", va="center", bbox=box)
+    middle: Keywords = {"transform": axes.transAxes, "ha": "center", "va": "center"}
+    axes.text(0.5, 0.5, text, bbox=box, gid=_EMPTY, **middle)
     axes.tick_params(labelleft=False)
+
+
+def is_empty(axes: Axes) -> bool:
+    """Whether a panel says that nothing is drawn in it."""
+    return any(text.get_gid() == _EMPTY for text in axes.texts)

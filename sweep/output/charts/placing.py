@@ -12,7 +12,8 @@ from ..level_names import setting_text
 from ..reshaped import restored, with_values
 from ..select import find_analysed, find_variables, in_numbers, positions_of
 from ..view import SERIES, View
-from .layout import Cut, Layout
+from .layout import Cut, Layout, Limits
+from .plan import named_levels
 
 _MOST_HUES = 12
 _MOST_STYLES = 6
@@ -44,6 +45,9 @@ def lay_out(result: xr.Dataset, spec: ChartSpec, has_controls: bool = False) -> 
     subject = _subject(result, spec)
     view = View(result, subject.variables, spec)
     along = tuple(view.dimension(role, name) for role, name in subject.along)
+    if subject.kind == "contour" and along[-1] == "depth_ratio":
+        along = along[::-1]
+        spec = _with_axes_swapped(spec)
     roles = _roles(view, spec, subject.kind, along)
     hue, style, row, column = (roles.get(role) for role in ("hue", "style", "row", "column"))
 
@@ -67,6 +71,22 @@ def lay_out(result: xr.Dataset, spec: ChartSpec, has_controls: bool = False) -> 
         _check_contour_axes(layout)
     _check_options(layout)
     return layout
+
+
+def _with_axes_swapped(spec: ChartSpec) -> ChartSpec:
+    """The same chart with x down the page. Each key stays with the quantity it was given for."""
+    other = {"x": "y", "y": "x", "both": "both", None: None}
+    swapped = {
+        "x": spec.y[0],
+        "y": [spec.x],
+        "xlim": spec.ylim,
+        "ylim": spec.xlim,
+        "xlabel": spec.ylabel,
+        "ylabel": spec.xlabel,
+        "log": [other[letter] for letter in spec.log],
+        "share": other[spec.share],
+    }
+    return spec.model_copy(update=swapped)
 
 
 def _roles(view: View, spec: ChartSpec, kind: str, along: tuple[str, ...]) -> dict[str, str]:
@@ -234,3 +254,30 @@ def _check_options(layout: Layout) -> None:
         warn(f"levels has no effect on a chart of kind {layout.kind}: it is for contours.")
     if spec.log and layout.kind in ("histogram", "indices"):
         warn(f"log has no effect on a chart of kind {layout.kind}.")
+    elif layout.along_letter in spec.log and not layout.is_numeric(layout.along[-1]):
+        warn(f'log = "{layout.along_letter}" has no effect on an axis of names.')
+    _check_named_levels(layout)
+    if spec.share:
+        _check_sharing(layout)
+
+
+def _check_named_levels(layout: Layout) -> None:
+    """Refuse a level that suits no value, and warn of one that the user's own limits hide."""
+    limits = Limits() if layout.kind == "contour" else layout.limits(layout.value_letter)
+    for position in layout.view.positions([SERIES]):
+        for level in named_levels(layout, position):
+            is_below = limits.low is not None and level.value < limits.low
+            is_above = limits.high is not None and level.value > limits.high
+            if is_below or is_above:
+                warn(f"lines: {level.label} is not shown: it is outside {layout.value_letter}lim.")
+
+
+def _check_sharing(layout: Layout) -> None:
+    """Warn where `share` cannot give the panels one scale."""
+    view = layout.view
+    if len(layout.panels) == 1 and not layout.pages:
+        warn("share has no effect on a chart of one panel.")
+    units = dict.fromkeys(units_of(view.result[name]) or "no unit" for name in view.names)
+    shares_values = layout.kind != "contour" and layout.value_letter in layout.shared_letters
+    if shares_values and len(units) > 1:
+        warn(f"share gives each unit a scale of its own: the panels have {' and '.join(units)}.")

@@ -20,7 +20,7 @@ from earthsweep.kernels import status
 
 from ...schema.result import is_input, is_status, short_name, statistic_of, units_of
 from ...util.messages import InputError
-from ..level_names import level_names
+from ..level_names import level_names, which_point
 from ..select import FLAG_NAMES, in_numbers
 from ..view import SERIES, Position
 from ..wording import CAUTION_MEANING, letters_in, one_line, shortened, width_of, with_unit
@@ -47,8 +47,14 @@ AXIS_MARGIN = 0.05
 
 _MARKERS_A_CURVE = 6
 _TICK_LETTERS = 22
+_SMALL_TICK_LETTERS = 14
+# No page or screen holds more names than this. Walls that are only numbered need fewer.
+_MOST_NAMES = 1000
+_MOST_NUMBERS = 60
 
 _CAUTION = f"caution: {CAUTION_MEANING}."
+# What is left of the notes on how to read a chart that has cautions and no room.
+CAUTION_KEY = f"Caution: {CAUTION_MEANING}."
 HOW_TO_READ = {
     "line": f"A curve stops where there is no solution. A shaded stretch is a {_CAUTION}",
     "band": f"A band stops where any sample has no solution. A shaded stretch is a {_CAUTION}",
@@ -138,6 +144,8 @@ def along_axis(layout: Layout) -> Axis:
     if not layout.is_numeric(dim):
         return Axis(limits, (-0.5, layout.view.sizes[dim] - 0.5), ticks=named_ticks(layout))
     levels = layout.view.levels(dim)
+    if layout.along_letter in layout.spec.log and (levels > 0).any():
+        levels = levels[levels > 0]
     low, high = float(levels.min()), float(levels.max())
     if layout.is_downward:
         return Axis(limits, (low, max(high, low + 1e-3)), is_reversed=True)
@@ -161,9 +169,23 @@ def named_ticks(layout: Layout) -> tuple[Tick, ...]:
     dim = layout.along[-1]
     if layout.kind not in ("line", "band") or layout.is_numeric(dim):
         return ()
-    places = range(layout.view.sizes[dim])
-    names = [one_line(name) for name in level_names(layout.view, dim, places)]
-    return tuple(map(Tick, places, distinct_short_names(names, _TICK_LETTERS), names))
+    view = layout.view
+    size = view.sizes[dim]
+    places = range(0, size, math.ceil(size / _MOST_NAMES))
+    names = [
+        one_line(name + which_point(view, dim, place))
+        for place, name in zip(places, level_names(view, dim, places), strict=True)
+    ]
+    letters = _SMALL_TICK_LETTERS if layout.is_small else _TICK_LETTERS
+    ticks = tuple(map(Tick, places, distinct_short_names(names, letters), names))
+    if len(ticks) > _MOST_NUMBERS and only_counts(ticks):
+        return ticks[:: math.ceil(3 * len(ticks) / _MOST_NUMBERS)]
+    return ticks
+
+
+def only_counts(ticks: Sequence[Tick]) -> bool:
+    """Whether the names are 1, 2, 3 and so on, so that a reader can tell those left out."""
+    return all(tick.full_text == str(tick.place + 1) for tick in ticks)
 
 
 def distinct_short_names(names: Sequence[str], width: int) -> list[str]:

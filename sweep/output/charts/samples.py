@@ -11,8 +11,9 @@ from ...schema.result import output_of, statistic_of, units_of
 from ...util.arrays import Array
 from ..figure_style import Keywords, rule_grid
 from ..lettering import literal
-from ..wording import shortened, unit_sign
+from ..wording import unit_sign
 from .layout import Cut, Layout
+from .marks import draw_levels
 from .panels import (
     Legend,
     apply_limits,
@@ -22,9 +23,11 @@ from .panels import (
     say_empty,
     value_label,
 )
-from .plan import CAUTION_COLOUR
+from .plan import CAUTION_COLOUR, distinct_short_names
 
+CAUTION_IN_SAMPLES = "caution in some samples"
 _BINS = 80
+_NAME_LETTERS = 40
 _BAR_STYLES: tuple[Keywords, ...] = (
     {"facecolor": "#4a86b8", "edgecolor": "#123a5c", "hatch": ""},
     {"facecolor": "w", "edgecolor": "#123a5c", "hatch": "////"},
@@ -35,25 +38,34 @@ def draw_histogram(axes: Axes, layout: Layout, cut: Cut) -> Legend:
     """Draw shares of all the samples, so that those without a value are missing from the area."""
     curves = list(curves_of(layout, cut))
     readings = [layout.view.read(curve.position, layout.along) for curve in curves]
-    edges = _bin_edges(np.concatenate([values[np.isfinite(values)] for values, _ in readings]))
+    binned = np.concatenate([values[np.isfinite(values)] for values, _ in readings])
+    if "x" in layout.shared_letters:
+        # Shares can be compared between panels only if their bins are the same.
+        units = units_of(layout.view.variable(curves[0].position))
+        binned = np.array(layout.value_ranges.get(units, []))
+    edges = _bin_edges(binned)
+    names = distinct_short_names([curve.name for curve in curves], _NAME_LETTERS)
     remarks = []
-    for curve, (values, flags) in zip(curves, readings, strict=True):
+    for curve, name, (values, flags) in zip(curves, names, readings, strict=True):
         counts, _ = np.histogram(values[np.isfinite(values)], edges)
         shares = 100 * counts / len(values)
         line = line_keywords(curve.style)
         outline = {key: line[key] for key in ("color", "linestyle", "linewidth")}
         axes.stairs(shares, edges, **outline, label=curve.name or "value")
         axes.stairs(shares, edges, color=curve.style.colour, fill=True, alpha=0.12)
-        remarks += _flagged_shares(curve.name, values, flags)
+        remarks += _flagged_shares(name, values, flags)
     if remarks:
         box = {"facecolor": CAUTION_COLOUR, "edgecolor": "none"}
         corner: Keywords = {"transform": axes.transAxes, "ha": "right", "va": "top"}
-        axes.text(0.97, 0.95, literal("\n".join(remarks)), fontsize=8, bbox=box, **corner)
+        if any((flags == status.CAUTION).any() for _, flags in readings):
+            corner["gid"] = CAUTION_IN_SAMPLES
+        axes.text(0.97, 0.95, literal("\n".join(remarks)), fontsize="small", bbox=box, **corner)
         axes.margins(y=0.1 + 0.1 * len(remarks))
     axes.set(xlabel=value_label(layout, curves[0].position), ylabel="Share of samples (%)")
+    legend = draw_levels(axes, layout, curves[0].position, "x")
     apply_limits(axes, layout)
     rule_grid(axes)
-    return {}
+    return legend
 
 
 def _bin_edges(values: Array) -> Array:
@@ -66,7 +78,7 @@ def _bin_edges(values: Array) -> Array:
 
 def _flagged_shares(name: str, values: Array, flags: Array) -> list[str]:
     """A line for each share of a histogram's samples that a reader must be told of."""
-    prefix = f"{shortened(name, 40)}: " if name else ""
+    prefix = f"{name}: " if name else ""
     masks = {
         "no value": np.isnan(values),
         "infinite": np.isinf(values),
@@ -90,6 +102,9 @@ def draw_indices(axes: Axes, layout: Layout, cut: Cut) -> Legend:
         label = f"Elementary effect on {output}"
         influence, _ = indices
     order = np.argsort(influence)
+    if "y" in layout.shared_letters:
+        # Every panel then lists the parameters in the study's order.
+        order = np.arange(len(influence))[::-1]
     is_complete = np.isfinite(values).all()
     legend: Legend = {}
     for bar, (name, style) in enumerate(zip(names, _BAR_STYLES, strict=True)):
@@ -102,11 +117,12 @@ def draw_indices(axes: Axes, layout: Layout, cut: Cut) -> Legend:
     axes.set_yticks(range(len(order)), view.levels("parameter")[order])
     units = unit_sign(units_of(view.variable()))
     axes.set(xlabel=f"{label} ({units})" if units else label, ylim=(-0.6, len(order) - 0.4))
+    legend |= draw_levels(axes, layout, first_position(cut), "x")
     apply_limits(axes, layout)
     rule_grid(axes, skip="y")
     if not is_complete:
         say_empty(axes, "no indices:\nsome samples have no value")
     elif (flags == status.CAUTION).any():
         axes.set_facecolor(to_rgba(CAUTION_COLOUR, 0.5))
-        legend["caution in some samples"] = Patch(color=CAUTION_COLOUR, alpha=0.5)
+        legend[CAUTION_IN_SAMPLES] = Patch(color=CAUTION_COLOUR, alpha=0.5)
     return legend

@@ -5,18 +5,20 @@ from pathlib import Path
 from typing import Literal, NamedTuple, Unpack, overload
 
 import xarray as xr
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...schema.sections import ChartSpec, validate_section
 from ...util.file_types import CHART_FORMATS, format_of, output_path
-from ...util.messages import InputError
+from ...util.messages import InputError, warn
 from ..reshaped import check_dataset
 from .explorer.first_view import first_view
 from .explorer.page import write_explorer
 from .explorer.planning import Explorer, plan_explorer
 from .figures import draw_figures, save_figures
 from .layout import Layout
-from .options import ChartOptions, Ends, Groups, Kind, Names, Numbers, Page
+from .options import ChartOptions, Ends, Groups, Kind, Names, Numbers, Page, Share
+from .own_axes import draw_into
 from .paper import arrange
 from .placing import lay_out
 
@@ -69,8 +71,16 @@ def chart(
     ylim: Ends | None = None,
     wrap: int | None = None,
     page: Page | None = None,
+    size: Numbers | None = None,
+    share: Share | None = None,
+    xlabel: str | None = None,
+    ylabel: str | None = None,
+    lines: Mapping[str, float | str] | None = None,
     title: str | None = None,
+    notes: bool | None = None,
+    note: str | None = None,
     book: bool | None = None,
+    ax: Axes | None = None,
     **other_keys: object,
 ) -> Figure | list[Figure] | Path:
     """Draw a chart of a result, and save it if ``out`` names a file.
@@ -121,11 +131,29 @@ def chart(
         The most panels in one line.
     page
         The paper to fit: ``"a4"`` or ``"letter"``.
+    size
+        The width and the height of the whole chart, in millimetres.
+    share
+        The axes on which all panels and pages have one scale: ``"x"``, ``"y"`` or ``"both"``.
+    xlabel
+        Plain text in place of the horizontal axis's label.
+    ylabel
+        The same for the vertical axis.
+    lines
+        Levels of the value to mark, by name, such as ``{"required": 1.5}``. Each is in the
+        value's unit, or is text such as ``"100 kN/m"``.
     title
         The title. By default it is the study's.
+    notes
+        False leaves out the notes, but not the warnings or ``note``.
+    note
+        Your own text, printed with the notes.
     book
         Whether to make a page for each combination of the dimensions that are neither drawn nor
         selected.
+    ax
+        Your own Matplotlib axes, to draw one panel into. The legend then holds the warnings and
+        ``note``. The title and the notes are drawn only if you ask for them.
     **other_keys
         Other spellings of these keys, such as ``x_lim``, and a study's ``name`` and ``formats``,
         which have no effect here. Any other is refused.
@@ -158,13 +186,22 @@ def chart(
         "ylim": ylim,
         "wrap": wrap,
         "page": page,
+        "size": size,
+        "share": share,
+        "xlabel": xlabel,
+        "ylabel": ylabel,
+        "lines": lines,
         "title": title,
+        "notes": notes,
+        "note": note,
         "book": book,
     }
     given = {key: item for key, item in (keywords | other_keys).items() if item is not None}
     spec = validate_section(ChartSpec, given, "the chart")
     check_dataset(result)
     paths = [] if out is None else [output_path(out, result)]
+    if ax is not None:
+        return draw_into(ax, result, spec, paths)
     if paths and format_of(paths[0], CHART_FORMATS) == "html":
         spec = first_view(result, spec)
     planned = plan_chart(
@@ -187,6 +224,8 @@ def plan_chart(result: xr.Dataset, spec: ChartSpec, formats: Sequence[str] = ())
         printed = lay_out(result, spec)
         # This refuses panels that do not fit their page, before anything is computed.
         arrange(printed)
+    elif spec.size:
+        warn("size has no effect on an HTML explorer, which fits its window.")
     explorer = plan_explorer(result, spec) if "html" in suffixes else None
     return Chart(printed, explorer)
 
