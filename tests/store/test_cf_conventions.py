@@ -11,7 +11,7 @@ def test_a_result_passes_a_cf_checker():
     checker.CheckSuite.load_all_available_checkers()
     study = """
         models = ["coulomb", "rankine"]
-        outputs = ["K", "thrust", "pressure"]
+        outputs = ["K", "thrust", "pressure", "reason"]
         cases = "walls.csv"
         sampling = { method = "monte_carlo", n = 10 }
         [parameters]
