@@ -1,6 +1,7 @@
 """The design envelope: the worst case over a dimension."""
 
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -92,7 +93,7 @@ def envelope(result: xr.Dataset, over: str | Sequence[str]) -> xr.Dataset:
         If the cases mix active and passive, or a variable's worse direction is unknown.
     """
     is_list = isinstance(over, Iterable) and not isinstance(over, str)
-    names = list(over) if is_list else [over]
+    names: list[Any] = list(over) if is_list else [over]
     return envelope_for(result, names, None)
 
 

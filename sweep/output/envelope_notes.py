@@ -115,7 +115,7 @@ def _finding(view: View, subject: str, shown: str) -> str | None:
         return None
     if governing_names(part):
         # An earlier envelope kept only the first of equal cases.
-        return _shares(cases, counted, "", " Of equal cases, the first is counted.")
+        return _shares(cases, counted, "", " Of equal cases, the first governs.")
 
     over = [case.attrs[OVER] for case in cases]
     is_worst = part[subject].variable == worst[subject].variable
@@ -139,7 +139,7 @@ def _shares(cases: list[xr.DataArray], counted: xr.Variable, where: str, ties: s
     commonest = shares.head(_MOST_CASES)
     texts = [_case_text([np.array([x]) for x in levels], cases) for levels in commonest.index]
     if len(shares) == 1:
-        return f"{texts[0]} governs everywhere."
+        return f"{texts[0]} governs everywhere.{ties}"
     clauses = [f"{texts[0]} governs at {_percent(commonest.iloc[0])} of all points{where}"]
     for text, share in zip(texts[1:], commonest.iloc[1:], strict=True):
         clauses.append(f"{text} at {_percent(share)}")

@@ -141,7 +141,8 @@ def case_words(cases: Array, coordinate: xr.DataArray) -> Array:
         text = level_text(level)
         texts.append(f"{text} ({names[text]})" if names.get(text) else text)
     # The code of NaN is -1.
-    return np.array([*texts, ""], object)[codes].reshape(cases.shape)
+    words: Array = np.array([*texts, ""], object)[codes]
+    return words.reshape(cases.shape)
 
 
 def case_settings(cases: Array, coordinate: xr.DataArray) -> Array:

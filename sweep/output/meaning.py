@@ -2,6 +2,9 @@
 
 They stand under every chart, table and drawing, so they are short. `explain` serves a page of
 notation as well. A model that is not listed here gets no claim.
+
+They are plain ASCII, which `wording.typeset` sets for print. One Greek letter would give a CSV file
+a byte order mark, which a program then reads as part of its first heading.
 """
 
 from collections.abc import Collection, Iterable
@@ -46,8 +49,8 @@ METHODS = {
 SIGNS = {
     "R": "R = -1 is the active limit, R = 0 is at rest, and R = 3 is the passive limit.",
     "displacement": "displacement is positive into the soil, towards the passive limit.",
-    "kv": "kv is positive upward: the weight is (1 - kv) W.",
-    "kv_ratio": "kv = kv_ratio × kh is positive upward: the weight is (1 - kv) W.",
+    "kv": "kv is positive upward, which lightens the soil.",
+    "kv_ratio": "kv is positive upward, which lightens the soil. kv_ratio is kv/kh.",
     "batter": "batter is from the vertical, and positive when the soil rests on the wall.",
     "slope": "slope is positive when the ground rises away from the wall.",
 }
@@ -55,9 +58,9 @@ SIGNS = {
 # Outputs that mean the same in every model that has them.
 _PLAIN = {
     "K_code": "K_code is K/(1 - kv), as the codes print it, for the inclined resultant: the "
-    "thrust of the soil's weight is K_code (1 - kv) γH²/2.",
+    "thrust of the soil's weight is K_code (1 - kv) gamma H^2/2.",
     "Kq": "Kq gives the inclined thrust of a surcharge, Kq q H",
-    "K_residual": "K_residual gives the horizontal pressure of compaction, K_residual γ z. It is "
+    "K_residual": "K_residual gives the horizontal pressure of compaction, K_residual gamma z. It is "
     "part of K_horizontal, but not of K.",
     "water_thrust": "water_thrust is horizontal, and is no part of K or thrust.",
     "load_thrust": "load_thrust is the part of thrust_horizontal that the local loads cause.",
@@ -106,11 +109,11 @@ def explain(outputs: Iterable[tuple[str, str]], conditions: Conditions) -> list[
 
 
 def signs(inputs: Collection[str]) -> list[str]:
-    """One note that says which way those of these inputs act that have a sign, if any has."""
+    """A note for each of these inputs whose sign or limits a reader must know."""
     stated = [name for name in SIGNS if name in inputs]
     if "kv_ratio" in stated and "kv" in stated:
         stated.remove("kv")
-    return [" ".join(SIGNS[name] for name in stated)] if stated else []
+    return [SIGNS[name] for name in stated]
 
 
 def _definition(model: str, output: str, conditions: Conditions) -> str:
@@ -143,18 +146,18 @@ def _coefficient(model: str, output: str, holds: list[str]) -> str:
     method = METHODS[model]
     if output == "K_horizontal":
         subject = "K_horizontal is for the horizontal part of the inclined resultant"
-        formula = "thrust_horizontal = K_horizontal γH²/2"
+        formula = "thrust_horizontal = K_horizontal gamma H^2/2"
         if method.is_cohesionless:
             formula += ", without surcharge"
     else:
         subject = f"K is the {method.direction} resultant"
-        formula = "thrust = K γH²/2"
+        formula = "thrust = K gamma H^2/2"
         if method.is_cohesionless:
             formula += " + Kq q H"
         if model == "lagging_wedge":
-            formula = "the force on one panel is K γH²/2 × spacing"
+            formula = "the force on one panel is K gamma H^2/2 times spacing"
     if method.has_layers:
-        formula += ", with the layers' mean γ"
+        formula += ", with the layers' mean gamma"
     return f"{subject}{_holding(holds, but_water=method.has_water)}: {formula}."
 
 

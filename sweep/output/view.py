@@ -16,7 +16,8 @@ from .design_envelope import envelope_for
 from .governing import GOVERNS, governing_names
 from .select import select
 from .shown_values import check_drawable, find_values
-from .view_reader import Reader, Region, is_worded, with_only
+from .view_reader import Reader, is_worded, with_only
+from .view_reader import Region as Region
 from .wording import level_text
 
 # The dimension along which a view lists its variables.

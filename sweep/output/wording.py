@@ -58,6 +58,7 @@ def with_unit(number: str, units: str) -> str:
 def typeset(note: str) -> str:
     """A note with signs for the names of units, and with no line break inside a setting."""
     note = re.sub(r"(?<=\d) degree\b", "°", note).replace("kN/m3", unit_sign("kN/m3"))
+    note = note.replace("gamma H^2/2", "γH²/2")
     return re.sub(r"(?<=\d) (?=m\b|kPa|kN|ft|p[sc]f|lb)", "\xa0", note.replace(" = ", "\xa0=\xa0"))
 
 

@@ -53,15 +53,15 @@ def test_each_models_sentence_agrees_with_its_declaration(name):
 
 def test_the_stated_formulas_give_the_thrust(shaken):
     weight = 18 * 5**2 / 2
-    assert f"{HOLDS_KV}: thrust = K γH²/2 + Kq q H." in said(shaken)
+    assert f"{HOLDS_KV}: thrust = K gamma H^2/2 + Kq q H." in said(shaken)
     np.testing.assert_allclose(shaken.K * weight + shaken.Kq * 10 * 5, shaken.thrust)
-    assert "K_code (1 - kv) γH²/2" in said(shaken, "K_code")
+    assert "K_code (1 - kv) gamma H^2/2" in said(shaken, "K_code")
     assert "already includes" not in said(shaken, "K_code")
     np.testing.assert_allclose(shaken.K_code * (1 - 0.2 * shaken.kv_ratio), shaken.K)
 
 
 def test_signs_are_stated_where_they_play_a_part(shaken):
-    assert "kv = kv_ratio × kh is positive upward" in said(shaken, envelope="kv_ratio")
+    assert "kv_ratio is kv/kh" in said(shaken, envelope="kv_ratio")
     assert "positive upward" in said(es.envelope(shaken, "kv_ratio"))
     assert "slope is positive when the ground rises" in said(shaken)
     assert "slope is positive" not in said(shaken, select={"slope": 0})
@@ -98,6 +98,15 @@ def test_statistics_and_formulas_of_stored_results_explain_their_outputs():
     assert "cohesion and loads, but not water" in said(formulas)
 
 
+def test_the_notes_give_a_csv_file_no_byte_order_mark(shaken, tmp_path):
+    assert es.table(shaken, tmp_path / "all.csv").read_bytes().startswith(b"phi,")
+
+
+def test_every_sentence_is_ascii():
+    pairs = [(name, output) for name, model in MODELS.items() for output in model.outputs]
+    assert " ".join(meaning.explain(pairs, meaning.Conditions(meaning.SIGNS))).isascii()
+
+
 def test_layered_at_rest_makes_no_claim_of_kv():
     conditions = meaning.Conditions(sides=["at_rest"])
     assert "kv" not in " ".join(meaning.explain([("layered", "K")], conditions))
@@ -117,7 +126,7 @@ def test_the_users_note_comes_first_and_is_neither_general_nor_a_warning(shaken)
     [
         ("zhang_song", {"R": 3, "kv": 0.1}, LIMITS),
         ("mononobe_okabe", {"kv": 0.1}, "kv is positive upward"),
-        ("layered", {"H": 5, "gamma": 18}, "with the layers' mean γ"),
+        ("layered", {"H": 5, "gamma": 18}, "with the layers' mean gamma"),
         ("trial_wedge", {"H": 5, "gamma": 18}, "but not water: thrust = K γH²/2."),
         ("rigid_wall", {"H": 5, "gamma": 18}, "includes the seismic increment"),
     ],

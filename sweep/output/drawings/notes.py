@@ -5,6 +5,7 @@ from earthsweep.kernels.choices import RULES, SIDES
 from ...models.catalogue import MODELS
 from ...models.geometry.mechanisms import Case
 from ..meaning import Conditions, explain
+from ..wording import typeset
 
 
 def meaning_notes(model: str, case: Case) -> list[str]:
@@ -19,7 +20,7 @@ def meaning_notes(model: str, case: Case) -> list[str]:
         inputs.append("R")
         if case["compaction"] != 1:
             inputs.append("compaction")
-    return explain([(model, "K")], Conditions(inputs, sides, rules))
+    return [typeset(note) for note in explain([(model, "K")], Conditions(inputs, sides, rules))]
 
 
 def site_notes(case: Case) -> list[str]:
