@@ -8,12 +8,9 @@ import xarray as xr
 
 from earthsweep.kernels import status
 
-from ..schema.quantities import OUTPUTS
 from ..schema.result import (
     FAILED_LOW,
     Role,
-    find_statistic,
-    inputs_read,
     is_of_input,
     is_status,
     is_users_own,
@@ -21,10 +18,9 @@ from ..schema.result import (
     role_of,
     statistic_of,
     status_name,
-    subject_of,
 )
 from ..schema.spelling import match_name
-from ..util.messages import InputError, warn
+from ..util.messages import InputError
 from .governing import (
     GOVERNS,
     case_levels,
@@ -37,31 +33,9 @@ from .governing import (
 )
 from .reshaped import restored
 from .select import is_reason, status_of
+from .worst_case import LOADS, WORSE_WHEN_HIGH, governing_variable, siblings_of, worst_sign
 
 _MOST_LISTED = 8
-# The first of these that a result has finds the case that other outputs describe.
-_GOVERNING = ("thrust", "force", "K", "thrust_horizontal", "K_horizontal", "Kq")
-# Each of these takes its own worst value.
-LOADS = (
-    *_GOVERNING,
-    "total_horizontal",
-    "water_thrust",
-    "seismic_thrust",
-    "load_thrust",
-    "pressure",
-    # The worst case's true thrust lies between the worst of each bound.
-    "thrust_horizontal_unsafe",
-)
-# Each of these is worst where it is largest, on either side.
-_WORSE_WHEN_HIGH = ("gap",)
-# Each of these comes from the case that governs another.
-_GOES_WITH = {
-    "water_height": "water_thrust",
-    "total_height": "total_horizontal",
-    "seismic_height": "seismic_thrust",
-    # The codes multiply it by 1 - kv, so its own largest value need not be the worst.
-    "K_code": "K",
-}
 
 
 def envelope(result: xr.Dataset, over: str | Sequence[str]) -> xr.Dataset:
@@ -147,8 +121,8 @@ def _over_one(result: xr.Dataset, dim: str, subjects: Sequence[str]) -> xr.Datas
 
 def worst_cases(result: xr.Dataset, name: str, dim: str) -> xr.Variable:
     """Whether each case is this variable's worst. Several may be, and none without a solution."""
-    governing = _governing(result, result[name])
-    load = _sign(result, governing, dim) * governing
+    governing = governing_variable(result, result[name])
+    load = worst_sign(result, governing, dim) * governing
     solved = status_of(result, name).max(dim) < status.NO_SOLUTION
     is_worst = (load == load.max(dim, skipna=False)) & solved
     return is_worst.variable.transpose(*(d for d in result[name].dims if d in is_worst.dims), ...)
@@ -159,7 +133,7 @@ def main_loads(result: xr.Dataset, dims: Sequence[str]) -> list[str]:
 
     A variable of the user's own is taken only where no model has a load.
     """
-    preferred = (*LOADS, *_WORSE_WHEN_HIGH, "K_code")
+    preferred = (*LOADS, *WORSE_WHEN_HIGH, "K_code")
     statistics = ("", "mean", "quantile")
     candidates = [
         variable
@@ -192,7 +166,7 @@ def has_worst_case(variable: xr.DataArray) -> bool:
 def governed_by(result: xr.Dataset, name: str) -> str:
     """The variable whose worst case this one is taken from, or itself if the result lacks it."""
     try:
-        return str(_governing(result, result[name]).name)
+        return str(governing_variable(result, result[name]).name)
     except InputError:
         return name
 
@@ -212,7 +186,7 @@ def _recovered_coefficients(result: xr.Dataset) -> dict[str, xr.DataArray]:
         if is_users_own(variable) or output_of(variable) != "K_code" or not is_value:
             continue
         weight = _share_of_weight(result, variable)
-        if weight is not None and ("K", statistic) not in _siblings(result, variable):
+        if weight is not None and ("K", statistic) not in siblings_of(result, variable):
             coefficient = (variable * weight).transpose(*variable.dims)
             coefficient.attrs = variable.attrs | {"output": "K"}
             recovered[f"K of {name}"] = coefficient
@@ -258,8 +232,8 @@ def _worst(result: xr.Dataset, name: str, dim: str) -> xr.DataArray:
             f"{name} has no worst case. Take the envelope of the other variables only."
         )
 
-    governing = _governing(result, variable)
-    sign = _sign(result, governing, dim)
+    governing = governing_variable(result, variable)
+    sign = worst_sign(result, governing, dim)
     if governing.name == name:
         worst = sign * (sign * variable).max(dim, skipna=False)
     else:
@@ -281,94 +255,6 @@ def _worst_status(statuses: xr.DataArray, dim: str) -> xr.DataArray:
     return worst.where(worst != status.SELF_SUPPORTING, statuses.min(dim)).astype(np.uint8)
 
 
-def _siblings(result: xr.Dataset, variable: xr.DataArray) -> dict[tuple[str, str], xr.DataArray]:
-    """The outputs of the same model, by output and statistic, without the user's own variables."""
-    return {
-        (output_of(other), statistic_of(other)): other
-        for other in result.data_vars.values()
-        if other.attrs.get("model") == variable.attrs.get("model") and not is_users_own(other)
-    }
-
-
-def _governing(result: xr.Dataset, variable: xr.DataArray) -> xr.DataArray:
-    """The variable whose worst case this one is taken from: itself, if it has a direction."""
-    # A spread goes with its mean.
-    statistic = statistic_of(variable)
-    if statistic not in ("", "quantile"):
-        statistic = "mean"
-    output = "" if "worst" in variable.attrs else _output_meant(variable)
-    if not output or output in (*LOADS, *_WORSE_WHEN_HIGH):
-        if statistic == statistic_of(variable):
-            return variable
-        mean = find_statistic(result, subject_of(variable), statistic)
-        if mean is None:
-            raise InputError(
-                f"The envelope of {variable.name} needs {subject_of(variable)}_mean, to find the "
-                "worst case."
-            )
-        return result[mean]
-    siblings = _siblings(result, variable)
-    partner = _GOES_WITH.get(output)
-    for load in [partner] if partner else _GOVERNING:
-        if (load, statistic) in siblings:
-            return siblings[load, statistic]
-    raise InputError(
-        f"The envelope of {variable.name} needs {partner or 'K or the thrust'}, "
-        "to find the worst case."
-    )
-
-
-def _output_meant(variable: xr.DataArray) -> str:
-    """The output that a variable without ``worst`` is. An added one may be named as an output."""
-    if not is_users_own(variable):
-        return output_of(variable)
-    named = str(variable.name).removeprefix(f"{variable.attrs.get('model')}_")
-    if role_of(variable) == Role.ADDED and named in OUTPUTS:
-        warn(
-            f"{variable.name} was added to the result, and the envelope takes it for the "
-            f'{OUTPUTS[named].long_name}. If it is not, put worst = "low" or "high" in its attrs.'
-        )
-        return named
-    ways = {"formula": "its definition", "solved": "[solve]"}
-    where = ways.get(variable.attrs.get("origin", ""), "its attrs")
-    raise InputError(
-        f"The envelope cannot know whether {variable.name} is worse when low or when high. "
-        f'Put worst = "low" or "high" in {where}, or leave it out.'
-    )
-
-
-def _sign(result: xr.Dataset, variable: xr.DataArray, dim: str) -> xr.DataArray | int:
-    """+1 where the worst is the largest, and -1 where it is the smallest."""
-    if "worst" in variable.attrs:
-        way = match_name(f"worst of {variable.name}:", variable.attrs["worst"], ("low", "high"))
-        return -1 if way == "low" else 1
-    if output_of(variable) in _WORSE_WHEN_HIGH and not is_users_own(variable):
-        return 1
-    if "side" in variable.attrs:
-        return -1 if variable.attrs["side"] == "passive" else 1
-    taken = inputs_read(variable) or ["side", "R"]
-    strain = _siblings(result, variable).get(("R", ""))
-    if "side" in taken and "side" in result.coords:
-        passive = result["side"] == "passive"
-    elif "R" in taken and "R" in result.variables:
-        passive = result["R"] > 1
-    elif strain is not None:
-        passive = strain > 1
-    else:
-        raise InputError(
-            f"The result does not say which side {variable.name} is on, so its worst case is "
-            "unknown. Keep the coordinate side, or the output R."
-        )
-    if dim in passive.dims:
-        if (passive.any(dim) != passive.all(dim)).any():
-            raise InputError(
-                f"The envelope over {dim} would mix active and passive cases. Select one side."
-            )
-        passive = passive.any(dim)
-    sign: xr.DataArray = xr.where(passive, -1, 1)
-    return sign.reset_coords(drop=True)
-
-
 def needed_for_envelope(result: xr.Dataset, name: str) -> list[str]:
     """The variables that the envelope of this one reads, besides itself."""
     variable = result[name]
@@ -377,10 +263,10 @@ def needed_for_envelope(result: xr.Dataset, name: str) -> list[str]:
         return []
     recovered = _recovered_coefficients(result)
     result = result.assign(recovered)
-    needed = [name, str(_governing(result, variable).name)]
-    strain = _siblings(result, variable).get(("R", ""))
+    needed = [name, str(governing_variable(result, variable).name)]
+    strain = siblings_of(result, variable).get(("R", ""))
     if strain is not None:
-        needed += [str(strain.name), str(_governing(result, strain).name)]
+        needed += [str(strain.name), str(governing_variable(result, strain).name)]
     if recovered:
         needed += [key for key in ("kh", "kv", "kv_ratio") if key in result.data_vars]
     statuses = [status_name(result, key) for key in needed]

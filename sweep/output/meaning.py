@@ -60,8 +60,8 @@ _PLAIN = {
     "K_code": "K_code is K/(1 - kv), as the codes print it, for the inclined resultant: the "
     "thrust of the soil's weight is K_code (1 - kv) gamma H^2/2.",
     "Kq": "Kq gives the inclined thrust of a surcharge, Kq q H",
-    "K_residual": "K_residual gives the horizontal pressure of compaction, K_residual gamma z. It is "
-    "part of K_horizontal, but not of K.",
+    "K_residual": "K_residual gives the horizontal pressure of compaction, K_residual gamma z. "
+    "It is part of K_horizontal, but not of K.",
     "water_thrust": "water_thrust is horizontal, and is no part of K or thrust.",
     "load_thrust": "load_thrust is the part of thrust_horizontal that the local loads cause.",
 }

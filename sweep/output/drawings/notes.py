@@ -5,7 +5,6 @@ from earthsweep.kernels.choices import RULES, SIDES
 from ...models.catalogue import MODELS
 from ...models.geometry.mechanisms import Case
 from ..meaning import Conditions, explain
-from ..wording import typeset
 
 
 def meaning_notes(model: str, case: Case) -> list[str]:
@@ -20,7 +19,7 @@ def meaning_notes(model: str, case: Case) -> list[str]:
         inputs.append("R")
         if case["compaction"] != 1:
             inputs.append("compaction")
-    return [typeset(note) for note in explain([(model, "K")], Conditions(inputs, sides, rules))]
+    return explain([(model, "K")], Conditions(inputs, sides, rules))
 
 
 def site_notes(case: Case) -> list[str]:
