@@ -24,9 +24,12 @@ def test_a_turn_starts_a_page_only_where_it_must(tmp_path):
 
 def test_a_pdf_has_no_date_and_the_same_bytes_each_time(tmp_path):
     for name in ("a.pdf", "b.pdf"):
-        write_pdf(tmp_path / name, [words("a")], Paper(), "Walls")
+        write_pdf(tmp_path / name, [words("a"), PageBreak(), words("b")], Paper(), "Walls")
     assert (tmp_path / "a.pdf").read_bytes() == (tmp_path / "b.pdf").read_bytes()
-    assert set(pypdf.PdfReader(tmp_path / "a.pdf").metadata) == {"/Title", "/Creator"}
+    assert dict(pypdf.PdfReader(tmp_path / "a.pdf").metadata) == {
+        "/Title": "Walls",
+        "/Creator": "earthsweep",
+    }
 
 
 def test_text_stays_text(tmp_path):

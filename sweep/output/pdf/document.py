@@ -9,7 +9,7 @@ from reportlab.lib import pagesizes
 from reportlab.lib.units import mm
 from reportlab.pdfbase import pdfdoc
 from reportlab.pdfgen.canvas import Canvas
-from reportlab.platypus import BaseDocTemplate, Flowable, Frame, PageTemplate
+from reportlab.platypus import BaseDocTemplate, Flowable, Frame, PageBreak, PageTemplate, Spacer
 from reportlab.platypus.doctemplate import ActionFlowable
 
 from ...util.atomic import atomic_write
@@ -63,6 +63,57 @@ class Turn(ActionFlowable):
         doc.handle_frameBegin()
 
 
+class Bookmark(ActionFlowable):
+    """Marks the place of whatever is drawn next, for the outline and for links to ``key``.
+
+    ``page`` is that place's number, once the pages have been set.
+    """
+
+    def __init__(self, key: str, title: str, level: int = 0) -> None:
+        super().__init__()
+        self.key = key
+        self.title = title
+        self.level = level
+        self.page = 0
+
+    def apply(self, doc: Any) -> None:
+        """Wait for the next flowable, which may not fit on the present page."""
+        doc.waiting_bookmarks.append(self)
+
+
+class _Document(BaseDocTemplate):
+    """An undated document that puts each bookmark where the flowable after it lands."""
+
+    def __init__(self, stream: BinaryIO, **options: Any) -> None:
+        super().__init__(stream, **options)
+        self.waiting_bookmarks: list[Bookmark] = []
+        self._top = 0.0
+
+    def beforeDocument(self) -> None:
+        """Give the file its properties."""
+        canvas: Any = self.canv
+        canvas._doc.info = _UndatedInfo()
+        canvas.setTitle(self.title)
+
+    def filterFlowables(self, flowables: list[Flowable]) -> None:
+        """Note how high the next flowable will start."""
+        # There is no frame until the first page has begun.
+        frame: Any = getattr(self, "frame", None)
+        if frame is not None:
+            self._top = frame._y
+
+    def afterFlowable(self, flowable: Flowable) -> None:
+        """Place the bookmarks that wait, if something has just been drawn."""
+        if isinstance(flowable, ActionFlowable | Spacer | PageBreak):
+            return
+        for bookmark in self.waiting_bookmarks:
+            bookmark.page = self.page
+            self.canv.bookmarkPage(bookmark.key, fit="XYZ", left=0, top=self._top + _MARGIN / 2)
+            self.canv.addOutlineEntry(one_line(bookmark.title), bookmark.key, bookmark.level)
+            self.canv.showOutline()
+        self.waiting_bookmarks.clear()
+
+
 class _UndatedInfo(pdfdoc.PDFInfo):
     """A PDF's properties without a date, so that the same pages give the same bytes."""
 
@@ -93,12 +144,8 @@ def set_pages(
     """
 
     def finish_page(canvas: Any, document: BaseDocTemplate) -> None:
-        if canvas.getPageNumber() == 1:
-            canvas._doc.info = _UndatedInfo()
-            canvas.setTitle(one_line(title))
-            if cover:
-                return
-        _draw_footer(canvas, title, width=canvas._pagesize[0])
+        if not cover or document.page > 1:
+            _draw_footer(canvas, title, width=canvas._pagesize[0])
 
     templates = []
     for sideways in (False, True):
@@ -108,10 +155,11 @@ def set_pages(
         templates.append(
             PageTemplate(name, [frame], onPageEnd=finish_page, pagesize=paper.size(sideways))
         )
-    document = BaseDocTemplate(
+    document = _Document(
         stream,
         pagesize=paper.size(),
         pageTemplates=templates,
+        title=one_line(title),
         invariant=True,
         initialFontName=fonts.REGULAR,
     )
