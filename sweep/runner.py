@@ -1,4 +1,4 @@
-"""Running a study file: its result, then its charts and tables."""
+"""Running a study file: its result, then its charts, its tables and its report."""
 
 import contextlib
 import functools
@@ -17,7 +17,7 @@ from .engine.slow_walls import check_count
 from .output import console
 from .output.tables import writing as tables
 from .output.tables.planning import plan_table
-from .schema.sections import ChartSpec, TableSpec
+from .schema.sections import ChartSpec, ReportSpec, TableSpec
 from .store.dry_run import describe_run
 from .store.embedded_study import load_study_or_result
 from .store.folder import StoredRun
@@ -94,14 +94,14 @@ def run(
 class Report(NamedTuple):
     """What a finished run has to tell."""
 
-    # The result, and then each chart and table.
+    # The result, then each chart and table, and then the [report].
     written: list[Path]
     # Tables, as text, that rank a sampled study's parameters.
     rankings: list[str]
 
 
 class _Product(NamedTuple):
-    """A chart or a table that has been checked, and is ready to write."""
+    """A chart, a table or the [report], checked and ready to write."""
 
     paths: list[Path]
     write: Callable[[], None]
@@ -200,9 +200,27 @@ class Job:
         return written
 
     def _plan_products(self, result: xr.Dataset) -> list[_Product]:
-        """Each chart and table, checked against the result's form."""
+        """Each chart and table, and the [report], checked against the result's form."""
         specs: list[ChartSpec | TableSpec] = [*self.file.charts, *self.file.tables]
-        return [self._plan_product(result, spec) for spec in specs]
+        products = [self._plan_product(result, spec) for spec in specs]
+        if self.file.report is not None:
+            products.append(self._plan_report(result, self.file.report))
+        return products
+
+    def _plan_report(self, result: xr.Dataset, spec: ReportSpec) -> _Product:
+        """Check the [report]. Only a study that has one pays for importing reportlab."""
+        from .output.report.planning import plan_report
+        from .output.report.writing import write_report
+
+        file = self.file
+        path = self.out / f"{spec.name}.pdf"
+        try:
+            with PROCESS_SETTINGS:
+                planned = plan_report(result, spec, file.charts, file.tables, file.study.models)
+            refuse_to_replace(path, file.inputs, "Give it another name, or another --out.")
+        except InputError as error:
+            raise InputError(f"In [report]: {error}") from None
+        return _Product([path], functools.partial(write_report, planned, path))
 
     def _plan_product(self, result: xr.Dataset, spec: ChartSpec | TableSpec) -> _Product:
         """Check one chart or table. An error says which it is about."""

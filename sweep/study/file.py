@@ -1,7 +1,7 @@
 """Reading a study file: the study, and what the file says to do with its result."""
 
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeVar
@@ -13,6 +13,7 @@ from ..reader.text import decode, read_bytes
 from ..schema.sections import (
     ChartSpec,
     ClusterSpec,
+    ReportSpec,
     StorageSpec,
     TableSpec,
     file_stem,
@@ -26,6 +27,7 @@ from ..util.messages import InputError
 from .arguments import crossed_study
 from .changes import parameters_of, with_changes
 from .examples import shipped_studies
+from .reasons import with_reasons
 from .study import Study
 
 # In bytes.
@@ -47,6 +49,7 @@ _KEYS = (
     "cluster",
     "chart",
     "table",
+    "report",
 )
 
 _Product = TypeVar("_Product", ChartSpec, TableSpec)
@@ -63,6 +66,7 @@ class StudyFile:
     cluster: ClusterSpec | None
     # The files that were read.
     inputs: tuple[Path, ...]
+    report: ReportSpec | None = None
 
 
 def load_study(
@@ -100,6 +104,8 @@ def study_from_document(
     stored_as = validate_section(StorageSpec, {**in_file.model_dump(), **storage}, "the flags")
     charts = _products(ChartSpec, document.get("chart", []), "chart", path.stem)
     tables = _products(TableSpec, document.get("table", []), "table", path.stem)
+    report = _report(document["report"]) if "report" in document else None
+    _check_pdf_names(charts, tables, report)
 
     # Reading formulas and workbooks changes the warning filters.
     with PROCESS_SETTINGS:
@@ -118,10 +124,12 @@ def study_from_document(
             folder=path.parent,
         )
     study = replace(study, title=title, charts=_charts_text(charts), **stored_as.model_dump())
+    if report is not None or any(map(_has_footnotes, tables)):
+        study = with_reasons(study)
     cluster = None
     if "cluster" in document:
         cluster = validate_section(ClusterSpec, document["cluster"], "[cluster]")
-    return StudyFile(path.stem, study, charts, tables, cluster, files_read)
+    return StudyFile(path.stem, study, charts, tables, cluster, files_read, report)
 
 
 def _charts_text(charts: tuple[ChartSpec, ...]) -> str:
@@ -194,3 +202,32 @@ def _products(spec: type[_Product], tables: object, kind: str, stem: str) -> tup
             raise InputError(f"Two of [[{kind}]] have the name '{name}', and would share a file.")
         products[name.casefold()] = product.model_copy(update={"name": name})
     return tuple(products.values())
+
+
+def _has_footnotes(table: TableSpec) -> bool:
+    """Whether a table is for print, and so says why each marked value has its mark."""
+    return table.headings == "symbols" or not {"pdf", "tex"}.isdisjoint(table.suffixes)
+
+
+def _report(table: object) -> ReportSpec:
+    """The checked [report] section, with a name that a file can have."""
+    report = validate_section(ReportSpec, table, "[report]")
+    return report.model_copy(update={"name": file_stem(report.name or ReportSpec().name)})
+
+
+def _check_pdf_names(
+    charts: Sequence[ChartSpec], tables: Sequence[TableSpec], report: ReportSpec | None
+) -> None:
+    """Refuse two products that would write one file. PDF is the only format that they share."""
+    writers = [("a [[chart]]", chart.name) for chart in charts if "pdf" in chart.suffixes]
+    writers += [("a [[table]]", table.name) for table in tables if "pdf" in table.suffixes]
+    if report is not None:
+        writers.append(("the [report]", report.name))
+    taken: dict[str, str] = {}
+    for writer, name in writers:
+        if name.casefold() in taken:
+            raise InputError(
+                f"Both {taken[name.casefold()]} and {writer} would write {name}.pdf. "
+                "Give one of them another name."
+            )
+        taken[name.casefold()] = writer

@@ -1,0 +1,1 @@
+"""A study's [report]: its charts and tables, bound into one PDF."""

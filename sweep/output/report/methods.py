@@ -1,0 +1,95 @@
+"""A report's part on its methods: each one's source, its limits and the ranges of its inputs."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import xarray as xr
+from reportlab.platypus import Flowable
+
+from ...models.model import Model
+from ...schema.quantities import Parameter
+from ...schema.result import units_of
+from ...util.arrays import Array
+from ..level_names import amount_text
+from ..pdf import styles
+from ..view import View
+from ..wording import short_text, typeset, with_unit
+from .limits import LIMITS
+from .notation import inputs_of
+from .parts import heading, ruled_list, sentences, words
+from .planning import PlannedReport, model_names
+
+_HOW_TO_READ = (
+    "A method does not hold for every input that it accepts. A table marks each value that is "
+    "outside the method's range, and a chart shades it."
+)
+# More values than these are given as a range.
+_MOST_LISTED = 6
+
+
+def methods(report: PlannedReport) -> list[Flowable]:
+    """A section for each model that the report's values rest on."""
+    if not report.models:
+        return []
+    story = [*heading("Methods"), words(_HOW_TO_READ)]
+    for model in report.models:
+        entries = [entry for entry in report.entries if model.name in model_names(entry.view)]
+        labels = ", ".join(entry.label for entry in entries)
+        story += [
+            words(model.name, styles.SUBHEADING),
+            words(f"{model.summary}. Used in {labels}."),
+            sentences(f"{model.source}.", "Source"),
+        ]
+        limits = f"{model.caveat} {LIMITS.get(model.name, '')}".strip()
+        if limits:
+            story.append(sentences(limits, "Limits"))
+        story += _ranges(model, [entry.view for entry in entries], report.paper.frame()[0])
+    return story
+
+
+def _ranges(model: Model, views: Sequence[View], width: float) -> list[Flowable]:
+    """The model's fixed inputs, and a list of the others with the values that it accepts."""
+    used: dict[str, list[xr.DataArray]] = {}
+    for view in views:
+        for name, coordinate in inputs_of(view).items():
+            if name in model.parameters:
+                used.setdefault(name, []).append(coordinate)
+    rows = []
+    fixed = []
+    for name, coordinates in used.items():
+        values = np.unique(np.concatenate([x.to_numpy().ravel() for x in coordinates]))
+        text = _values_text(values, units_of(coordinates[0]))
+        if len(values) == 1:
+            fixed.append(f"{name} = {text}")
+        else:
+            cells = (name, typeset(text), _allowed_text(model.parameters[name]))
+            rows.append([words(cell, styles.CELL) for cell in cells])
+    story: list[Flowable] = []
+    if fixed:
+        story.append(sentences(f"{'; '.join(fixed)}.", "Fixed"))
+    if rows:
+        widths = [0.24 * width, 0.38 * width, 0.38 * width]
+        story.append(ruled_list(["Input", "In this report", "The method accepts"], rows, widths))
+    return story
+
+
+def _values_text(values: Array, units: str) -> str:
+    """The values that an input takes, as a list or a range."""
+    if values.dtype.kind not in "fiu":
+        return ", ".join(map(short_text, values))
+    numbers = values[~np.isnan(values)]
+    if len(numbers) > _MOST_LISTED:
+        texts = [f"{amount_text(numbers[0], units)} to {amount_text(numbers[-1], units)}"]
+    else:
+        texts = [amount_text(number, units) for number in numbers]
+    if len(numbers) < len(values):
+        texts.append("not given")
+    return ", ".join(texts)
+
+
+def _allowed_text(parameter: Parameter) -> str:
+    """A parameter's range, with its unit, or its words."""
+    text = parameter.allowed.replace("<=", "≤").replace('"', "")
+    if parameter.is_number and np.isfinite(parameter.high) and parameter.units != "1":
+        return with_unit(text, parameter.units)
+    return text
