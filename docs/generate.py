@@ -1,7 +1,9 @@
 """Write the generated docs: the reference, the validation table, the gallery and their pictures."""
 
+import io
 import re
 import shutil
+import subprocess
 import tempfile
 from pathlib import Path
 
@@ -21,6 +23,8 @@ from earthsweep.verification import findings as verification
 
 DOCS = Path(__file__).parent
 NOTICE = "<!-- Written by `make docs`. -->"
+# The notation, and a page of tables.
+REPORT_PAGES = ("2", "6")
 CLAY = {"gamma": 18, "H": 6, "phi": 20, "c": 12}
 DRAWINGS = {
     "trial_wedge": {"phi": 28, "c": 8, "gamma": 19, "gamma_sat": 20.5, "H": 6, "delta": 14}
@@ -80,6 +84,22 @@ def keep_picture(source, name):
     return f"![{Path(name).stem}](images/{name})"
 
 
+def report_pictures(report, name):
+    """Two pages of a report side by side, if Poppler's pdftoppm is installed."""
+    if (pdftoppm := shutil.which("pdftoppm")) is None:
+        return []
+    pages = []
+    for number in REPORT_PAGES:
+        only_this = ["-f", number, "-l", number, "-singlefile"]
+        command = [pdftoppm, "-png", "-r", "110", *only_this, report]
+        pages.append(Image.open(io.BytesIO(subprocess.check_output(command))))
+    spread = Image.new("RGB", (sum(page.width for page in pages), pages[0].height), "white")
+    spread.paste(pages[0])
+    spread.paste(pages[1], (pages[0].width, 0))
+    spread.save(report.with_suffix(".png"))
+    return [keep_picture(report.with_suffix(".png"), f"{name}-report.png")]
+
+
 def gallery_page(scratch):
     parts = [NOTICE, "# Gallery"]
     parts.append("`earthsweep run NAME` makes each of these; `earthsweep examples NAME` copies it.")
@@ -89,6 +109,8 @@ def gallery_page(scratch):
         for chart in sorted((scratch / name).glob("*.png")):
             stem = name if chart.stem == name else f"{name}-{chart.stem}"
             parts.append(keep_picture(chart, f"{stem}.png"))
+        if (scratch / name / "report.pdf").exists():
+            parts += report_pictures(scratch / name / "report.pdf", name)
     parts.append("## Drawings\n\n`earthsweep calc MODEL NAME=VALUE... --plot FILE` draws one wall.")
     for model, wall in DRAWINGS.items():
         save(as_drawing(calculate(model, wall)), scratch / "drawing.png")
