@@ -10,6 +10,8 @@ from typing import NamedTuple
 
 import pypdf
 from matplotlib.figure import Figure
+from pypdf.generic import RectangleObject
+from reportlab.lib.units import inch
 from reportlab.platypus import Flowable
 
 from ...util.atomic import atomic_write
@@ -30,9 +32,14 @@ def as_page(figure: Figure, trim: bool = False) -> pypdf.PageObject:
     """A finished figure as a page of PDF. ``trim`` cuts off its blank margins."""
     stream = io.BytesIO()
     with figure_style.style(figure_style.has_other_fonts(figure)):
-        edges = "tight" if trim else None
-        figure.savefig(stream, format="pdf", bbox_inches=edges, pad_inches=_PADDING_INCHES)
-    return pypdf.PdfReader(stream).pages[0]
+        figure.savefig(stream, format="pdf")
+        page = pypdf.PdfReader(stream).pages[0]
+        if trim:
+            # Matplotlib's own bbox_inches="tight" would move the legend.
+            inches = figure.get_tightbbox().padded(_PADDING_INCHES)
+            left, bottom, right, top = (inch * float(edge) for edge in inches.extents)
+            page.mediabox = RectangleObject((left, bottom, right, top))
+    return page
 
 
 class Picture(Flowable):
@@ -60,7 +67,9 @@ def write_with_pictures(path: Path, pages: io.BytesIO, pictures: Iterable[Pictur
         assert picture.place is not None
         number, x, y = picture.place
         page = writer.pages[number - 1]
-        move = pypdf.Transformation().scale(picture.scale).translate(x, y)
+        box = picture.source.mediabox
+        to_origin = pypdf.Transformation().translate(-box.left, -box.bottom)
+        move = to_origin.scale(picture.scale).translate(x, y)
         page.merge_transformed_page(picture.source, move)
         page.compress_content_streams()
     with atomic_write(path) as temporary:

@@ -41,7 +41,7 @@ def title_page(report: PlannedReport) -> list[Flowable]:
 def _fields(report: PlannedReport, width: float) -> Flowable:
     """The fields of ``header``. Each value has a line under it, so that a blank can be signed."""
     rows = [
-        [words(name, _FIELD_NAME), words(str(value), _FIELD)]
+        [words(name, _FIELD_NAME), _in_lines(str(value))]
         for name, value in report.spec.header.items()
     ]
     lines: list[Command] = [
@@ -50,6 +50,11 @@ def _fields(report: PlannedReport, width: float) -> Flowable:
         ("LINEBELOW", (1, 0), (1, -1), styles.LIGHT_RULE, styles.LIGHT_GREY),
     ]
     return grid(rows, [0.27 * width, 0.73 * width], lines)
+
+
+def _in_lines(value: str) -> Paragraph:
+    """A field's value with its own line breaks, as an address has."""
+    return Paragraph("<br/>".join(map(fonts.markup, value.splitlines())), _FIELD)
 
 
 def contents(bookmarks: Sequence[Bookmark], width: float) -> list[Flowable]:
