@@ -31,7 +31,8 @@ def methods(report: PlannedReport) -> list[Flowable]:
     """A section for each model that the report's values rest on."""
     if not report.models:
         return []
-    story = [*heading("Methods"), words(_HOW_TO_READ)]
+    width, height = report.paper.frame()
+    story = [*heading("Methods", room=height / 2), words(_HOW_TO_READ)]
     for model in report.models:
         entries = [entry for entry in report.entries if model.name in model_names(entry.view)]
         labels = ", ".join(entry.label for entry in entries)
@@ -43,7 +44,7 @@ def methods(report: PlannedReport) -> list[Flowable]:
         limits = f"{model.caveat} {LIMITS.get(model.name, '')}".strip()
         if limits:
             story.append(sentences(limits, "Limits"))
-        story += _ranges(model, [entry.view for entry in entries], report.paper.frame()[0])
+        story += _ranges(model, [entry.view for entry in entries], width)
     return story
 
 
@@ -58,7 +59,8 @@ def _ranges(model: Model, views: Sequence[View], width: float) -> list[Flowable]
     fixed = []
     for name, coordinates in used.items():
         values = np.unique(np.concatenate([x.to_numpy().ravel() for x in coordinates]))
-        text = _values_text(values, units_of(coordinates[0]))
+        distribution = coordinates[0].attrs.get("distribution")
+        text = distribution or _values_text(values, units_of(coordinates[0]))
         if len(values) == 1:
             fixed.append(f"{name} = {text}")
         else:

@@ -27,8 +27,9 @@ _SIGNS = (
     "when active, and away from it when passive. kv is positive upward, so soil of weight W "
     "weighs (1 - kv) W. Heights are measured up from the heel."
 )
-# The titles of the list of symbols, with their shares of its width.
-_COLUMNS = {"Symbol": 0.27, "Meaning": 0.58, "Unit": 0.15}
+_COLUMNS = ["Symbol", "Meaning", "Unit"]
+# In points. The columns of symbols and of units have this much more than their longest words.
+_SPARE_WIDTH = 18
 # The notation starts a page, unless this share of the present one is left.
 _SHARE_OF_PAGE = 0.7
 
@@ -76,8 +77,14 @@ def _symbols(views: list[View], width: float) -> Flowable:
     half = math.ceil(len(rows) / 2)
     blank = [words("", styles.CELL) for _ in _COLUMNS]
     pairs = itertools.zip_longest(rows[:half], rows[half:], fillvalue=blank)
-    widths = [share * width / 2 for share in _COLUMNS.values()]
-    return ruled_list(2 * list(_COLUMNS), [left + right for left, right in pairs], 2 * widths)
+    for_names = min(_column_width([_COLUMNS[0], *names]), width / 5)
+    for_units = min(_column_width([_COLUMNS[2], *(unit for *_, unit in lines)]), width / 10)
+    widths = [for_names, width / 2 - for_names - for_units, for_units]
+    return ruled_list(2 * _COLUMNS, [left + right for left, right in pairs], 2 * widths)
+
+
+def _column_width(texts: list[str]) -> float:
+    return max(fonts.text_width(text, styles.CELL.fontSize) for text in texts) + _SPARE_WIDTH
 
 
 def _symbol_and_name(symbol: str, name: str) -> Paragraph:

@@ -11,9 +11,7 @@ from ..pdf.document import Bookmark
 from ..wording import typeset
 
 TEXT = ParagraphStyle("text", styles.BODY, fontSize=8.5, leading=11, spaceAfter=3.5)
-# The least room in which a part starts, in points.
-_ROOM_TO_START = 110
-# A taller row may be split between pages.
+# A taller row may be split between pages. It is in points.
 _TALLEST_WHOLE_ROW = 300
 
 # A command of reportlab's TableStyle.
@@ -32,7 +30,7 @@ def sentences(text: str, label: str = "") -> Paragraph:
     return Paragraph(start + fonts.markup(unbroken), TEXT)
 
 
-def heading(title: str, room: float = _ROOM_TO_START) -> list[Flowable]:
+def heading(title: str, room: float = 0) -> list[Flowable]:
     """The start of a part, with its bookmark. It takes a new page if less ``room`` is left."""
     return [CondPageBreak(room), Bookmark(title, title), words(title, styles.HEADING)]
 
