@@ -43,7 +43,7 @@ _FINE_MARKS = (
 _DPI = 200
 # A figure of an exact size has a whole number of pixels to a millimetre: 20, or 10 if it is large.
 _EXACT_DPI = 508
-_LARGE_INCHES = 12
+_LARGE_INCHES = 300 / 25.4
 # Longer lines of notes are hard to read.
 _WIDEST_TEXT_INCHES = 14
 # The settings of a figure for a journal's column.
@@ -210,7 +210,7 @@ def new_figure(width: float, height: float, is_exact: bool = False) -> Figure:
     """A figure whose panels will take this many inches. `finish_figure` adds the rest."""
     dpi: float = _DPI
     if is_exact:
-        dpi = _EXACT_DPI if max(width, height) < _LARGE_INCHES else _EXACT_DPI / 2
+        dpi = _EXACT_DPI if max(width, height) <= _LARGE_INCHES else _EXACT_DPI / 2
         # Pixels are rounded down, so a rounding error must not lose one.
         width, height = width + 1e-9, height + 1e-9
     figure = Figure(figsize=(width, height), dpi=dpi, layout="constrained")

@@ -32,14 +32,17 @@ def fit_lettering(axes: Axes, layout: Layout) -> bool:
 
     Returns whether anything changed that needs other margins.
     """
-    inches = axes.get_window_extent().size / axes.figure.dpi
+    box = axes.get_window_extent()
+    dpi = axes.figure.dpi
     ticks = plan.named_ticks(layout)
     if ticks:
-        _fit_names(axes, layout, ticks, 72 * inches[0])
+        _fit_names(axes, layout, ticks, 72 * box.width / dpi)
     # A label may reach a little into the margins beside the panel.
-    width, height = (inches + 0.3) * axes.figure.dpi
-    changes = [_fold(axes.xaxis.label, width), _fold(axes.title, width + 0.2 * axes.figure.dpi)]
-    changes.append(_fold(axes.yaxis.label, height))
+    changes = [
+        _fold(axes.xaxis.label, box.width + 0.3 * dpi),
+        _fold(axes.yaxis.label, box.height + 0.3 * dpi),
+        _fold(axes.title, box.width + 0.5 * dpi),
+    ]
     return bool(ticks) or any(changes)
 
 

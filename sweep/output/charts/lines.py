@@ -64,6 +64,7 @@ class _LinePanel:
     """Draws values along the curves' axis, and gathers the entries of the legend."""
 
     def __init__(self, axes: Axes, layout: Layout) -> None:
+        """Put the points that the axis can show in their order along it."""
         self.axes = axes
         self.layout = layout
         self.is_joined = layout.is_joined

@@ -23,6 +23,7 @@ _WATER_LINE: Keywords = {
     "linestyle": (0, (9, 3)),
     "marker": 7,
     "markersize": 6,
+    "label": "_water",
 }
 
 
@@ -88,8 +89,8 @@ def draw_named_contours(axes: Axes, layout: Layout, position: Position) -> Legen
             where = " in some panels" if len(layout.panels) > 1 else ""
             legend |= remark(_level_entry(layout, f"{level.label} is not crossed{where}"))
             continue
-        line = _level_line(number) | {"linewidth": 1.8}
-        ink = {"colors": line["color"], "linewidths": 1.8, "linestyles": [line["linestyle"]]}
+        line: Keywords = _level_line(number) | {"linewidth": 1.8}
+        ink: Keywords = {f"{key}s": [value] for key, value in line.items()}
         contour = axes.contour(x, y, values, [level.value], corner_mask=False, zorder=3, **ink)
         for label in axes.clabel(contour, fmt={level.value: literal(name)}, fontsize="small"):
             label.set_path_effects([withStroke(linewidth=2, foreground="white")])
@@ -128,8 +129,8 @@ def mark_depth(axes: Axes, layout: Layout, cut: Cut) -> Legend:
     if not is_drawn:
         return {}
     if level is None and not is_contour:
-        words = "water table, in its curve's colour"
-        return {words: Line2D([], [], **_WATER_LINE | {"color": "0.4"})}
+        grey: Keywords = _WATER_LINE | {"color": "0.4"}
+        return {"water table, in its curve's colour": Line2D([], [], **grey)}
     return {"water table": Line2D([], [], **_WATER_LINE)}
 
 
@@ -140,7 +141,7 @@ def _rule_water(axes: Axes, level: float, colour: str, number: int) -> bool:
         return False
     # The signs of several tables are staggered, since they may be at one depth.
     places = [0, 0.92 - 0.06 * (number % 12), 1]
-    line = _WATER_LINE | {"color": colour, "markevery": [1], "label": "_water", "clip_on": False}
+    line: Keywords = _WATER_LINE | {"color": colour, "markevery": [1], "clip_on": False}
     axes.add_artist(Line2D(places, [level] * 3, transform=axes.get_yaxis_transform(), **line))
     return True
 
@@ -163,6 +164,6 @@ def _trace_water(axes: Axes, layout: Layout, cut: Cut) -> bool:
     known = np.flatnonzero(np.isfinite(levels))
     if known.size == 0:
         return False
-    line = _WATER_LINE | {"markevery": [int(known[known.size // 2])], "label": "_water"}
+    line: Keywords = _WATER_LINE | {"markevery": [int(known[known.size // 2])]}
     axes.add_artist(Line2D(layout.view.levels(dim)[order], levels, **line))
     return True

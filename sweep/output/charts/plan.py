@@ -177,10 +177,21 @@ def named_ticks(layout: Layout) -> tuple[Tick, ...]:
         for place, name in zip(places, level_names(view, dim, places), strict=True)
     ]
     letters = _SMALL_TICK_LETTERS if layout.is_small else _TICK_LETTERS
-    ticks = tuple(map(Tick, places, distinct_short_names(names, letters), names))
+    ticks = tuple(map(Tick, places, _short_wall_names(layout, places, names, letters), names))
     if len(ticks) > _MOST_NUMBERS and only_counts(ticks):
         return ticks[:: math.ceil(3 * len(ticks) / _MOST_NUMBERS)]
     return ticks
+
+
+def _short_wall_names(layout: Layout, places: range, names: list[str], letters: int) -> list[str]:
+    """Short names that differ by more than the walls' numbers, which some start with."""
+    levels = layout.view.levels(layout.along[-1])
+    numbers = [f"{levels[place]} " for place in places]
+    if levels.dtype.kind not in "iu" or not all(map(str.startswith, names, numbers)):
+        return distinct_short_names(names, letters)
+    rests = list(map(str.removeprefix, names, numbers))
+    short = distinct_short_names(rests, letters)
+    return [number + name for number, name in zip(numbers, short, strict=True)]
 
 
 def only_counts(ticks: Sequence[Tick]) -> bool:
