@@ -85,6 +85,9 @@ def draw_panel(axes: Axes, layout: Layout, cut: Cut) -> Legend:
     """Draw one panel of any kind, and return what it adds to the legend."""
     legend = _DRAW_PANEL[layout.kind](axes, layout, cut)
     if layout.kind == "contour":
+        if layout.is_small:
+            for number in axes.texts:
+                number.set_fontsize("small")
         legend |= draw_named_contours(axes, layout, first_position(cut))
     legend |= mark_depth(axes, layout, cut)
     label_axes(axes, layout)

@@ -2,6 +2,7 @@
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.contour import ContourSet
 from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 
@@ -92,10 +93,20 @@ def draw_named_contours(axes: Axes, layout: Layout, position: Position) -> Legen
         line: Keywords = _level_line(number) | {"linewidth": 1.8}
         ink: Keywords = {f"{key}s": [value] for key, value in line.items()}
         contour = axes.contour(x, y, values, [level.value], corner_mask=False, zorder=3, **ink)
-        for label in axes.clabel(contour, fmt={level.value: literal(name)}, fontsize="small"):
-            label.set_path_effects([withStroke(linewidth=2, foreground="white")])
+        _name_contour(axes, contour, literal(name))
         legend[_level_entry(layout, level.label)] = Line2D([], [], **line)
     return legend
+
+
+def _name_contour(axes: Axes, contour: ContourSet, name: str) -> None:
+    """Write a name a quarter of the way along a contour, clear of the numbers at the middle."""
+    longest = max(contour.allsegs[0], key=len, default=np.empty((0, 2)))
+    if len(longest) < 2:
+        return
+    counts = np.arange(len(longest))
+    x, y = (float(np.interp(counts[-1] / 4, counts, side)) for side in longest.T)
+    for label in axes.clabel(contour, fmt=lambda _: name, fontsize="small", manual=[(x, y)]):
+        label.set_path_effects([withStroke(linewidth=2, foreground="white")])
 
 
 def _level_line(number: int) -> Keywords:
