@@ -90,10 +90,10 @@ def _draw(axes: Axes, layout: Layout) -> None:
 
 def _write_notes(axes: Axes, notes: list[str], letters: float) -> None:
     """Write the notes under the label of the x axis, where a layout engine makes room for them."""
-    text = "\n".join(folded(typeset(note), 1.15 * letters) for note in notes)
+    text = folded(typeset(" ".join(notes)), 1.5 * letters)
     place: figure_style.Keywords = {
         "xycoords": (axes.transAxes, axes.xaxis.label),
         "textcoords": "offset points",
         "va": "top",
     }
-    axes.annotate(text, (0, 0), (0, -4), fontsize="x-small", parse_math=False, **place)
+    axes.annotate(text, (0, 0), (0, -4), fontsize="xx-small", parse_math=False, **place)
