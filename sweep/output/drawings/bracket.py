@@ -17,7 +17,7 @@ from ...models.geometry.site import Site
 from ...schema.units import unit_in
 from ...util.arrays import Array, Floats
 from .. import figure_style
-from .notes import site_notes
+from .notes import meaning_notes
 from .pen import SLIP, SOIL, THRUST, WALL, WATER, amount_in
 from .setting import (
     STRATUM_LABEL_INCHES,
@@ -78,7 +78,12 @@ def draw_bracket(
             figure,
             [title],
             entries,
-            [*_remarks(case, bracket, system), *site.remarks, *site_notes(case), *notes],
+            [
+                *_remarks(case, bracket, system),
+                *site.remarks,
+                *meaning_notes("limit_analysis", case),
+                *notes,
+            ],
         )
     return figure
 
