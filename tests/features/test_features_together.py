@@ -110,10 +110,13 @@ def lines_of(path):
         lines = (line for line in text.splitlines() if not line.startswith("|-"))
         rows = (re.sub(r"^(#+|-) ", "", line).strip("|").split("|") for line in lines)
         return [[cell.strip().replace("\\", "") for cell in row] for row in rows]
-    text = re.sub(r"\\noindent\{\\footnotesize (.*)\\par\}", r"\1", text)
-    text = re.sub(r"\\multicolumn\{\d+\}\{(?:l|p\{.*?\})\}\{(.*)\} \\\\", r"\1", text)
-    rows = (line.removesuffix(r" \\").split(" & ") for line in text.splitlines())
-    return [[cell.replace("{*}", "*").replace("\\", "") for cell in row] for row in rows]
+    text = re.sub(r"(?m)^.*\\quad (.*)\\strut\}+ \\\\\*$", r"\1", text)
+    text = re.sub(r"\\parbox\[.\]\{[\d.]+pt\}\{\\\w+\\strut (.*?)\\strut\}", r"\1", text)
+    text = text.replace(r"\ensuremath{-}", "-")
+    commands = r"\\kern[\d.]+em |\\multicolumn\{1\}\{c\}|\\esmark|\\allowbreak"
+    text = re.sub(rf"(?m){commands}|( \\\\\*?|\\par)$", "", text)
+    rows = (line.split(" & ") for line in text.splitlines() if not line.endswith(r"\kill"))
+    return [[re.sub(r"[\\{}]", "", cell) for cell in row] for row in rows]
 
 
 def check_cell(text, value, status, is_marked):
@@ -131,7 +134,8 @@ def check_cell(text, value, status, is_marked):
 
 def check_design_table(study, result, name, dims, over, suffix):
     rows, columns = dims[0], dims[1:2]
-    path = es.table(result, f"t.{suffix}", value=name, rows=rows, columns=columns, envelope=over)
+    layout = {"rows": rows, "columns": columns, "envelope": over, "headings": "names"}
+    path = es.table(result, f"t.{suffix}", value=name, **layout)
     lines, seen = lines_of(path), []
     header, section = [], {}
     for line in lines:

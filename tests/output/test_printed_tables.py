@@ -46,10 +46,10 @@ def test_endless_digits(number, text):
 def test_thirds_in_headings_and_sheet_names(grid):
     few = grid[{"phi": [10], "kh": [0, 5]}]
     book = openpyxl.load_workbook(es.table(few, "K.xlsx", rows="phi", columns="kh"))
-    assert book.sheetnames[-1] == "4 passive; 2⁄3"
+    assert book.sheetnames[-1] == "side=passive delta_ratio=2⁄3"
     for suffix in ("md", "tex", "csv"):
-        text = es.table(few, f"K.{suffix}", rows="kh", columns="delta_ratio").read_text("utf-8")
-        assert "ratio = 2/3" in text
+        path = es.table(few, f"K.{suffix}", rows="kh", columns="delta_ratio", headings="names")
+        assert "ratio = 2/3" in path.read_text("utf-8")
     assert "\n0.6666666667," in es.table(few, "K.csv", rows="delta_ratio").read_text("utf-8")
 
 
@@ -88,11 +88,11 @@ def test_the_shipped_envelope_prints_whole_on_two_pages(tmp_path):
 
 def test_latex_has_greek_as_mathematics_and_wide_tables_in_parts(grid):
     one = grid[{"side": 0, "delta_ratio": 0}]
-    text = es.table(one, "K.tex", rows="phi", columns="kh", title="φ′ ≥ 30").read_text("ascii")
+    text = es.table(one, "K.tex", rows="kh", columns="phi", title="φ′ ≥ 30").read_text("ascii")
     assert r"\ensuremath{\varphi}\ensuremath{'} \ensuremath{\geq} 30" in text
-    assert text.count("phi (degree) &") == 3
-    assert text.count(r"\begin{longtable}") == 3
-    assert re.findall(r"kh = ([\d.]+)", text) == [f"{kh:g}" for kh in grid.kh.values]
+    assert text.count(r"\begin{longtable}") == 2
+    headings = re.findall(r"^\$k_\\mathrm\{h\}\$ &(.*)\n.midrule\n.endhead", text, re.M)
+    assert re.findall(r"\d\d", " ".join(headings)) == [str(phi) for phi in range(20, 46)]
 
 
 @needs("pdflatex")

@@ -28,7 +28,10 @@ def cells_of(path):
             [f"{c.value}{'*' * ('*' in c.number_format)}" for c in row if c.value is not None]
             for row in rows
         ]
-    lines = path.read_text("utf-8-sig").splitlines()
+    text = path.read_text("utf-8-sig")
+    if path.suffix == ".tex":
+        text = re.sub(r"\\kern[\d.]+em |\\multicolumn\{1\}\{c\}|\\esmark|(?<=\\\\)\*", "", text)
+    lines = text.splitlines()
     if path.suffix == ".csv":
         return list(csv.reader(lines))
     split = r"(?<!\\)\|" if path.suffix == ".md" else r"(?<!\\)&|\\\\$"
@@ -40,9 +43,8 @@ def cells_of(path):
 
 @pytest.mark.parametrize("suffix", FORMATS)
 def test_a_design_table_reads_back(result, suffix):
-    rows = cells_of(
-        es.table(result, f"t.{suffix}", value="thrust", rows="phi", columns="kh", digits=3)
-    )
+    layout = {"rows": "phi", "columns": "kh", "headings": "names"}
+    rows = cells_of(es.table(result, f"t.{suffix}", value="thrust", digits=3, **layout))
     body = [row for row in rows if row and row[0] in ("25", "30", "40")]
     values, flags = (result[name].values.reshape(6, 2) for name in ("thrust", "status"))
     assert set(flags.flat) == {OK, CAUTION, NO_SOLUTION}
@@ -87,7 +89,7 @@ def test_a_tidy_csv_needs_no_options_to_read(result, monkeypatch):
 
 @pytest.mark.parametrize("suffix", FORMATS[1:])
 def test_other_tidy_formats(result, suffix):
-    rows = cells_of(es.table(result, f"t.{suffix}", value="K", select={"kh": 0}))
+    rows = cells_of(es.table(result, f"t.{suffix}", value="K", select={"kh": 0}, headings="names"))
     body = [row for row in rows if row and row[0] in ("active", "passive")]
     np.testing.assert_allclose(
         [float(row[2].rstrip("*")) for row in body], result.K[..., 0].values.ravel(), atol=5e-5

@@ -19,7 +19,7 @@ from .printed_plan import printed_table
 # The heights of a row. A lower one is taken only if it lets two sections share a page.
 _PITCHES = (10.5, 9.8, 9.2, 8.6)
 _ABOVE_TABLE = 14.0
-_ABOVE_SECTION = 6.0
+_ABOVE_SECTION = 8.0
 _BELOW_HEADING = 2.5
 _ABOVE_KEY = 4.0
 # A long section does not start at the foot of a page with fewer rows than this.

@@ -53,7 +53,7 @@ def _write_design_csv(table: DesignTable, file: TextIO) -> None:
             writer.writerow([f"# {one_line(section.heading)}"])
         # The flags keep their place, straight after the values.
         end = len(section.header) - section.input_columns
-        titles = [_as_inert_text(title) for title in section.header]
+        titles = [as_inert_text(title) for title in section.header]
         writer.writerow([*titles[:end], "flags", *titles[end:]])
         for row in section.rows:
             cells = [_csv_text(cell) for cell in row]
@@ -72,13 +72,13 @@ def _flags(header: list[str], row: Row) -> str:
 def _csv_text(cell: Cell) -> str:
     """A cell without its mark. A coordinate keeps all the digits that were typed."""
     if isinstance(cell, str):
-        return _as_inert_text(cell)
+        return as_inert_text(cell)
     if isinstance(cell, ValueCell):
         return cell_text(cell, marked=False)
     return level_text(cell)
 
 
-def _as_inert_text(text: str) -> str:
+def as_inert_text(text: str) -> str:
     """Text with an apostrophe before it, if a spreadsheet would run it as a formula."""
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
@@ -100,7 +100,7 @@ def _write_tidy_csv(table: TidyTable, file: TextIO) -> None:
             frame.insert(place, name, coordinate.item())
         for name, variable in described.items():
             if variable.dtype.kind in _TEXT_KINDS:
-                frame[name] = frame[name].map(_as_inert_text)
+                frame[name] = frame[name].map(as_inert_text)
         if table.spec.digits is not None:
             frame = frame.round(dict.fromkeys(piece.statuses, table.spec.digits))
         frame.insert(len(frame.columns) - len(table.last_names), "notes", "")
@@ -112,18 +112,18 @@ def _write_tidy_csv(table: TidyTable, file: TextIO) -> None:
 
 def write_markdown(table: Table, path: Path) -> None:
     """Write a Markdown file: the title, the notes as a list, and a table for each section."""
-    notes = "\n".join(f"- {_escaped(note)}" for note in (*table.notes, KEY))
-    paragraphs = [f"# {_escaped(table.view.title)}", notes]
+    notes = "\n".join(f"- {escaped_markdown(note)}" for note in (*table.notes, KEY))
+    paragraphs = [f"# {escaped_markdown(table.view.title)}", notes]
     for section in table.sections():
         if section.heading:
-            paragraphs.append(f"## {_escaped(section.heading)}")
-        rows = [[_escaped(cell_text(cell)) for cell in row] for row in section.rows]
-        header = [_escaped(title) for title in section.header]
+            paragraphs.append(f"## {escaped_markdown(section.heading)}")
+        rows = [[escaped_markdown(cell_text(cell)) for cell in row] for row in section.rows]
+        header = [escaped_markdown(title) for title in section.header]
         paragraphs.append(tabulate(rows, header, "pipe", disable_numparse=True, stralign="right"))
     path.write_text("\n\n".join(paragraphs) + "\n", "utf-8")
 
 
-def _escaped(text: str) -> str:
+def escaped_markdown(text: str) -> str:
     """Text in which Markdown finds no markup."""
     # An underscore inside a word is not markup, and stays readable in the source.
     return re.sub(r"([\\`*\[\]<>|$#&~]|(?<!\w)_|_(?!\w))", r"\\\1", one_line(text))

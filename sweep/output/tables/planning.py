@@ -1,5 +1,7 @@
 """Checking a table's options against a result, and choosing its layout."""
 
+import re
+
 import xarray as xr
 
 from ...schema.result import Role, is_of_input, role_of, statistic_of
@@ -15,6 +17,11 @@ Table = DesignTable | TidyTable
 
 def plan_table(result: xr.Dataset, spec: TableSpec) -> Table:
     """Check a table against a result's form. Without rows and columns it is tidy."""
+    if spec.label is not None and not re.fullmatch(r"[A-Za-z0-9:._/+-]+", spec.label):
+        raise InputError(
+            f"label = {spec.label!r} is not safe in LaTeX. Use only the letters a to z, digits "
+            "and : . _ / + -, as in 'tab:seismic'."
+        )
     result = restored(result, (*spec.rows, *spec.columns, *spec.select, *spec.envelope))
     result = with_values(result, spec.value)
     if not spec.rows and not spec.columns:

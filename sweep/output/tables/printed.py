@@ -14,6 +14,8 @@ from .cells import Cell
 
 DASH = "\N{EN DASH}"
 MINUS = "\N{MINUS SIGN}"
+# The group of a heading that names the values in the line below it.
+NAMES_NEXT_LINE = "names the next line"
 # `one_line` takes this character out of a user's text, which therefore never passes for a symbol.
 _FENCE = "\x1f"
 _LONGEST_CAPTION = 300
@@ -148,6 +150,12 @@ def pieces_of(text: str) -> Iterator[tuple[str, bool]]:
     for index, piece in enumerate(text.split(_FENCE)):
         if piece:
             yield piece, index % 2 == 1
+
+
+def symbol_parts(text: str) -> list[tuple[str, bool]]:
+    """A symbol in pieces, each with whether it is a subscript. Some may be empty."""
+    pieces = re.split(r"_([a-zA-Z0-9,]+)", text)
+    return [(piece, index % 2 == 1) for index, piece in enumerate(pieces)]
 
 
 def plain(text: str) -> str:

@@ -6,10 +6,12 @@ from collections.abc import Sequence
 import xarray as xr
 
 from ...schema.result import short_name, statistic_of, units_of
+from ..governing import is_governing
 from ..level_names import level_names, which_point
 from ..view import SERIES, Position, View
 from ..wording import one_line, shortened, unit_sign, with_unit
-from .printed import MINUS, Heading, symbol
+from .cells import with_units
+from .printed import MINUS, NAMES_NEXT_LINE, Heading, symbol
 
 # A longer name would make a row taller than a page.
 _LONGEST_TEXT = 300
@@ -33,7 +35,7 @@ class Names:
         """A quantity's symbol. Without one, or if another quantity has it, its name."""
         name = str(variable.name) if name is None else name
         own = variable.attrs.get("symbol")
-        if not own or statistic_of(variable):
+        if not own or statistic_of(variable) or is_governing(variable):
             return users_text(name)
         meaning = one_line(str(variable.attrs.get("long_name", name)))
         owner, _ = self._given.setdefault(str(own), (name, meaning))
@@ -70,7 +72,7 @@ class Names:
 
     def notation(self) -> list[str]:
         """The note that says what the symbols so far stand for, if there are any."""
-        meanings = [f"{symbol(own)}, {meaning}" for own, (_, meaning) in self._given.items()]
+        meanings = [f"{symbol(own)}: {meaning}" for own, (_, meaning) in self._given.items()]
         return [f"Symbols: {'; '.join(meanings)}."] if meanings else []
 
     def _values(self, dim: str) -> list[str]:
@@ -81,16 +83,30 @@ class Names:
         return [users_text(name + which_point(view, dim, i)) for i, name in enumerate(names)]
 
     def _series(self) -> list[str]:
-        """Each variable's title, with its model and side where those tell the variables apart."""
+        """Each variable's title, with its model where that tells the variables apart."""
+        return [f"{title}, {model}" if model else title for title, model in self.variables()]
+
+    def variables(self) -> list[tuple[str, str]]:
+        """For each variable, its quantity's title, and its model if there are several."""
         view = self._view
         titles = []
         for name, level in zip(view.names, view.levels(SERIES), strict=True):
             variable = view.result[name]
             output = short_name(variable)
             model = " ".join(word for word in level.split(" ") if word != output)
-            title = self.title(variable, output)
-            titles.append(title if level == output else f"{title}, {users_text(model)}")
+            titles.append(
+                (self.title(variable, output), "" if level == output else users_text(model))
+            )
         return titles
+
+    def values_note(self) -> str:
+        """The note that says what each of the variables' symbols or names stands for."""
+        meanings = []
+        for name in self._view.names:
+            variable = self._view.result[name]
+            meaning = one_line(with_units(variable.attrs.get("long_name", ""), variable))
+            meanings.append(f"{self.of(variable, short_name(variable))}: {meaning}")
+        return f"Values: {'; '.join(dict.fromkeys(meanings))}."
 
 
 def spanning_headings(
@@ -111,15 +127,23 @@ def spanning_headings(
         top.append("value")
 
     stubs = [""] if top else []
-    stubs += ["" if is_named_above else names.dimension(dim) for dim in across]
+    lines = [(dim, texts) for dim in across for texts in _lines_of(names, dim)]
+    stubs += ["" if is_named_above else names.dimension(dim) for dim, _ in lines]
     # The keys' titles share the lowest line, unless the name of that line is in their place.
     needs_own_line = bool(stubs[-1]) and any([*keys, *last])
     values = []
     for position in view.positions(across):
-        indices = tuple(position.values())
-        headings = [Heading(" for ".join(top), "values")] if top else []
-        for depth, (dim, index) in enumerate(position.items(), start=1):
-            headings.append(Heading(names.levels(dim)[index], indices[:depth]))
+        headings = (
+            [Heading(" for ".join(top), NAMES_NEXT_LINE if is_named_above else "values")]
+            if top
+            else []
+        )
+        path: tuple[str, ...] = ()
+        for dim, texts in lines:
+            path += (texts[position[dim]],)
+            headings.append(Heading(path[-1], path))
+        # Each column of values stands alone, even beside another of the same name.
+        headings[-1] = headings[-1]._replace(group=tuple(position.values()))
         if needs_own_line:
             headings.append(Heading())
         values.append(tuple(headings))
@@ -134,3 +158,10 @@ def spanning_headings(
         *values,
         *((*above_last, Heading(title, ("last", place))) for place, title in enumerate(last)),
     ]
+
+
+def _lines_of(names: Names, dim: str) -> list[list[str]]:
+    """A dimension's lines of headings. Several models stand under the quantity that they share."""
+    if dim == SERIES and any(model for _, model in names.variables()):
+        return [list(line) for line in zip(*names.variables(), strict=True)]
+    return [names.levels(dim)]

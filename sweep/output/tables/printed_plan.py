@@ -12,7 +12,9 @@ from earthsweep.kernels import status
 
 from ...schema.result import is_input, units_of
 from ...util.arrays import Array
+from ..captions import users_notes
 from ..view import SERIES, Position, View
+from ..view_meaning import meaning_notes
 from ..wording import one_line, short_text, typeset
 from .cells import (
     CAUTION,
@@ -32,8 +34,9 @@ from .printed import BLANK, DASH, Block, Column, Entry, Heading, Printed, Row, n
 from .printed_headings import Names, spanning_headings, users_text
 from .tidy import TidyTable, column_name
 
-# The fixed inputs are repeated on every page if they take no more letters than this.
+# Every page repeats a note of up to so many letters, and so many of what the values mean.
 _MOST_REPEATED = 240
+_MOST_OF_MEANINGS = 800
 _NAMED_FOOTNOTES = {
     MARKS[status.CAUTION]: f"{CAUTION.capitalize()}.",
     MARKS[status.SELF_SUPPORTING]: "Self-supporting.",
@@ -59,9 +62,9 @@ class _Values(NamedTuple):
     words: Array
 
 
-def printed_table(table: Table, default_headings: str = "symbols") -> Printed:
-    """Read the whole of a table, as it is to be printed."""
-    if (table.spec.headings or default_headings) == "names":
+def printed_table(table: Table) -> Printed:
+    """Read the whole of a table, as it is to be printed. By default its headings are symbols."""
+    if table.spec.headings == "names":
         return _by_names(table)
     return _by_symbols(table)
 
@@ -107,23 +110,32 @@ def _by_symbols(table: Table) -> Printed:
         *(side.has_words for side in last),
     ]
     in_footnotes = [gap_note(view, table.notes, series) for series in range(len(view.names))]
-    page_notes, notes = _notes(table, (note for note in table.notes if note not in in_footnotes))
+    remaining = [note for note in table.notes if note not in in_footnotes]
+    page_notes, notes = _notes(view, names.values_note(), remaining)
+    page_notes = list(map(typeset, page_notes))
     columns = list(itertools.starmap(Column, zip(headings, has_words, strict=True)))
     title = one_line(view.title)
-    notes = [*names.notation(), *notes]
+    notes = [*names.notation(), *map(typeset, notes)]
     return Printed(title, columns, len(keys), blocks, footnotes, page_notes, notes)
 
 
-def _notes(table: Table, notes: Iterable[str]) -> tuple[list[str], list[str]]:
-    """The notes that every page needs, and those that are printed once."""
-    on_pages = [values_note(table.view)]
+def _notes(view: View, values: str, notes: Iterable[str]) -> tuple[list[str], list[str]]:
+    """The notes that every page needs, as far as it has room, and those that are printed once."""
+    meanings = meaning_notes(view)
+    while len(meanings) > 1 and sum(map(len, meanings)) > _MOST_OF_MEANINGS:
+        meanings.pop()
+    own = users_notes(view)
+    if sum(map(len, own)) > _MOST_REPEATED:
+        own = []
+    on_pages = [" ".join([values, *map(one_line, meanings)])]
     once = []
     for note in notes:
-        if note.startswith(("Fixed: ", "Envelope: ")) and len(note) <= _MOST_REPEATED:
-            on_pages.append(note)
-        elif note not in on_pages:
-            once.append(note)
-    return [typeset(one_line(x)) for x in on_pages], [typeset(one_line(x)) for x in once]
+        is_condition = note.startswith(("Fixed: ", "Envelope: ")) and len(note) <= _MOST_REPEATED
+        if is_condition or note in own:
+            on_pages.append(one_line(note))
+        elif note not in (*meanings, values_note(view)):
+            once.append(one_line(note))
+    return on_pages, once
 
 
 def _design_sides(table: DesignTable, names: Names) -> tuple[list[_Side], list[_Side]]:
@@ -257,7 +269,7 @@ def _by_names(table: Table) -> Printed:
         has_words = all(isinstance(entry.source, str) for entry in entries)
         columns.append(Column((Heading(users_text(title), place),), has_words))
     footnotes = {mark: text for mark, text in _NAMED_FOOTNOTES.items() if mark in marks}
-    page_notes, notes = _notes(table, table.notes)
+    page_notes, notes = _notes(table.view, one_line(values_note(table.view)), table.notes)
     title = one_line(table.view.title)
     return Printed(title, columns, table.key_columns, blocks, footnotes, page_notes, notes)
 

@@ -9,10 +9,12 @@ import xarray as xr
 from ...schema.sections import TableSpec, validate_section
 from ...util.atomic import atomic_write
 from ...util.file_types import TABLE_FORMATS, format_of, output_path
-from ...util.messages import InputError
+from ...util.messages import InputError, warn
 from .latex import write_latex
 from .plain_text import write_csv, write_markdown
 from .planning import Table, plan_table
+from .printed_plan import printed_table
+from .symbol_text import write_symbol_csv, write_symbol_markdown
 from .tidy import TidyTable
 
 
@@ -34,29 +36,10 @@ LIMITS = {
 }
 # A design table is made cell by cell, in any format.
 _MOST_DESIGN_CELLS = 5_000_000
-
-
-def _write_xlsx(planned: Table, path: Path) -> None:
-    # openpyxl takes a fifth of a second to import.
-    from .workbook import write_xlsx
-
-    write_xlsx(planned, path)
-
-
-def _write_pdf(planned: Table, path: Path) -> None:
-    # So do reportlab and its fonts.
-    from .pdf import write_pdf_table
-
-    write_pdf_table(planned, path)
-
-
-_WRITERS = {
-    "csv": write_csv,
-    "xlsx": _write_xlsx,
-    "md": write_markdown,
-    "tex": write_latex,
-    "pdf": _write_pdf,
-}
+# With symbols, the whole of a table is in memory.
+_MOST_SYMBOL_CELLS = 1_000_000
+# The keys that only some formats use.
+_USED_BY = {"page": ("pdf", "tex", "xlsx"), "label": ("tex",)}
 
 
 def table(
@@ -70,6 +53,10 @@ def table(
     envelope: str | Sequence[str] | None = None,
     digits: int | None = None,
     title: str | None = None,
+    note: str | None = None,
+    headings: str | None = None,
+    page: str | None = None,
+    label: str | None = None,
     **other_keys: object,
 ) -> Path:
     """Write a table of a result, and return the file's path.
@@ -81,7 +68,7 @@ def table(
     result
         What `sweep`, `evaluate`, `run`, `open` or `envelope` returned.
     out
-        The file. Its ending chooses the format: ``.csv``, ``.xlsx``, ``.md`` or ``.tex``.
+        The file. Its ending chooses the format: csv, xlsx, md, tex or pdf.
     value
         The outputs to show, in the result's units. By default ``K``, or in a tidy table all.
     rows, columns
@@ -95,6 +82,15 @@ def table(
         Decimal places. By default 4 for pure numbers, 2 for others, and all in a tidy CSV file.
     title
         Replaces the study's title.
+    note
+        Your own words, which are printed with the notes.
+    headings
+        ``"symbols"`` gives spanning headings, dashes and a footnote for each reason, and is the
+        default in PDF and LaTeX. ``"names"`` gives one line of names, for programs to read.
+    page
+        ``"a4"`` or ``"letter"``, for PDF, LaTeX and XLSX.
+    label
+        The table's label in LaTeX. By default ``tab:`` and the file's name.
     **other_keys
         The same keys in another case, as a study file may have them. Any other is refused.
 
@@ -111,6 +107,10 @@ def table(
         "envelope": envelope,
         "digits": digits,
         "title": title,
+        "note": note,
+        "headings": headings,
+        "page": page,
+        "label": label,
         **other_keys,
     }
     given = {key: option for key, option in options.items() if option is not None}
@@ -131,6 +131,8 @@ def check_paths(planned: Table, paths: Sequence[Path]) -> None:
         limits = LIMITS[kind]
         if not isinstance(planned, TidyTable):
             limits = limits._replace(cells=min(limits.cells, _MOST_DESIGN_CELLS))
+        if planned.spec.headings == "symbols":
+            limits = limits._replace(cells=min(limits.cells, _MOST_SYMBOL_CELLS))
         for what, count, limit in zip(Limits._fields, counts, limits, strict=True):
             if count > limit:
                 raise InputError(
@@ -141,6 +143,32 @@ def check_paths(planned: Table, paths: Sequence[Path]) -> None:
 
 def write_table(planned: Table, paths: Sequence[Path]) -> None:
     """Write each file, whole or not at all. The paths must have passed `check_paths`."""
-    for path in paths:
+    kinds = [format_of(path, TABLE_FORMATS) for path in paths]
+    for key, users in _USED_BY.items():
+        if getattr(planned.spec, key) is not None and not set(users).intersection(kinds):
+            names = ", ".join(path.name for path in paths)
+            warn(f"{key} has no effect on {names}: it is only for {', '.join(users)}.")
+    for path, kind in zip(paths, kinds, strict=True):
         with atomic_write(path) as temporary:
-            _WRITERS[format_of(path, TABLE_FORMATS)](planned, temporary)
+            _write(planned, kind, temporary, path.stem)
+
+
+def _write(planned: Table, kind: str, path: Path, name: str) -> None:
+    """Write one format. openpyxl and reportlab are slow to import, so each waits until needed."""
+    if kind == "xlsx":
+        from .workbook import write_xlsx
+
+        write_xlsx(planned, path)
+    elif kind == "pdf":
+        from .pdf import write_pdf_table
+
+        write_pdf_table(planned, path)
+    elif kind == "tex":
+        write_latex(planned, path, name)
+    elif planned.spec.headings == "symbols":
+        write = write_symbol_csv if kind == "csv" else write_symbol_markdown
+        write(printed_table(planned), path)
+    elif kind == "csv":
+        write_csv(planned, path)
+    else:
+        write_markdown(planned, path)
