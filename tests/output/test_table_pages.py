@@ -131,7 +131,8 @@ def test_csv_by_symbols_keeps_bare_numbers(passive):
     assert rows[1] == ["φ (°)", "δ (°)", "0", "0.5", "flags"]
     assert [row[0] for row in rows[2:]] == ["20", "", "40", ""]
     assert rows[3][2:4] == [f"{passive.K[0, 1, 0]:.4f}", "–"]
-    assert rows[3][4] == "a at K for k_h = 0; b at K for k_h = 0.5"
+    assert rows[3][4] == "a at K for k_h = 0; c at K for k_h = 0.5"
+    assert "\n# c: No solution. The ground itself slides" in text
 
 
 def test_marks_in_markdown_leave_the_points_in_line(passive):

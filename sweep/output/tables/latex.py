@@ -47,7 +47,8 @@ _MACROS = r"""\makeatletter
 % #1 and #2 are the height of all else, with a narrow key and a wide one. #3 counts the rows.
 \def\estype#1#2#3{\let\eswidth\@firstoftwo \dimen@\dimexpr(\textheight-#1)/#3\relax
   \ifdim\dimen@<7.8pt \let\eswidth\@secondoftwo \dimen@\dimexpr(\textheight-#2)/#3\relax\fi
-  \ifdim\dimen@<7.2pt \let\eswidth\@firstoftwo \dimen@10pt \fi \ifdim\dimen@>10pt \dimen@10pt \fi
+  \ifdim\dimen@<6.7pt \let\eswidth\@firstoftwo \dimen@10pt \fi
+  \ifdim\dimen@<7.2pt \dimen@7.2pt \fi \ifdim\dimen@>10pt \dimen@10pt \fi
   \edef\es@size{\noexpand\fontsize{\ifdim\dimen@<8.8pt 7\else8\fi}{\the\dimen@}}%
   \es@size\selectfont}%
 \def\arraystretch{1}\def\baselinestretch{1}\aboverulesep1.5pt \belowrulesep2pt
