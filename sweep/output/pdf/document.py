@@ -91,6 +91,7 @@ class _Document(BaseDocTemplate):
 
     def beforeDocument(self) -> None:
         """Give the file its properties."""
+        # reportlab has no public way to leave out the date, and no types for its private parts.
         canvas: Any = self.canv
         canvas._doc.info = _UndatedInfo()
         canvas.setTitle(self.title)
@@ -98,7 +99,7 @@ class _Document(BaseDocTemplate):
     def filterFlowables(self, flowables: list[Flowable]) -> None:
         """Note how high the next flowable will start."""
         # There is no frame until the first page has begun.
-        frame: Any = getattr(self, "frame", None)
+        frame = getattr(self, "frame", None)
         if frame is not None:
             self._top = frame._y
 
