@@ -1,16 +1,15 @@
 """The explorer, worked in a real browser and held against the dataset that it shows."""
 
+# ruff: noqa: F811 (the fixtures are imported)
 import re
-import shutil
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import pytest
+from browsing import browser, explore  # noqa: F401 (fixtures)
 from helpers import write
 from matplotlib.colors import to_hex
 from matplotlib.contour import ContourSet
-from playwright.sync_api import sync_playwright
 from typer.testing import CliRunner
 
 import earthsweep as es
@@ -25,99 +24,6 @@ HOSTILE = '</script><img src="x" onerror="alert(1)"><b>$a$ &amp; %{x} <!--'
 def result():
     axes = {"side": ["active", "passive"], "delta_ratio": [2 / 3, 0, 0.5], "kh": [0, 0.2, 0.5]}
     return es.sweep("coulomb", **axes, phi=range(40, 19, -1), gamma=18, H=5)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    names = ("chromium", "chromium-browser", "google-chrome")
-    if (path := next(filter(None, map(shutil.which, names)), None)) is None:
-        pytest.skip("Chromium is not installed")
-    with sync_playwright() as driver, driver.chromium.launch(executable_path=path) as launched:
-        yield launched
-
-
-def exactly(column):
-    """Python reads every digit of a number, which pandas may not."""
-    try:
-        return column.map(float)
-    except ValueError:
-        return column
-
-
-class Page:
-    """What a reader can do and see."""
-
-    def __init__(self, page):
-        self.page = page
-
-    def settle(self):
-        self.page.wait_for_selector("#chart[aria-busy=false]")
-
-    def choose(self, name, label):
-        self.page.select_option("#output" if name == "output" else f"[name={name}]", label=label)
-        self.settle()
-
-    def press(self, selector, *keys):
-        for key in keys:
-            self.page.press(selector, key)
-        self.settle()
-
-    def plot(self, part, panel=0):
-        return self.page.locator(".plot").nth(panel).evaluate(f"plot => plot.{part}")
-
-    def curve(self, name, panel=0):
-        (trace,) = (x for x in self.plot("data", panel) if x.get("name") == name and x["x"][1:])
-        return np.array([trace["x"], trace["y"]], float)
-
-    def ends(self, letter, panel=0):
-        axis = self.plot(f"layout.{letter}axis", panel)
-        return [10**end for end in axis["range"]] if axis["type"] == "log" else axis["range"]
-
-    def contour_levels(self, panel=0):
-        levels = []
-        for trace in self.plot("data", panel):
-            if trace.get("type") == "contour":
-                start, end, size = (trace["contours"][key] for key in ("start", "end", "size"))
-                levels += np.arange(start, end + size / 2, size).tolist()
-        return levels
-
-    def point_at(self, x, y):
-        """At values of linear axes. Returns the words that appear."""
-        box = self.page.locator(".nsewdrag").first.bounding_box()
-        ends = (self.plot(f"layout.{axis}axis.range") for axis in "xy")
-        across, up = ((at - a) / (b - a) for at, (a, b) in zip((x, y), ends, strict=True))
-        self.page.mouse.move(box["x"] + across * box["width"], box["y"] + (1 - up) * box["height"])
-        return self.text("#readout")
-
-    def text(self, selector):
-        return self.page.inner_text(selector).replace("\xa0", " ")
-
-    def saved(self):
-        with self.page.expect_download() as download:
-            self.page.press("#save", "Enter")
-        return pd.read_csv(download.value.path(), dtype=str).apply(exactly)
-
-
-@pytest.fixture
-def explore(browser):
-    """Any error, dialog or request fails the test."""
-    faults = []
-    with browser.new_context(offline=True) as context:
-
-        def opened(result, width=1280, **options):
-            address = es.chart(result, "explorer.html", **options).absolute().as_uri()
-            page = context.new_page()
-            page.set_viewport_size({"width": width, "height": 900})
-            page.on("console", lambda x: x.type in ("error", "warning") and faults.append(x.text))
-            page.on("request", lambda x: x.url != address and faults.append(x.url))
-            for event in ("pageerror", "dialog"):
-                page.on(event, lambda fault: faults.append(fault))
-            page.goto(address)
-            page.wait_for_selector("#message", state="hidden")
-            return Page(page)
-
-        yield opened
-    assert faults == []
 
 
 @pytest.mark.slow
@@ -152,13 +58,13 @@ class TestInChromium:
         assert page.plot("layout.yaxis.type") == "log"
 
     def test_the_pointer_and_the_keyboard_read_computed_points(self, explore, result):
-        """Both give the exact value and status at the nearest point."""
+        """Both give the value and status at the nearest point."""
         page = explore(result, x="phi", hue="kh", select={"side": "active"}, ylim=[0, 2])
         assert page.plot("layout.yaxis.range") == [0, 2]
 
         def words(phi):
             values = result.K.sel(side="active", delta_ratio=0, phi=phi).values.tolist()
-            ends = ("no_solution" if np.isnan(x) else f"K = {x}, ok" for x in values)
+            ends = ("no_solution" if np.isnan(x) else f"K = {x:.6g}, ok" for x in values)
             lines = (f"kh = {kh}: {end}" for kh, end in zip((0, 0.2, 0.5), ends, strict=True))
             return "\n".join([f"phi = {phi}°", *lines])
 
@@ -169,7 +75,7 @@ class TestInChromium:
         while not page.page.evaluate("document.activeElement.matches('.plot')"):
             page.page.keyboard.press("Tab")
             stops.append(page.page.evaluate("document.activeElement.type"))
-        assert stops == ["range", "checkbox", None]
+        assert stops == ["range", *["checkbox"] * 5, None]
         page.press(".plot", "End", "ArrowLeft")
         assert page.text("#readout") == words(39)
 
@@ -183,7 +89,7 @@ class TestInChromium:
         assert last["contours"]["start"] == 0.8
         assert np.isfinite(np.array(grey["z"], float)).sum() == expected.isnull().sum()
         value = expected.sel(phi=33, kh=0.2).item()
-        assert page.point_at(33.2, 0.25) == f"phi = 33°\nkh = 0.2: K = {value}, ok"
+        assert page.point_at(33.2, 0.25) == f"phi = 33°\nkh = 0.2: K = {value:.6g}, ok"
         assert page.point_at(21, 0.45) == "phi = 21°\nkh = 0.5: no_solution"
 
     def test_a_reset_undoes_a_zoom_of_the_present_slice(self, explore, result):

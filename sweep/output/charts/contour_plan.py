@@ -47,8 +47,9 @@ class ContourRule(NamedTuple):
     most_steps: int = 20
     round_factors: tuple[float, ...] = (1, 2, 5, 10)
     # Values soar beside a limit, where even steps would crowd too closely to be labelled. So
-    # where some points have no value, the levels stop at this quantile.
+    # where some points have no value, those stop at this quantile, and a few wider ones go on.
     quantile_beside_gaps: float = 0.95
+    most_wide_steps: int = 5
 
 
 CONTOUR_RULE = ContourRule()
@@ -59,7 +60,15 @@ def is_flat(known: Array) -> bool:
     return known.size == 0 or bool(np.ptp(known) <= CONTOUR_RULE.flat_share * np.abs(known).max())
 
 
-def contour_levels(values: Array) -> list[float]:
+class ContourLevels(NamedTuple):
+    """The levels of a panel's contours."""
+
+    levels: list[float]
+    # The level above which even steps become wider ones, if they do.
+    wider_above: float | None = None
+
+
+def contour_levels(values: Array) -> ContourLevels:
     """Round levels between the least and the greatest finite value, which must not be flat."""
     rule = CONTOUR_RULE
     known = values[np.isfinite(values)].astype(float)
@@ -67,22 +76,35 @@ def contour_levels(values: Array) -> list[float]:
     if high > rule.wide_factor * low > 0:
         marks = (1,) if high > rule.vast_factor * low else rule.decade_marks
         powers = range(math.floor(math.log10(low)), math.floor(math.log10(high)) + 1)
-        levels = [mark * 10.0**power for power in powers for mark in marks]
+        chosen = ContourLevels([mark * 10.0**power for power in powers for mark in marks])
     else:
-        if known.size < values.size:
-            high = float(np.quantile(known, rule.quantile_beside_gaps))
-        levels = _even_levels(low, high)
+        has_gaps = known.size < values.size
+        usual = float(np.quantile(known, rule.quantile_beside_gaps)) if has_gaps else high
+        chosen = _even_levels(low, high if is_flat(np.array([low, usual])) else usual, high)
     # Without the noise of their last digits, so that 0.3 is not above 0.3.
-    rounded = (float(f"{level:.15g}") for level in levels)
-    return [level for level in rounded if low < level < high]
+    rounded = (float(f"{level:.15g}") for level in chosen.levels)
+    return chosen._replace(levels=[level for level in rounded if low < level < high])
 
 
-def _even_levels(low: float, high: float) -> list[float]:
-    """The multiples of a round step that cover this range."""
-    if low == high:
-        return []
-    least_step = (high - low) / CONTOUR_RULE.most_steps
+def _even_levels(low: float, usual: float, high: float) -> ContourLevels:
+    """Even levels up to ``usual``, and from there to ``high`` wider ones if need be."""
+    step = _round_step(usual - low, CONTOUR_RULE.most_steps)
+    wide_step = _round_step(high - usual, CONTOUR_RULE.most_wide_steps) if usual < high else step
+    if wide_step <= step:
+        return ContourLevels(_multiples(step, low, high))
+    close = _multiples(step, low, usual)
+    wide = [level for level in _multiples(wide_step, usual, high) if level > close[-1] + step / 2]
+    return ContourLevels(close + wide, wider_above=close[-1])
+
+
+def _round_step(length: float, count: int) -> float:
+    """The least round step of which so many cover a length."""
+    least_step = length / count
     power = 10.0 ** math.floor(math.log10(least_step))
     steps = (factor * power for factor in CONTOUR_RULE.round_factors)
-    step = next((step for step in steps if step >= least_step), least_step)
+    return next((step for step in steps if step >= least_step), least_step)
+
+
+def _multiples(step: float, low: float, high: float) -> list[float]:
+    """The multiples of a step that cover a range."""
     return [count * step for count in range(math.floor(low / step), math.ceil(high / step) + 1)]

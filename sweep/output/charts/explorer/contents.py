@@ -6,10 +6,12 @@ import zlib
 import numpy as np
 import xarray as xr
 
-from ....schema.result import is_status, short_name, units_of
+from earthsweep.kernels import status
+
+from ....schema.result import is_input, is_status, short_name, units_of
 from ....util.arrays import Array, contiguous_steps, rectangles
-from ...captions import CHART_LETTERS, notes_of
-from ...lettering import axis_words, capitalised_name, folded
+from ...captions import CHART_LETTERS, notes_of, users_notes, warning_notes
+from ...lettering import capitalised_name
 from ...level_names import inputs_at, level_names, setting_text
 from ...select import FLAG_NAMES
 from ...view import SERIES, View
@@ -17,6 +19,7 @@ from ...wording import one_line, typeset, unit_sign, with_unit
 from .. import contour_plan, plan
 from ..layout import Cut, Layout
 from ..paper import usual_grid
+from . import subject
 from .planning import Explorer
 
 JsonObject = dict[str, object]
@@ -26,8 +29,6 @@ _READ_AT_ONCE = 100_000
 _MOST_NAMED = 2000
 # Walls or samples whose own parameters the page can state.
 _MOST_DESCRIBED = 20_000
-# What fits across a phone.
-_LEGEND_LETTERS = 44
 
 
 def contents(explorer: Explorer) -> JsonObject:
@@ -40,10 +41,13 @@ def contents(explorer: Explorer) -> JsonObject:
     return {
         "title": explorer.title,
         "flags": FLAG_NAMES,
+        "reasons": {code: x.text for code, x in status.REASONS.items() if code != x.status},
         "colours": {
             "caution": plan.CAUTION_COLOUR,
             "unsolved": plan.UNSOLVED_COLOUR,
             "contour": plan.CONTOUR_COLOUR,
+            "level": plan.LEVEL_COLOUR,
+            "water": plan.WATER_COLOUR,
         },
         "bandOpacity": plan.BAND_OPACITY,
         "axisMargin": plan.AXIS_MARGIN,
@@ -68,7 +72,6 @@ def _described(variable: xr.DataArray, name: str) -> JsonObject:
     return {
         "name": name,
         "words": capitalised_name(variable),
-        "axisWords": axis_words(variable),
         "symbol": variable.attrs.get("symbol", ""),
         "units": unit_sign(units_of(variable)),
     }
@@ -101,11 +104,17 @@ def _output(layout: Layout) -> JsonObject:
     dims = [dim for dim in view.sizes if dim != SERIES]
     values, flags = _read(view, dims)
     variables = [view.result[name] for name in view.names]
-    notes = notes_of(view, [*layout.placed, *layout.pages], layout.pages, CHART_LETTERS)
-    notes += [*layout.gap_notes, plan.HOW_TO_READ[layout.kind]]
+    notes = _notes(layout)
+    shown_notes = notes if layout.spec.notes else _essential_notes(view, flags)
+    is_contour = layout.kind == "contour"
     value_titles = [plan.described_value(layout, {SERIES: i}) for i in range(len(variables))]
     return {
         "name": ", ".join(dict.fromkeys(map(short_name, variables))),
+        "key": ",".join(view.names),
+        "shows": subject.what_is_shown(layout),
+        "selected": subject.selected_settings(layout),
+        "selectedInputs": subject.selected_inputs(layout),
+        "enveloped": view.enveloped,
         "series": _dimension(layout, SERIES),
         "variables": [_described(variable, short_name(variable)) for variable in variables],
         "valueTitles": [_described(title, "") for title in value_titles],
@@ -116,16 +125,77 @@ def _output(layout: Layout) -> JsonObject:
         "across": usual_grid(layout).across,
         "controls": layout.pages,
         "isDownward": layout.is_downward,
+        "alongLetter": layout.along_letter,
+        "valueLetter": None if is_contour else layout.value_letter,
+        "shared": layout.shared_letters,
         "isJoined": layout.is_joined,
         "showsStatus": is_status(view.variable()),
         "log": layout.spec.log,
-        "axes": _contour_axes(layout) if layout.kind == "contour" else _line_axes(layout, values),
+        "axes": _contour_axes(layout) if is_contour else _line_axes(layout, values),
+        "axisTitles": {letter: _axis_title(layout, letter) for letter in "xy"},
+        "namedLevels": [
+            [level._asdict() for level in plan.named_levels(layout, position)]
+            for position in view.positions([SERIES])
+        ],
         "band": plan.band_of(layout)._asdict() if layout.kind == "band" else None,
         "levels": layout.spec.levels,
-        "notes": [one_line(typeset(note)) for note in notes],
+        "notes": [one_line(typeset(note)) for note in shown_notes],
+        "allNotes": [one_line(typeset(note)) for note in notes],
         "values": _packed(values),
         "flags": _packed(flags),
+        "reasons": _reasons(view, dims, flags),
+        **_depths(layout),
     }
+
+
+def _notes(layout: Layout) -> list[str]:
+    """Every note under an output's chart."""
+    notes = notes_of(layout.view, [*layout.placed, *layout.pages], layout.pages, CHART_LETTERS)
+    notes += [*layout.gap_notes, plan.HOW_TO_READ[layout.kind]]
+    cut_short = [x.full_text for x in plan.named_ticks(layout) if x.text != x.full_text]
+    if cut_short:
+        notes.append(f"Names in full: {'; '.join(cut_short)}.")
+    return notes
+
+
+def _essential_notes(view: View, flags: Array) -> list[str]:
+    """The notes that are never left out: the user's own, the key to cautions, and warnings."""
+    key = [plan.CAUTION_KEY] if (flags == status.CAUTION).any() else []
+    return [*users_notes(view), *key, *warning_notes(view)]
+
+
+def _axis_title(layout: Layout, letter: str) -> str | None:
+    title = plan.axis_title(layout, letter)
+    return None if title is None else one_line(title)
+
+
+def _depths(layout: Layout) -> JsonObject:
+    """The walls' heights and their water tables' depths over those, if a depth is in view."""
+    depths: JsonObject = {"heights": None, "waterLevels": None}
+    view = layout.view
+    vertical = layout.contour_dim("y") if layout.kind == "contour" else layout.along[-1]
+    known = {
+        name: view.selected[name]
+        for name in ("H", "water_depth")
+        if name in view.selected.coords and is_input(name, view.selected[name]) and view.takes(name)
+    }
+    # `select` may have left one depth.
+    ratios = view.fixed().get("depth_ratio")
+    if "H" in known and ("depth_ratio" in view.sizes or ratios is not None):
+        heights = known["H"].variable
+        ratio = None if ratios is None else float(ratios)
+        depths["heights"] = _field(view, heights) | {"units": units_of(heights), "ratio": ratio}
+        if vertical == "depth_ratio" and "water_depth" in known:
+            depths["waterLevels"] = _field(view, known["water_depth"].variable / heights)
+    return depths
+
+
+def _field(view: View, values: xr.Variable) -> JsonObject:
+    """An input over the dimensions in view. It is NaN where it differs along any other."""
+    others = [dim for dim in values.dims if dim not in view.sizes]
+    low, high = values.min(others, skipna=False), values.max(others, skipna=False)
+    only = np.where(np.isclose(low, high, rtol=1e-9, atol=0), low, np.nan)
+    return {"dims": list(low.dims), "values": _packed(only.astype(float))}
 
 
 def _panel(layout: Layout, cut: Cut) -> JsonObject:
@@ -143,9 +213,8 @@ def _panel(layout: Layout, cut: Cut) -> JsonObject:
         )
     legend = [
         {
-            "label": folded(
-                typeset(setting_text(view, dim, index)).replace("\xa0", " "), _LEGEND_LETTERS
-            ),
+            "label": one_line(typeset(setting_text(view, dim, index))).replace("\xa0", " "),
+            "entry": [dim, index],
             "style": plan.curve_style(layout, {dim: index})._asdict(),
         }
         for dim in layout.curve_dims
@@ -169,11 +238,8 @@ def _contour_axes(layout: Layout) -> JsonObject:
     axes: JsonObject = {}
     for letter in "xy":
         axis = contour_plan.contour_axis(layout, letter)
-        nodes = layout.view.levels(layout.contour_dim(letter))[axis.order[axis.in_view]]
-        axes[letter] = {
-            "span": axis.span,
-            "nodesInView": [float(nodes[0]), float(nodes[-1])] if nodes.size else None,
-        }
+        is_depth = letter == "y" and layout.contour_dim(letter) == "depth_ratio"
+        axes[letter] = {"span": axis.span, "limits": layout.limits(letter), "isReversed": is_depth}
     return axes
 
 
@@ -188,6 +254,18 @@ def _read(view: View, dims: list[str]) -> tuple[Array, Array]:
             position = dict(zip(dims, piece, strict=True)) | {SERIES: series}
             values[series][piece], flags[series][piece] = view.read(position, dims)
     return values, flags
+
+
+def _reasons(view: View, dims: list[str], flags: Array) -> JsonObject | None:
+    """The reason behind each flag, if the result has any."""
+    shape = flags.shape[1:]
+    reasons = flags.astype(status.CODE_TYPE)
+    for series in range(len(reasons)):
+        for piece in rectangles(shape, contiguous_steps(shape, _READ_AT_ONCE)):
+            position = dict(zip(dims, piece, strict=True)) | {SERIES: series}
+            if flags[series][piece].any():
+                reasons[series][piece] = view.read_reasons(position, dims)
+    return None if (reasons == flags).all() else _packed(reasons)
 
 
 def _packed(array: Array) -> JsonObject:

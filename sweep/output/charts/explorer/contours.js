@@ -3,12 +3,19 @@
 // A finer grid is contoured on every so many of its points. The pointer and the table have all.
 const MOST_NODES = 121;
 
-// The places to contour along a dimension. A logarithmic axis starts above zero.
-function thinned({ size, coordinates }, isLog) {
-  const first = isLog ? coordinates.findIndex((value) => value > 0) : 0;
-  const span = size - 1 - first;
-  const count = Math.min(span + 1, MOST_NODES);
-  return range(count).map((number) => first + Math.round((number * span) / (count - 1)));
+// The places along a dimension that belong to a cell in view.
+function placesOfCells({ size, coordinates }, axis) {
+  const [low, high] = axis.span;
+  const startsCell = (place) =>
+    axis.admits(coordinates[place]) && coordinates[place] < high && coordinates[place + 1] > low;
+  return range(size).filter((place) => startsCell(place) || startsCell(place - 1));
+}
+
+// Those of these places that are contoured.
+function thinned(places) {
+  if (places.length <= MOST_NODES) return places;
+  const stride = (places.length - 1) / (MOST_NODES - 1);
+  return range(MOST_NODES).map((number) => places[Math.round(number * stride)]);
 }
 
 // Plotly takes only evenly spaced levels, so each such stretch is a trace.
@@ -26,17 +33,10 @@ function evenStretches(levels) {
   return stretches;
 }
 
-// The places along a dimension whose nodes are in view.
-function placesInView({ size, coordinates }, { nodesInView }) {
-  if (!nodesInView) return [];
-  const [first, last] = nodesInView;
-  return range(size).filter((place) => first <= coordinates[place] && coordinates[place] <= last);
-}
-
-// The finite values in view, at every computed point, and whether any point has none.
-function valuesInView(output, runs) {
-  const rows = placesInView(output.beside, output.axes.y);
-  const columns = placesInView(output.along, output.axes.x);
+// The finite values of the cells in view, and whether any of their points has none.
+function valuesInView(output, { runs, axes }) {
+  const rows = placesOfCells(output.beside, axes.y);
+  const columns = placesOfCells(output.along, axes.x);
   const known = [];
   for (const row of rows) {
     for (const place of columns) {
@@ -60,6 +60,8 @@ function cellsWhere(runs, rows, columns, test) {
   return range(rows.length - 1).map((i) => range(columns.length - 1).map((j) => inCell(i, j)));
 }
 
+const isUnsolved = (run, place) => !Number.isFinite(run.value(place));
+
 const SHADED_CELLS = [
   {
     name: "caution",
@@ -72,45 +74,64 @@ const SHADED_CELLS = [
     name: "no solution",
     color: data.colours.unsolved,
     zorder: 1,
-    test: (run, place) => !Number.isFinite(run.value(place)),
+    test: isUnsolved,
   },
 ];
 
-// One panel's traces and axes, and a remark if it has no contours.
-function contourFigure(output, { runs }, prefersLog) {
-  const { along, beside } = output;
-  const columns = thinned(along, output.log.includes("x"));
-  const rows = thinned(beside, output.log.includes("y"));
-  const x = columns.map((place) => along.coordinates[place]);
-  const y = rows.map((place) => beside.coordinates[place]);
-  const finite = (value) => (Number.isFinite(value) ? value : null);
-  const z = rows.map((row) => columns.map((place) => finite(runs[row].value(place))));
-
-  const { known, hasGaps } = valuesInView(output, runs);
-  let levels = [];
-  let remark = "";
-  if (known.length === 0) remark = "no value to draw";
-  else if (isFlat(known)) remark = `${Number(known[0].toPrecision(6))} throughout`;
-  else if (output.levels.length) levels = output.levels;
-  else levels = contourLevels(known, hasGaps, prefersLog);
-
-  const line = { color: data.colours.contour, width: 1.3, smoothing: 0 };
-  const labels = { coloring: "none", showlabels: true, labelfont: { size: 11, color: line.color } };
-  const traces = evenStretches(levels).map((stretch) => ({
+// The traces of these levels on a grid of nodes.
+function contourTraces(grid, levels, line) {
+  return evenStretches(levels).map((stretch) => ({
     type: "contour",
-    x,
-    y,
-    z,
-    line,
+    ...grid,
+    line: { ...line, smoothing: 0 },
     connectgaps: false,
     autocontour: false,
     showscale: false,
     showlegend: false,
-    contours: { ...stretch, ...labels },
+    contours: { ...stretch, coloring: "none" },
   }));
+}
+
+// A panel's levels. With them come a remark if it has none, and a caveat if their steps widen.
+function levelsOf(output, panel) {
+  const { known, hasGaps } = valuesInView(output, panel);
+  const none = { levels: [], remark: "", caveat: "" };
+  if (known.length === 0) return { ...none, remark: "no value to draw" };
+  if (isFlat(known)) return { ...none, remark: `${rounded(known[0])} throughout` };
+  if (output.levels.length) return { ...none, levels: output.levels };
+  const { levels, widerAbove } = contourLevels(known, hasGaps, state.isLog);
+  if (widerAbove === null) return { ...none, levels };
+  const highest = Number(extent(known)[1].toPrecision(3));
+  const caveat = `steps widen above ${rounded(widerAbove)}, and values reach ${highest}`;
+  return { ...none, levels, caveat };
+}
+
+// One panel's traces and labels, and a remark if it has no contours. `area` is in pixels.
+function contourFigure(output, panel, area) {
+  const { along, beside } = output;
+  const { runs, axes } = panel;
+  const columns = thinned(placesOfCells(along, axes.x));
+  const rows = thinned(placesOfCells(beside, axes.y));
+  const x = columns.map((place) => along.coordinates[place]);
+  const y = rows.map((place) => beside.coordinates[place]);
+  const finite = (value) => (Number.isFinite(value) ? value : null);
+  const z = rows.map((row) => columns.map((place) => finite(runs[row].value(place))));
+  const grid = { x, y, z };
+
+  const { levels, remark, caveat } = levelsOf(output, panel);
+  if (x.length < 2 || y.length < 2) return { traces: [], marks: [], labels: [], remark };
+  const named = output.namedLevels[panel.series];
+  const plain = levels.filter((level) => !named.some(({ value }) => value === level));
+  const line = { color: data.colours.contour, width: 1.3 };
+  const traces = contourTraces(grid, plain, line);
   const variable = runs[0].variable(0);
-  const label = `${variable.axisWords}, ${withUnits(variable)}`;
-  const entries = [legendEntry(label, { line })];
+  const entries = [legendEntry(`${variable.words}, ${withUnits(variable)}`, { line })];
+  if (caveat) entries.push(legendEntry(caveat, { line: { width: 0 } }));
+  const namedLine = { color: data.colours.level, width: 2.2 };
+  for (const { value, label } of named) {
+    traces.push(...contourTraces(grid, [value], namedLine));
+    entries.push(legendEntry(label, { line: namedLine }));
+  }
 
   for (const { name, color, zorder, test } of SHADED_CELLS) {
     const cells = cellsWhere(runs, rows, columns, test);
@@ -121,9 +142,12 @@ function contourFigure(output, { runs }, prefersLog) {
     }
   }
 
-  const layout = {
-    xaxis: axisOf(output.axes.x, along, x, output.log.includes("x")),
-    yaxis: axisOf(output.axes.y, beside, y, output.log.includes("y")),
-  };
-  return { traces: [...traces, ...entries], layout, remark };
+  const wanted = [
+    ...named.map(({ value, label }) => ({ value, text: label, colour: namedLine.color })),
+    ...plain.map((value) => ({ value, text: rounded(value), colour: line.color })),
+  ];
+  const gaps = cellsWhere(runs, rows, columns, isUnsolved);
+  const labels = contourLabels(wanted, { ...grid, gaps }, axes, area);
+  traces.push(...entries, ...slopingWater(output, panel));
+  return { traces, marks: [], labels, remark };
 }

@@ -24,11 +24,12 @@ function lineTrace(output, values, coordinates, properties) {
   return { ...points, mode: "lines", showlegend: false, connectgaps: false, ...properties };
 }
 
-// A run's values by place, with null for each that the axis cannot show.
-function drawnValues(run, isLog) {
-  return range(run.output.along.size).map((place) => {
+// A run's values by place, with null for each that either axis cannot show.
+function drawnValues(run, { axes }) {
+  const { along, alongLetter, valueLetter } = run.output;
+  return along.coordinates.map((coordinate, place) => {
     const value = run.value(place);
-    return Number.isFinite(value) && (value > 0 || !isLog) ? value : null;
+    return axes[valueLetter].admits(value) && axes[alongLetter].admits(coordinate) ? value : null;
   });
 }
 
@@ -94,8 +95,18 @@ function bandTrace(output, low, high, colour) {
 }
 
 function lineLegend(output, panel, hasCaution) {
-  const entries = panel.legend.map(({ label, style }) =>
-    legendEntry(label, { mode: style.marker ? "lines+markers" : "lines", ...traceStyle(style) }),
+  const withDepth = (label, [key, index]) => {
+    const runs = panel.runs.filter((run) => run.position.get(key) === index);
+    const depth = key === "depth_ratio" ? steadyDepthText(runs) : "";
+    return depth ? `${label} (${depth})` : label;
+  };
+  const entries = panel.legend.map(({ label, style, entry }) =>
+    legendEntry(withDepth(label, entry), {
+      mode: style.marker ? "lines+markers" : "lines",
+      visible: isHidden(entry) ? "legendonly" : true,
+      meta: entryKey(entry),
+      ...traceStyle(style),
+    }),
   );
   if (output.band) {
     entries.push(legendEntry(output.band.label, { line: { color: "#d0d0d0", width: 10 } }));
@@ -104,14 +115,16 @@ function lineLegend(output, panel, hasCaution) {
   return entries;
 }
 
-// One panel's traces and axes, and a remark if it is empty.
-function lineFigure(output, panel, isLog) {
+// One panel's traces, its marks, and a remark if it is empty.
+function lineFigure(output, panel) {
   const { along, band } = output;
   const middle = band ? output.beside.order.indexOf(band.middle) : 0;
   const shades = [];
   const lines = [];
+  let hasValues = false;
   for (const curve of panel.curves) {
-    const rows = curve.runs.map((run) => drawnValues(run, isLog));
+    const rows = curve.runs.map((run) => drawnValues(run, panel));
+    hasValues ||= rows.some((row) => row.some(Number.isFinite));
     if (band) shades.push(bandTrace(output, rows[0], rows.at(-1), curve.style.colour));
     const thin = { ...traceStyle(curve.style).line, width: 0.8 };
     curve.runs.forEach((run, row) => {
@@ -124,19 +137,15 @@ function lineFigure(output, panel, isLog) {
     lines.push(...curveTraces(output, curve, rows[middle]));
   }
   const hasCaution = shades.some((shade) => shade.name === "caution");
-
-  const [valueLetter, alongLetter] = output.isDownward ? "xy" : "yx";
-  const drawn = lines.flatMap((trace) => trace[valueLetter]).filter(Number.isFinite);
-  const valueTitle = output.valueTitles[panel.runs[0].position.get("model") ?? 0];
-  const valueAxis = axisOf(output.axes[valueLetter], valueTitle, drawn, isLog);
-  // The axis spans the points without a value too, so that the pointer can ask about them.
-  const places = along.coordinates.filter(Number.isFinite);
-  const isAlongLog = Boolean(along.numbers) && output.log.includes(alongLetter);
-  const alongAxis = axisOf(output.axes[alongLetter], along, places, isAlongLog);
-  if (drawn.length === 0) valueAxis.showticklabels = false;
-  return {
-    traces: [...shades, ...lines, ...lineLegend(output, panel, hasCaution)],
-    layout: { [`${valueLetter}axis`]: valueAxis, [`${alongLetter}axis`]: alongAxis },
-    remark: drawn.length === 0 ? "no value to draw" : "",
-  };
+  const marks = output.namedLevels[panel.series].map(({ value, label }) => ({
+    letter: output.valueLetter,
+    value,
+    label,
+    colour: data.colours.level,
+  }));
+  let remark = "";
+  if (panel.curves.length === 0) remark = "every curve is hidden";
+  else if (!hasValues) remark = "no value to draw";
+  const traces = [...shades, ...lines, ...lineLegend(output, panel, hasCaution)];
+  return { traces, marks, labels: [], remark };
 }

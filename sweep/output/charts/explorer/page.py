@@ -14,11 +14,18 @@ from .planning import MOST_VALUES, Explorer
 _SCRIPTS = (
     "slices.js",
     "rules.js",
+    "frames.js",
+    "lettering.js",
+    "depths.js",
     "plots.js",
     "lines.js",
     "contours.js",
+    "contour_labels.js",
     "pointer.js",
     "table.js",
+    "captions.js",
+    "saving.js",
+    "address.js",
     "controls.js",
 )
 

@@ -107,7 +107,7 @@ def _outputs(result: xr.Dataset, kind: str) -> list[str]:
         if kind == "band":
             if statistic_of(variable) == "quantile":
                 names.append(output_of(variable))
-        elif role != Role.STATUS and not is_range:
+        elif role not in (Role.STATUS, Role.REASON) and not is_range:
             names.append(short_name(variable))
     return list(dict.fromkeys(names))
 

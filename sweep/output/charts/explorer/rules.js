@@ -1,6 +1,6 @@
 // The two choices of the plan that depend on the values in view.
 //
-// They follow the printed chart and ../plan.py, whose numbers arrive in `data`. A browser
+// They follow the printed chart and its plans, whose numbers arrive in `data`. A browser
 // test holds the results to those of the printed chart. All other choices arrive ready made.
 
 function extent(numbers) {
@@ -64,15 +64,30 @@ function quantile(numbers, share) {
   return below + (sorted[Math.ceil(place)] - below) * (place % 1);
 }
 
-// The multiples of a round step that cover a range.
-function evenLevels(low, high) {
-  if (low === high) return [];
-  const leastStep = (high - low) / data.contourRule.mostSteps;
+// The least round step of which so many cover a length.
+function roundStep(length, count) {
+  const leastStep = length / count;
   const power = powerOfTen(Math.floor(Math.log10(leastStep)));
   const steps = data.contourRule.roundFactors.map((factor) => factor * power);
-  const step = steps.find((candidate) => candidate >= leastStep) ?? leastStep;
+  return steps.find((candidate) => candidate >= leastStep) ?? leastStep;
+}
+
+// The multiples of a step that cover a range.
+function multiples(step, low, high) {
   const first = Math.floor(low / step);
   return range(Math.ceil(high / step) - first + 1).map((count) => (first + count) * step);
+}
+
+// Even levels up to `usual` and wider ones from there, with the level at which they widen, if any.
+function evenLevels(low, usual, high) {
+  const rule = data.contourRule;
+  const step = roundStep(usual - low, rule.mostSteps);
+  const wideStep = usual < high ? roundStep(high - usual, rule.mostWideSteps) : step;
+  if (wideStep <= step) return { levels: multiples(step, low, high), widerAbove: null };
+  const close = multiples(step, low, usual);
+  const widerAbove = close.at(-1);
+  const wide = multiples(wideStep, usual, high).filter((level) => level > widerAbove + step / 2);
+  return { levels: [...close, ...wide], widerAbove };
 }
 
 // The round marks of each decade that a range of positive values touches.
@@ -93,14 +108,14 @@ function contourLevels(known, hasGaps, prefersLog) {
   const rule = data.contourRule;
   let [low, high] = extent(known);
   const lowest = prefersLog ? extent(known.filter((value) => value > 0))[0] : low;
-  let levels;
+  let chosen;
   if (lowest > 0 && high > (prefersLog ? 3 : rule.wideFactor) * lowest) {
     low = lowest;
-    levels = decadeLevels(low, high);
+    chosen = { levels: decadeLevels(low, high), widerAbove: null };
   } else {
-    if (hasGaps) high = quantile(known, rule.quantileBesideGaps);
-    levels = evenLevels(low, high);
+    const usual = hasGaps ? quantile(known, rule.quantileBesideGaps) : high;
+    chosen = evenLevels(low, isFlat([low, usual]) ? high : usual, high);
   }
-  const rounded = levels.map((level) => Number(level.toPrecision(15)));
-  return rounded.filter((level) => low < level && level < high);
+  const clean = chosen.levels.map((level) => Number(level.toPrecision(15)));
+  return { ...chosen, levels: clean.filter((level) => low < level && level < high) };
 }

@@ -2,7 +2,7 @@
 
 const data = JSON.parse(document.getElementById("data").textContent);
 const FLAG = Object.fromEntries(data.flags.map((name, code) => [name, code]));
-const ARRAY_OF_WIDTH = { 1: Uint8Array, 4: Float32Array, 8: Float64Array };
+const ARRAY_OF_WIDTH = { 1: Uint8Array, 2: Uint16Array, 4: Float32Array, 8: Float64Array };
 
 const byId = (id) => document.getElementById(id);
 const range = (count) => Array.from({ length: count }, (_, index) => index);
@@ -10,14 +10,20 @@ const range = (count) => Array.from({ length: count }, (_, index) => index);
 // "thrust (kN/m)", or the name alone.
 const withUnits = ({ name, units }) => (units ? `${name} (${units})` : name);
 
-// The index below `count` whose distance is least.
-function nearest(count, distance) {
-  let best = 0;
+// A number to six digits, without the zeros that would end it.
+const rounded = (number) => String(Number(number.toPrecision(6)));
+
+// "30°", "5 m", or the number alone.
+const amount = (number, units) => (units && units !== "°" ? `${number} ${units}` : number + units);
+
+// The item whose distance is least.
+function nearest(items, distance) {
+  let best = items[0];
   let least = Infinity;
-  for (let index = 0; index < count; index++) {
-    const own = distance(index);
+  for (const item of items) {
+    const own = distance(item);
     if (own < least) {
-      best = index;
+      best = item;
       least = own;
     }
   }
@@ -63,15 +69,27 @@ class Dimension {
 
   // One value with its units, such as "30°".
   text(index) {
-    const gap = this.units && this.units !== "°" ? " " : "";
-    const name = this.names?.[index] ?? +this.numbers[index].toPrecision(10) + gap + this.units;
+    const name = this.names?.[index] ?? amount(this.shortNumber(index), this.units);
     return this.points ? `${name} (${this.points[index]})` : name;
+  }
+
+  // A value of a long axis, with more digits only if its neighbours would read the same.
+  shortNumber(index) {
+    const number = this.numbers[index];
+    const neighbours = [this.numbers[index - 1], this.numbers[index + 1]].filter(Number.isFinite);
+    const isCrowded = neighbours.some((other) => rounded(other) === rounded(number));
+    return isCrowded ? String(number) : rounded(number);
   }
 
   // One value with its name, such as "phi = 30°".
   setting(index) {
     return this.key === "model" ? this.text(index) : `${this.name} = ${this.text(index)}`;
   }
+}
+
+// An input that varies along some dimensions, or null if the result lacks it.
+async function loadField(stored) {
+  return stored && { ...stored, values: await unpacked(stored.values) };
 }
 
 // An output with its arrays unpacked. `along` is the dimension that its runs follow, and `beside`
@@ -87,7 +105,11 @@ async function loadOutput(stored, shared) {
   const [values, flags] = await Promise.all([stored.values, stored.flags].map(unpacked));
   const along = dimensions.get(stored.along.at(-1));
   const beside = stored.along.length > 1 ? dimensions.get(stored.along[0]) : null;
-  return { ...stored, dimensions, strides, values, flags, along, beside };
+  const reasons = stored.reasons && (await unpacked(stored.reasons));
+  const heights = await loadField(stored.heights);
+  const waterLevels = await loadField(stored.waterLevels);
+  const arrays = { values, flags, reasons, heights, waterLevels };
+  return { ...stored, ...arrays, dimensions, strides, along, beside };
 }
 
 // A run of values along the x axis, at one index on every other dimension.
@@ -110,6 +132,22 @@ class Run {
     return this.output.flags[this.offset(place)];
   }
 
+  // Why a point is flagged, or nothing where the result gives only its status.
+  reason(place) {
+    return data.reasons[this.output.reasons?.[this.offset(place)]] ?? "";
+  }
+
+  // A field's value at a point of this run.
+  input(field, place) {
+    const { along, dimensions } = this.output;
+    let offset = 0;
+    for (const key of field.dims) {
+      const index = key === along.key ? along.order[place] : (this.position.get(key) ?? 0);
+      offset = offset * dimensions.get(key).size + index;
+    }
+    return field.values[offset];
+  }
+
   variable(place) {
     const { along, variables } = this.output;
     return variables[along.key === "model" ? place : (this.position.get("model") ?? 0)];
@@ -120,20 +158,45 @@ class Run {
     const value = this.value(place);
     if (Number.isNaN(value)) return "";
     const digits = this.output.values instanceof Float32Array ? [6, 7, 8, 9] : [];
-    const rounded = digits.map((count) => +value.toPrecision(count));
-    return String(rounded.find((number) => Math.fround(number) === value) ?? value);
+    const shorter = digits.map((count) => +value.toPrecision(count));
+    return String(shorter.find((number) => Math.fround(number) === value) ?? value);
   }
 }
 
-// Each panel's curves. A curve is one run, or a run for each quantile or row of contours.
-function sliceOf(output, chosen) {
+// What the reader has chosen. The address holds all of it.
+const state = {
+  output: null,
+  // The index on each dimension that has a control. It is kept from one output to the next.
+  chosen: new Map(),
+  isLog: false,
+  // Whether the axis of values fits this slice alone, and not every slice.
+  isFitted: false,
+  // The entries of the legend whose curves are hidden, as `entryKey` names them.
+  hidden: new Set(),
+  // By a panel's number: the low and the high end of each axis that is zoomed, by its letter.
+  zooms: new Map(),
+};
+
+const entryKey = ([key, index]) => `${index} ${key}`;
+const isHidden = (entry) => state.hidden.has(entryKey(entry));
+
+// The dimension and the index of each entry that an output's legends have.
+function legendEntries(output) {
+  const entries = output.panels.flatMap((panel) => panel.legend.map(({ entry }) => entry));
+  return [...new Map(entries.map((entry) => [entryKey(entry), entry])).values()];
+}
+
+// Each panel's visible curves. A curve is one run, or a run for each quantile or row of contours.
+function sliceOf(output) {
+  const chosen = output.controls.map((key) => [key, state.chosen.get(key)]);
   const { dimensions, beside } = output;
   const settingOf = (key, index) => dimensions.get(key).setting(index);
   const nameOf = (position) => position.map(([key, index]) => settingOf(key, index)).join(", ");
   const rows = beside ? beside.order.map((index) => [[beside.key, index]]) : [[]];
-  return output.panels.map((panel) => {
+  return output.panels.map((panel, number) => {
     const base = [...chosen, ...panel.cut.map(([key, indices]) => [key, indices[0]])];
-    const curves = panel.curves.map((curve) => {
+    const visible = panel.curves.filter((curve) => !curve.position.some(isHidden));
+    const curves = visible.map((curve) => {
       const runs = rows.map((row) => {
         const own = [...curve.position, ...row];
         return new Run(output, new Map([...base, ...own]), nameOf(own));
@@ -144,6 +207,7 @@ function sliceOf(output, chosen) {
       indices.map((index) => settingOf(key, index)).join(" and "),
     );
     const runs = curves.flatMap((curve) => curve.runs);
-    return { heading: settings.join(", "), legend: panel.legend, curves, runs };
+    const series = new Map(base).get("model") ?? 0;
+    return { number, heading: settings.join(", "), legend: panel.legend, series, curves, runs };
   });
 }
