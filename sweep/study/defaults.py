@@ -9,7 +9,7 @@ from ..inputs.values import Values, as_array, check_range
 from ..models.model import Model
 from ..schema.quantities import PARAMETERS
 from ..schema.spelling import as_name_list, match_name
-from ..util.messages import InputError
+from ..util.messages import InputError, log_note
 from .reasons import reason_choices
 
 DEPTH_RATIOS = Values(("depth_ratio",), np.arange(101) / 100)
@@ -34,7 +34,10 @@ def values_by_model(
 
     Refuses a value that no model takes, or that is out of range and not ``checked_elsewhere``.
     """
-    by_model = {model.name: _values_of(model, given, checked_elsewhere) for model in models}
+    by_model = {
+        model.name: _values_of(model, _given_to(model, models, given), checked_elsewhere)
+        for model in models
+    }
     if "side" in given and all(model.side for model in models):
         for model in models:
             _check_side(model, given["side"])
@@ -48,6 +51,30 @@ def values_by_model(
             need = needs[0] if needs else "pressure in outputs"
             raise InputError(f"{name} has no effect without {need}.")
     return by_model
+
+
+def _given_to(
+    model: Model, models: Sequence[Model], given: Mapping[str, Values]
+) -> dict[str, Values]:
+    """The given values that are for this model.
+
+    Where some model cannot take a ratio such as delta_ratio, the study may give delta as well.
+    That is then for those models alone, and the ratio for the others.
+    """
+    own = dict(given)
+    for ratio in given:
+        if ratio not in PARAMETERS or not PARAMETERS[ratio].ratio_to:
+            continue
+        name = PARAMETERS[ratio].instead_of
+        lacking = [x for x in models if name in x.parameters and ratio not in x.parameters]
+        if name not in given or not lacking:
+            continue
+        if model in lacking:
+            del own[ratio]
+            log_note(f"Note: {name} is for {model.name}, which cannot take {ratio}.")
+        elif ratio in model.parameters:
+            del own[name]
+    return own
 
 
 def _check_side(model: Model, sides: Values) -> None:
