@@ -130,7 +130,9 @@ def test_a_value_can_be_watched_while_a_slider_moves(explore, grid):
     page.press("[name=H]", "Home", "Escape")
     assert not page.page.is_visible("#readout")
     page.press("#fit", "Space")
-    assert page.ends("y")[1] == pytest.approx(held[1] / 4)
+    low_wall = grid.thrust.sel(side="active", H=4)
+    low, high = low_wall.min().item(), low_wall.max().item()
+    assert page.ends("y")[1] == pytest.approx(high + 0.05 * (high - low))
 
 
 def test_a_saved_file_names_its_slice(explore):
