@@ -102,7 +102,10 @@ function noteZoom(number, changes) {
     const values = ends.map((end) => Number((type === "log" ? 10 ** end : end).toPrecision(8)));
     if (isDrawable(extent(values), type === "log")) setZoom(number, letter, extent(values));
   }
-  if (letters.length) changed();
+  if (letters.length === 0) return;
+  // The press that began the drag chose no point, and its readout would cover the new view.
+  dismissReadout();
+  changed();
 }
 
 // Add an empty panel to the page, and return its probe.
