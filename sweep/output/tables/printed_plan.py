@@ -145,7 +145,7 @@ def _design_sides(table: DesignTable, names: Names) -> tuple[list[_Side], list[_
     for dim in table.rows:
         if dim == SERIES:
             levels = [Entry(title) for title in names.levels(dim)]
-            keys.append(_Side("value", _spread(view, table.rows, dim, levels), has_words=True))
+            keys.append(_Side("quantity", _spread(view, table.rows, dim, levels), has_words=True))
         else:
             keys.append(_side(view, table.rows, dim, names.dimension(dim), table.row_keys(dim)))
     inputs = [
