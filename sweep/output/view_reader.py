@@ -162,8 +162,9 @@ def is_worded(variable: xr.DataArray) -> bool:
 
 
 def with_only(result: xr.Dataset, names: Sequence[str], for_envelope: bool) -> xr.Dataset:
-    """The result with only these variables, their statuses, and what their envelope reads."""
+    """The result with only these variables, their flags, and what their envelope reads."""
     kept = {*names, *(status_name(result, name) for name in names)}
+    kept.update(reason_name(result, name) for name in names)
     if for_envelope:
         for name in names:
             kept.update(needed_for_envelope(result, name))

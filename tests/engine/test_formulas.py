@@ -154,7 +154,7 @@ def test_calc_takes_formulas_and_short_lists():
     assert [
         case["K"] for case in json.loads(cli("calc coulomb phi=30 kh=0.2 kv=0.06,-0.06 --json"))
     ] == [*expected]
-    assert "outside its range" in cli("calc coulomb", 'phi={formula="70"}')
+    assert "outside its allowed range" in cli("calc coulomb", 'phi={formula="70"}')
     with pytest.raises(es.InputError, match="use a study"):
         cli("calc coulomb phi=20:40:1")
 

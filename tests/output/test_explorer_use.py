@@ -111,6 +111,7 @@ def test_a_value_can_be_watched_while_a_slider_moves(explore, grid):
     assert page.text("#shows") == "One case of H and side, and not the worst."
     page.press(".plot", "Home")
     assert page.text("#readout b") == "phi = 25°"
+    assert page.text("#readout .hint")
     frame = page.page.locator(".nsewdrag").bounding_box()
     place = frame["x"] + frame["width"] * 0.5 / 10.5
     assert page.page.locator(".cursor").bounding_box()["x"] == pytest.approx(place, abs=2)

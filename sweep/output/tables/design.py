@@ -20,8 +20,6 @@ class DesignTable:
 
     view: View
     spec: TableSpec
-    # The same variables in the same order, and after them their reasons.
-    with_reasons: View
     rows: list[str]
     columns: list[str]
     others: list[str]

@@ -4,7 +4,7 @@ import re
 
 import xarray as xr
 
-from ...schema.result import Role, is_of_input, reason_name, role_of, statistic_of
+from ...schema.result import Role, is_of_input, role_of, statistic_of
 from ...schema.sections import TableSpec
 from ...util.messages import InputError
 from ..reshaped import restored, with_values
@@ -28,22 +28,13 @@ def plan_table(result: xr.Dataset, spec: TableSpec) -> Table:
         names = spec.value or _default_variables(result, bool(spec.envelope))
         if not names:
             raise InputError("The result has no values to tabulate.")
-        view = View(result, names, spec)
-        return TidyTable(view, spec, _with_reasons(result, view, spec))
+        return TidyTable(View(result, names, spec), spec)
     view = View(result, spec.value or ["K"], spec)
     rows = [view.dimension("rows", name) for name in spec.rows]
     columns = [view.dimension("columns", name) for name in spec.columns]
     if not columns and len(view.names) > 1 and SERIES not in rows:
         columns = [SERIES]
-    others = view.remaining(rows + columns)
-    return DesignTable(view, spec, _with_reasons(result, view, spec), rows, columns, others)
-
-
-def _with_reasons(result: xr.Dataset, view: View, spec: TableSpec) -> View:
-    """A view that can read the reasons behind this one's statuses. It keeps only what is named."""
-    stored = (reason_name(result, name) for name in view.names if name in result.data_vars)
-    reasons = [name for name in stored if name is not None]
-    return View(result, [*view.names, *reasons], spec) if reasons else view
+    return DesignTable(view, spec, rows, columns, view.remaining(rows + columns))
 
 
 def _default_variables(result: xr.Dataset, has_envelope: bool) -> list[str]:

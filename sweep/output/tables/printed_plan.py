@@ -85,7 +85,7 @@ def _by_symbols(table: Table) -> Printed:
         # The names of the lines of headings need a column to stand in.
         keys = [_Side("", [BLANK], has_words=False)]
 
-    sections = [(at, _read(table, at, down, across)) for at in view.positions(others)]
+    sections = [(at, _read(view, at, down, across)) for at in view.positions(others)]
     causes = {int(cause) for _, values in sections for cause in np.unique(values.causes)}
     marks, footnotes = lettered(causes, view, table.notes)
     repeats = _repeats(keys, view.count(down))
@@ -212,16 +212,12 @@ def _repeats(keys: list[_Side], count: int) -> list[int]:
     return repeats
 
 
-def _read(table: Table, position: Position, down: list[str], across: list[str]) -> _Values:
+def _read(view: View, position: Position, down: list[str], across: list[str]) -> _Values:
     """Read one section, a variable at a time."""
-    view = table.view
     dims = down + across
     own_dims = [dim for dim in dims if dim != SERIES]
     shown = range(len(view.names)) if SERIES in dims else [position.get(SERIES, 0)]
-    each = [
-        _read_variable(table.with_reasons, {**position, SERIES: series}, own_dims)
-        for series in shown
-    ]
+    each = [_read_variable(view, {**position, SERIES: series}, own_dims) for series in shown]
     axis = dims.index(SERIES) if SERIES in dims else 0
     shape = (view.count(down), view.count(across))
     return _Values(*(np.stack(own, axis).reshape(shape) for own in zip(*each, strict=True)))

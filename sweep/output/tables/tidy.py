@@ -36,8 +36,6 @@ class TidyTable:
 
     view: View
     spec: TableSpec
-    # The same variables in the same order, and after them their reasons.
-    with_reasons: View
 
     @property
     def dims(self) -> list[str]:
