@@ -73,7 +73,8 @@ def contour_levels(values: Array) -> ContourLevels:
     rule = CONTOUR_RULE
     known = values[np.isfinite(values)].astype(float)
     low, high = float(known.min()), float(known.max())
-    if high > rule.wide_factor * low > 0:
+    # A least value that is zero but for rounding, as a pressure's at the top, spans no decades.
+    if low > rule.flat_share * abs(high) and high > rule.wide_factor * low:
         marks = (1,) if high > rule.vast_factor * low else rule.decade_marks
         powers = range(math.floor(math.log10(low)), math.floor(math.log10(high)) + 1)
         chosen = ContourLevels([mark * 10.0**power for power in powers for mark in marks])

@@ -109,7 +109,8 @@ function contourLevels(known, hasGaps, prefersLog) {
   let [low, high] = extent(known);
   const lowest = prefersLog ? extent(known.filter((value) => value > 0))[0] : low;
   let chosen;
-  if (lowest > 0 && high > (prefersLog ? 3 : rule.wideFactor) * lowest) {
+  const zero = prefersLog ? 0 : rule.flatShare * Math.abs(high);
+  if (lowest > zero && high > (prefersLog ? 3 : rule.wideFactor) * lowest) {
     low = lowest;
     chosen = { levels: decadeLevels(low, high), widerAbove: null };
   } else {
