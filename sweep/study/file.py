@@ -1,7 +1,7 @@
 """Reading a study file: the study, and what the file says to do with its result."""
 
 import tomllib
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeVar
@@ -104,6 +104,7 @@ def study_from_document(
     stored_as = validate_section(StorageSpec, {**in_file.model_dump(), **storage}, "the flags")
     charts = _products(ChartSpec, document.get("chart", []), "chart", path.stem)
     tables = _products(TableSpec, document.get("table", []), "table", path.stem)
+    _check_labels(tables)
     report = _report(document["report"]) if "report" in document else None
     _check_pdf_names(charts, tables, report)
 
@@ -202,6 +203,14 @@ def _products(spec: type[_Product], tables: object, kind: str, stem: str) -> tup
             raise InputError(f"Two of [[{kind}]] have the name '{name}', and would share a file.")
         products[name.casefold()] = product.model_copy(update={"name": name})
     return tuple(products.values())
+
+
+def _check_labels(tables: Sequence[TableSpec]) -> None:
+    """Refuse a label that two tables have, since a reference would find only one of them."""
+    labels = [table.label for table in tables if table.label]
+    for label in labels:
+        if labels.count(label) > 1:
+            raise InputError(f"Two of [[table]] have label = '{label}'. Give each its own.")
 
 
 def _has_footnotes(table: TableSpec) -> bool:
