@@ -45,6 +45,7 @@ bench: $(VENV)/.bench
 	$(BIN)/python benchmarks/sampling.py
 	$(BIN)/python benchmarks/clusters.py
 	$(BIN)/python benchmarks/explorer.py
+	$(BIN)/python benchmarks/tables.py
 
 docs: $(VENV)/.dev
 	$(BIN)/python docs/generate.py
