@@ -1,7 +1,7 @@
 """Reading a study file: the study, and what the file says to do with its result."""
 
 import tomllib
-from collections.abc import Mapping, Sequence, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeVar
