@@ -5,7 +5,7 @@ import contextvars
 import logging
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 _SILENT = contextvars.ContextVar("silent", default=False)
 _COLLECTED: contextvars.ContextVar[list[str] | None] = contextvars.ContextVar(
@@ -104,3 +104,9 @@ def silently() -> Iterator[None]:
         yield
     finally:
         _SILENT.reset(token)
+
+
+def either(words: Sequence[str]) -> str:
+    """The words as in 'a, b or c'."""
+    *others, last = words
+    return f"{', '.join(others)} or {last}" if others else last

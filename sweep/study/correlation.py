@@ -1,0 +1,50 @@
+"""The entries of `correlation` in [sampling], checked and added to a design."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..sampling.design import Design
+from ..sampling.registry import METHODS
+from ..schema.spelling import match_name
+from ..util.messages import InputError, either
+
+
+def with_correlation(design: Design, entries: Sequence[object]) -> Design:
+    """The design with these rank correlations, if its method and the entries allow them."""
+    if not design.sampler.takes_correlation:
+        methods = either([f'"{name}"' for name, x in METHODS.items() if x.takes_correlation])
+        raise InputError(
+            f"correlation needs method = {methods}: the indices of {design.method} assume "
+            "that the parameters are independent."
+        )
+    pairs: dict[frozenset[str], tuple[str, str, float]] = {}
+    for entry in entries:
+        first, second, rank = _read_correlation(entry, design)
+        pair = frozenset((first, second))
+        if first == second or pair in pairs:
+            raise InputError(f"correlation has {first} and {second} twice, or one with itself.")
+        pairs[pair] = (first, second, rank)
+    design = replace(design, correlation=tuple(pairs.values()))
+    if np.linalg.eigvalsh(design.copula()).min() < 1e-10:
+        raise InputError(
+            "The entries of correlation contradict one another: no variables can have them all. "
+            "A pair that is not listed counts as 0."
+        )
+    return design
+
+
+def _read_correlation(entry: object, design: Design) -> tuple[str, str, float]:
+    """The two names in one entry of ``correlation``, and their rank correlation."""
+    if isinstance(entry, list) and len(entry) == 3:
+        first, second, rank = entry
+        # By its exact type, because a bool is an int too.
+        if type(rank) in (int, float) and -1 < rank < 1:
+            first = match_name("distribution in correlation:", first, design.distributions)
+            second = match_name("distribution in correlation:", second, design.distributions)
+            return first, second, float(rank)
+    raise InputError(
+        f'correlation has {entry!r}, but must be like [["c", "phi", -0.5]], with numbers '
+        "between -1 and 1."
+    )
