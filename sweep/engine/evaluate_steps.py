@@ -16,7 +16,7 @@ from ..inputs.values import outside_range
 from ..models.catalogue import MODELS
 from ..models.model import Model
 from ..schema.quantities import TABLES
-from ..study.steps import FormulaStep, ModelStep, SolveStep, Step
+from ..study.steps import DrawStep, FormulaStep, ModelStep, SolveStep, Step
 from ..util.arrays import Array, Arrays, Codes, Floats, Mask, contiguous_steps, rectangles
 from . import missed_roots
 from .reasons import statuses_of, with_reason
@@ -38,6 +38,8 @@ def run_steps(steps: Iterable[Step], inputs: Arrays, out: Arrays) -> Arrays:
             known |= _run_model(step, known, out)
         elif isinstance(step, FormulaStep):
             known |= _run_formula(step, known, out)
+        elif isinstance(step, DrawStep):
+            known[step.name] = step.distribution.values_at(known, known[step.name])
         else:
             known |= _solve(step, known)
     return known
@@ -52,7 +54,7 @@ def where_unsolved(steps: Iterable[Step], name: str, known: Arrays) -> Mask:
         elif isinstance(step, SolveStep):
             if name == step.name:
                 return _is_unsolved(known, root=name)
-        elif name == step.name:
+        elif isinstance(step, FormulaStep) and name == step.name:
             return _is_unsolved(known, step.statuses, step.root)
     raise KeyError(name)
 

@@ -12,7 +12,7 @@ import numpy as np
 from ..inputs.formula_eval import COMPARISONS, OPERATIONS, SWITCHES, Tree
 from ..inputs.formula_parser import UNSOLVED
 from ..sampling.estimate import OUTPUT_ERROR
-from ..study.steps import FormulaStep, ModelStep, Step
+from ..study.steps import FormulaStep, ModelStep, SolveStep, Step
 from ..util.arrays import Array, Arrays
 from .evaluate_steps import where_unsolved
 
@@ -46,7 +46,7 @@ def rounding_errors(steps: Iterable[Step], known: Arrays, length: int) -> Arrays
                 errors = np.where(np.isfinite(errors), errors, 0.0).max(_TRIAL_AXIS)
                 typical = np.median(errors, axis=-2)
                 typical_errors[step.name] = typical[..., np.newaxis] if step.profiles else typical
-            else:
+            elif isinstance(step, SolveStep):
                 shaker.inexact.add(step.name)
     return typical_errors
 

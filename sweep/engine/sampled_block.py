@@ -8,7 +8,7 @@ from ..sampling import accumulate
 from ..sampling.design import Design
 from ..sampling.method import Draw, Samples
 from ..sampling.sums import Sums
-from ..study.steps import FormulaStep
+from ..study.steps import DrawStep, FormulaStep
 from ..util.arrays import Array, Arrays, Floats, contiguous_steps, rectangles
 from . import rounding
 from .blocks import AT_FIRST_SAMPLE, Block, Grid, slice_inputs
@@ -83,7 +83,7 @@ class _Piece(NamedTuple):
         for name, depths in self.grid.depths.items():
             if name in self.grid.statuses:
                 reasons, _ = self._split(self.known[name], depths)
-                sums[name] = accumulate.status_sums(statuses_of(reasons), self.draw)
+                sums[name] = accumulate.status_sums(statuses_of(reasons), self._drawn())
             elif name in self.grid.analysed:
                 sums[name] = self._output_sums(name)
         for name, error in self._rounding_errors().items():
@@ -96,6 +96,17 @@ class _Piece(NamedTuple):
         y, _ = self._split(self.known[name], depths)
         listed = y.swapaxes(-2, -1).reshape(*self.shape, *depths, -1)
         return listed.swapaxes(-2, -1) if depths else listed
+
+    def _drawn(self) -> Draw:
+        """The draw, with values in place of the shares of a distribution that moves."""
+        values = dict(self.draw.values)
+        stepped = {step.name for step in self.grid.steps if isinstance(step, DrawStep)}
+        for name, distribution in self.design.moving.items():
+            if name in stepped:
+                values[name], _ = self._split(self.known[name], ())
+            else:
+                values[name] = distribution.values_without_point(values[name])
+        return self.draw._replace(values=values)
 
     def _split(self, array: Array, depths: tuple[int, ...]) -> tuple[Array, Array]:
         """The values for ``draw`` and for ``first``, each laid out as `Samples.y` is."""

@@ -4,6 +4,7 @@ import json
 
 import tomli_w
 
+from ..study.definitions import NOTES
 from ..study.study import Study
 
 # The order of these tables' entries is that of the result's axes.
@@ -37,5 +38,13 @@ def _inline(entry: object) -> str:
 def distribution_text(study: Study, name: str) -> str:
     """The distribution of an uncertain name in words, such as 'uniform (low 30, high 40)'."""
     table = (study.record["parameters"] | study.record.get("define", {}))[name]
-    numbers = ", ".join(f"{key} {x:g}" for key, x in table.items() if not isinstance(x, str))
+    keys = [key for key in table if key != "distribution" and key not in NOTES]
+    numbers = ", ".join(f"{key} {_number_text(table[key])}" for key in keys)
     return f"{table['distribution']} ({numbers})"
+
+
+def _number_text(entry: object) -> str:
+    """A number of a distribution, the name that stands for it, or a list of those."""
+    if isinstance(entry, list):
+        return f"[{', '.join(map(_number_text, entry))}]"
+    return entry if isinstance(entry, str) else f"{entry:g}"

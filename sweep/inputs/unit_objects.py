@@ -15,13 +15,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..schema import units
-from ..schema.quantities import Quantity
+from ..schema.quantities import Parameter, Quantity
 from ..schema.spelling import normalised_name
 from ..schema.units import unit_in
 from ..util.arrays import Floats
 from ..util.messages import InputError, warn
 from .values import expand_range
 
+# The keys of a distribution that hold pure numbers, whatever the distribution measures.
+PURE_KEYS = ("cov", "weights")
 # The SI unit of each kind of quantity, as pint spells it.
 _IN_PINT = {
     "degree": "degree",
@@ -126,7 +128,12 @@ def _table_without_pint(quantity: Quantity, table: Mapping[Any, Any]) -> Any:
         magnitudes = {key: x.magnitude for key, x in given.items()}
         steps = expand_range(quantity.name, {**table, **magnitudes})
         return _scaled(steps, _scale(next(iter(given.values())), quantity))
-    return {key: without_pint(quantity, x) for key, x in table.items()}
+    converted = {}
+    for key, entry in table.items():
+        is_pure = normalised_name(str(key)) in PURE_KEYS
+        measure = Parameter(f"{key} of {quantity.name}", key) if is_pure else quantity
+        converted[key] = without_pint(measure, entry)
+    return converted
 
 
 def _scaled(magnitude: ArrayLike, scale: float) -> Floats | float:

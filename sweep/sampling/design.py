@@ -14,6 +14,7 @@ from ..inputs.values import Values
 from ..util.arrays import Array, Floats
 from .distribution import Distribution
 from .method import Draw, Method
+from .moving import MovingDistribution
 from .registry import METHODS
 
 # Up to this many drawn values, a result keeps its samples unless the study says otherwise.
@@ -31,7 +32,7 @@ class Design:
     # The number of base samples.
     n: int
     seed: int
-    distributions: dict[str, Distribution]
+    distributions: dict[str, Distribution | MovingDistribution]
     quantiles: tuple[float, ...]
     keeps_samples: bool
     # Spearman's rank correlation, for pairs of names.
@@ -61,11 +62,16 @@ class Design:
         """Whether all the drawn values could be held at once."""
         return self.size * len(self.distributions) <= MOST_KEPT
 
+    @property
+    def moving(self) -> dict[str, MovingDistribution]:
+        """The distributions that have names among their numbers. A draw holds only their shares."""
+        return {k: x for k, x in self.distributions.items() if isinstance(x, MovingDistribution)}
+
     def example_values(self) -> dict[str, Values]:
         """Values like those that will be drawn, for the checks that come before any work."""
         shares = np.array([1e-9, *np.linspace(0.1, 0.9, 9), 1 - 1e-9])
         return {
-            name: Values(("sample",), distribution.quantiles(shares))
+            name: Values(("sample",), distribution.examples(shares))
             for name, distribution in self.distributions.items()
         }
 

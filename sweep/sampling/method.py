@@ -65,6 +65,8 @@ class Method(Protocol):
     takes_correlation: bool = False
     # Whether it can use a model whose outputs jitter. Differences between paired samples cannot.
     takes_noise: bool = False
+    # The ``tail`` with which its `draw` asks a distribution for quantiles.
+    tail: float = 0.0
 
     def group(self, parameters: int) -> int:
         """The evaluations in one base sample, with so many uncertain parameters."""

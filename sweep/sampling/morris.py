@@ -67,6 +67,7 @@ class Morris(Method):
             "mu_star_conf", "95% half-width of the mean absolute elementary effect", BY_PARAMETER
         ),
     )
+    tail = _TAIL
 
     def group(self, parameters: int) -> int:
         return parameters + 1
@@ -95,7 +96,7 @@ class Morris(Method):
         levels = moves.is_upper + 2 * is_high
         values = {}
         for index, (name, distribution) in enumerate(design.distributions.items()):
-            values[name] = distribution.quantiles(_LEVELS, _TAIL)[levels[:, index]]
+            values[name] = distribution.quantiles(_LEVELS, self.tail)[levels[:, index]]
         return Draw(values, layout)
 
     def sum_up(self, samples: Samples, first: Samples) -> Summed:

@@ -205,12 +205,17 @@ class SolveSpec(Spec):
 class DistributionSpec(Spec):
     """The table of a parameter that is a distribution."""
 
-    distribution: Annotated[Literal["uniform", "normal", "lognormal", "triangular"], _WORD]
+    distribution: Annotated[
+        Literal["uniform", "normal", "lognormal", "triangular", "gumbel", "beta", "discrete"], _WORD
+    ]
     low: Number | None = None
     high: Number | None = None
     mean: Number | None = None
     sd: Annotated[Number, Field(gt=0)] | None = None
+    cov: Annotated[Number, Field(gt=0)] | None = None
     mode: Number | None = None
+    values: Annotated[list[Number], Field(min_length=1)] | None = None
+    weights: list[Annotated[Number, Field(ge=0)]] | None = None
 
 
 SpecType = TypeVar("SpecType", bound=Spec)

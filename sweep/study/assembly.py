@@ -24,6 +24,7 @@ from .graph import Graph
 from .input_effects import with_effects_checked
 from .names import Names
 from .sampling import check_noise
+from .steps import DrawStep
 from .study import Solve, Study
 from .sweep_plan import plan_sweeps
 
@@ -60,7 +61,11 @@ def assemble(inputs: CheckedInputs, on_request: bool) -> Study:
 
     leaves = {name: values for name, values in complete.items() if name not in computed}
     worst = {name: definition.worst for name, definition in inputs.definitions.items()}
-    graph = Graph(models, model_values, leaves, inputs.sizes, formulas | implied, solve, worst)
+    moving = {} if inputs.design is None else inputs.design.moving
+    draws = [DrawStep(name, distribution) for name, distribution in moving.items()]
+    graph = Graph(
+        models, model_values, leaves, inputs.sizes, formulas | implied, solve, worst, draws
+    )
     derived = [name for name in computed if graph.is_output(name) or name in outputs.named]
     input_formulas = [name for name in formulas if name not in derived]
     plan = plan_sweeps(graph, outputs.by_model, derived, input_formulas, inputs.design)

@@ -21,7 +21,13 @@ from .assembly import assemble
 from .broadcasting import broadcast, with_point_labels
 from .cases import TableInputs, read_tables
 from .checked_inputs import CheckedInputs
-from .definitions import formulas_in, quantity_of, read_definitions, table_with_key
+from .definitions import (
+    formulas_in,
+    names_in_distribution,
+    quantity_of,
+    read_definitions,
+    table_with_key,
+)
 from .names import Names
 from .reasons import with_named_reasons
 from .record import record_of
@@ -94,6 +100,11 @@ class StudyBuilder:
         if distributions or sampling is not None:
             self._read_sampling(sampling, distributions)
         inputs = self._checked_inputs()
+        if self._design is not None:
+            # Imported here, so that a study without samples starts sooner.
+            from .named_numbers import with_names_checked
+
+            inputs = with_names_checked(inputs, self._design)
         study = assemble(inputs, on_request)
         record = record_of(inputs, study, is_pointwise=False)
         study = replace(study, record=record, labels=self._tables.labels)
@@ -297,19 +308,23 @@ class StudyBuilder:
         names = [x for x in labels if x not in self._given and normalised_name(x) not in asked]
         self._models = shadowing.shadowed_by_labels(self._models, names)
 
-    def _names_in_formulas(self) -> list[str]:
+    def _names_read(self) -> list[str]:
+        """The names in formulas and in distributions, as they were typed."""
         formulas = formulas_in(self._definitions).values()
-        return [name for formula in formulas for name in formula.places]
+        names = [name for formula in formulas for name in formula.places]
+        for entry in self._entries.values():
+            names += [name for _, name in names_in_distribution(entry)]
+        return names
 
     def _names_asked_for(self) -> list[str]:
-        """The names that outputs, formulas and [solve] use."""
+        """The names that outputs, formulas, distributions and [solve] use."""
         names = [str(name) for name in as_name_list(self._outputs) or ()]
-        names += self._names_in_formulas()
+        names += self._names_read()
         if self._solve is not None:
             names += [self._solve.question.parameter, self._solve.question.output]
         return names
 
     def _undefined_names(self) -> list[str]:
-        """The names in formulas that a table or [solve] may give: neither given, nor reserved."""
+        """The names read that a table or [solve] may give: neither given, nor reserved."""
         names = Names(shadowing.as_released(self._models, self._given), self._definitions)
-        return [name for name in self._names_in_formulas() if not names.find(name)]
+        return [name for name in self._names_read() if not names.find(name)]

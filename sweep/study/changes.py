@@ -11,7 +11,7 @@ from ..reader.sources import TABLE_PARAMETERS, source_of
 from ..schema.quantities import PARAMETERS
 from ..schema.spelling import normalised_name, parameter_named
 from ..util.messages import InputError
-from .definitions import NOTES, table_with_key
+from .definitions import NOTES, names_in_distribution, table_with_key
 
 
 class ChangedInputs(NamedTuple):
@@ -87,12 +87,12 @@ def _defined_among(
 ) -> list[str]:
     """The changes that belong in [define].
 
-    A new name does if it is no parameter, and it is a formula or a formula uses it.
+    A new name does if it is no parameter, and it is a formula or another entry uses it.
     """
     # A newer parameter is ours beyond doubt only if the study gives it already.
     given = [parameter_named(str(typed)) or typed for typed in parameters]
     ours = names_taken(as_released(models, given))
-    used = _names_in_formulas({**parameters, **define, **changes})
+    used = _names_used({**parameters, **define, **changes})
     defined = []
     for name, entry in changes.items():
         is_parameter = parameter_named(str(name)) in ours
@@ -102,10 +102,11 @@ def _defined_among(
     return defined
 
 
-def _names_in_formulas(entries: Mapping[str, object]) -> Collection[str]:
-    """The names that the formulas among these entries use."""
+def _names_used(entries: Mapping[str, object]) -> Collection[str]:
+    """The names that the formulas and the distributions among these entries use."""
     used: set[str] = set()
     for name, entry in entries.items():
+        used.update(typed for _, typed in names_in_distribution(entry))
         if isinstance(entry, Mapping):
             for key, text in entry.items():
                 if normalised_name(str(key)) == "formula":

@@ -4,12 +4,12 @@ import keyword
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeGuard
 
 from ..inputs.formula_parser import KEYWORDS, Formula, parse
 from ..inputs.number_text import looks_like_unit, unit_in_text, unit_of_defined
 from ..inputs.shadowing import as_released, parameter_or_own_name
-from ..inputs.unit_objects import quantities_in, unit_text
+from ..inputs.unit_objects import PURE_KEYS, quantities_in, unit_text
 from ..models.lookup import names_taken, parameter_for_models
 from ..models.model import Model
 from ..schema import units
@@ -49,6 +49,20 @@ def table_with_key(entry: object, key: str) -> Mapping[str, object] | None:
 def formulas_in(definitions: Mapping[str, Definition]) -> dict[str, Formula]:
     """The formulas of those definitions that have one."""
     return {name: x.formula for name, x in definitions.items() if x.formula is not None}
+
+
+def is_name(item: object) -> TypeGuard[str]:
+    """Whether this is text in the form of a name, and so is no number."""
+    return isinstance(item, str) and bool(_NAME.fullmatch(item))
+
+
+def names_in_distribution(entry: object) -> list[tuple[str, str]]:
+    """Each key of a distribution with a name that stands under it. Other entries have none."""
+    uses = []
+    for key, numbers in (table_with_key(entry, "distribution") or {}).items():
+        if normalised_name(str(key)) != "distribution":
+            uses += [(key, text) for text in texts_in(numbers) if is_name(text)]
+    return uses
 
 
 def quantity_of(
@@ -150,10 +164,12 @@ def _unit_of_value(
 ) -> str:
     """The unit of a defined name, from a value such as "300 kN/m". It is "1" if there is none."""
     system = models[0].system
+    if isinstance(value, Mapping):
+        value = [x for key, x in value.items() if normalised_name(str(key)) not in PURE_KEYS]
     in_pint = next(quantities_in(value), None)
     if in_pint is not None:
         return unit_of_defined(name, unit_text(in_pint), system)
-    for text in _texts_in(value):
+    for text in texts_in(value):
         unit = unit_in_text(text)
         if units.si_unit_of(unit):
             return unit_of_defined(name, unit, system)
@@ -169,15 +185,15 @@ def _unit_of_value(
     return "1"
 
 
-def _texts_in(value: object) -> Iterator[str]:
+def texts_in(value: object) -> Iterator[str]:
     """Each text in a value, a list, a range or a distribution."""
     if isinstance(value, str):
         yield value
     elif isinstance(value, Mapping):
-        yield from _texts_in(list(value.values()))
+        yield from texts_in(list(value.values()))
     elif isinstance(value, list | tuple):
         for item in value:
-            yield from _texts_in(item)
+            yield from texts_in(item)
 
 
 def check_name(name: object, models: Sequence[Model]) -> None:

@@ -10,7 +10,7 @@ from ..models.model import Model
 from ..schema.quantities import TABLES
 from ..util.messages import InputError
 from .names import output_names, prefix_of
-from .steps import FormulaStep, ModelStep, SolveStep, Step
+from .steps import DrawStep, FormulaStep, ModelStep, SolveStep, Step
 from .study import Solve, Sweep, Variable
 
 _OPERATION_SECONDS = 3e-9
@@ -42,9 +42,9 @@ class _Search(NamedTuple):
 class Graph:
     """The names of a study, each with the names that it needs.
 
-    A *leaf* is an input that has values and needs nothing. A model's *node* has the name of its
-    status: it needs the model's inputs, and the model's outputs need it. The *root* is the name
-    that is solved for.
+    A *leaf* is an input that is given or drawn. It needs nothing but the names in its distribution.
+    A model's *node* has the name of its status: it needs the model's inputs, and the model's
+    outputs need it. The *root* is the name that is solved for.
     """
 
     def __init__(
@@ -56,6 +56,7 @@ class Graph:
         formulas: Mapping[str, Formula],
         solve: Solve | None,
         worst: Mapping[str, str],
+        draws: Sequence[DrawStep] = (),
     ) -> None:
         """``model_values`` has each model's values, with placeholders for those computed.
 
@@ -69,6 +70,7 @@ class Graph:
         self._leaves = leaves
         self._sizes = sizes
         self._formulas = formulas
+        self._draws = {step.name: step for step in draws}
         self._is_profile: dict[str, bool] = {}
         self._root = ""
         self._search: _Search | None = None
@@ -78,6 +80,8 @@ class Graph:
             inputs.add(solve.parameter)
         self._outputs = {name: x for name, x in output_names(models).items() if name not in inputs}
         self._needs: dict[str, list[str]] = {name: [] for name in inputs}
+        for step in draws:
+            self._needs[step.name] = list(step.distribution.reads)
         self._add_models()
         self._add_formulas()
         if solve is not None:
@@ -121,7 +125,8 @@ class Graph:
         varies: dict[str, bool] = {}
         for name in behind:
             varies[name] = name == solve.parameter or any(varies[x] for x in self._needs[name])
-        steps = self._steps([solve.output])
+        # The root needs the leaves, so their shares are values before the search starts.
+        steps = {k: x for k, x in self._steps([solve.output]).items() if k not in self._draws}
         fixed = {name: step for name, step in steps.items() if not varies[name]}
         varying = {name: step for name, step in steps.items() if varies[name]}
         once = self._cost(fixed)
@@ -215,6 +220,8 @@ class Graph:
                 steps[name] = self._model_step(name, needed)
             elif name in self._formulas:
                 steps[name] = self._formula_step(name, sources[name])
+            elif name in self._draws:
+                steps[name] = self._draws[name]
             elif name == self._root and self._search is not None:
                 steps[name] = self._search.step
         return steps

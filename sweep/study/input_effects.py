@@ -60,9 +60,16 @@ def idle_inputs(study: Study, models: Sequence[Model], names: Collection[str]) -
 
 
 def _read_by_formulas(study: Study, names: Collection[str]) -> set[str]:
-    """What the formulas among these names read. To read kv is to read the ratio that gives it."""
+    """What the formulas and the distributions among these names read.
+
+    To read kv is to read the ratio that gives it.
+    """
     formulas = (study.definitions[name].formula for name in names if name in study.definitions)
     read = {name for formula in formulas if formula is not None for name in formula.places}
+    if study.design is not None:
+        for name, distribution in study.design.moving.items():
+            if name in names:
+                read.update(distribution.reads)
     if study.solve is not None:
         read.add(study.solve.output)
     if read:
@@ -98,8 +105,8 @@ def _with_typical_weights(
         if PARAMETERS[name].units != PARAMETERS["gamma"].units:
             continue
         if name in sampled:
-            median = float(sampled[name].quantiles(np.array([0.5]))[0])
-            typical[name] = (median, median)
+            medians = sampled[name].examples(np.array([0.5]))
+            typical[name] = (float(medians.min()), float(medians.max()))
         else:
             # A weight that is still to be computed is compared with nothing.
             typical[name] = (np.nan, np.nan)
@@ -158,7 +165,8 @@ def _idle_by_need(
     logged: Collection[str],
 ) -> dict[str, list[str]]:
     """The inputs that deserve a warning, by the words for what they would need."""
-    acting = _read_by_formulas(study, study.definitions)
+    sampled = {} if study.design is None else study.design.distributions
+    acting = _read_by_formulas(study, {*study.definitions, *sampled})
     for model_name, values in model_values.items():
         acting.update(name for name in values if name not in unmet[model_name])
     # A log gives a property for every layer, though some have no use for it.

@@ -85,5 +85,10 @@ def _entry(name: str, inputs: CheckedInputs, study: Study, is_pointwise: bool) -
         return IN_COORDINATES
     entry = inputs.entries.get(name)
     if isinstance(entry, Mapping):
-        return {key: np.asarray(value).item() for key, value in entry.items()}
+        return {key: _plain(value) for key, value in entry.items()}
     return data.tolist() if data.size <= _MOST_RECORDED else IN_COORDINATES
+
+
+def _plain(value: object) -> object:
+    """A number of a range or a distribution in Python's own type. A list is in that already."""
+    return value if isinstance(value, list) else np.asarray(value).item()

@@ -4,8 +4,12 @@ They are plain data, so that they can be sent to a worker.
 """
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from ..inputs.formula_eval import Tree
+
+if TYPE_CHECKING:
+    from ..sampling.moving import MovingDistribution
 
 
 @dataclass(frozen=True)
@@ -58,4 +62,12 @@ class SolveStep:
     worst: str = ""
 
 
-Step = ModelStep | FormulaStep | SolveStep
+@dataclass(frozen=True)
+class DrawStep:
+    """Replaces the shares that were drawn for ``name`` with its values at each point."""
+
+    name: str
+    distribution: "MovingDistribution"
+
+
+Step = ModelStep | FormulaStep | SolveStep | DrawStep

@@ -54,7 +54,7 @@ def plan_sweeps(
     """The sweeps of the models' outputs, the ``derived`` outputs and the computed inputs."""
     sampled = [] if design is None else list(design.distributions)
     sweeps = _output_sweeps(graph, outputs_by_model, derived)
-    coordinates = _coordinate_sweeps(graph, [*sampled, *input_formulas])
+    coordinates = _coordinate_sweeps(graph, sampled, input_formulas)
     if design is not None:
         if design.keeps_samples:
             sweeps += [sweep for sweep in coordinates if "sample" in sweep.sizes]
@@ -107,12 +107,14 @@ def _input_statistics_sweeps(graph: Graph, input_formulas: Iterable[str]) -> lis
     return [replace(sweep, variables={}, analysed_inputs=sweep.variables) for sweep in sweeps]
 
 
-def _coordinate_sweeps(graph: Graph, names: Iterable[str]) -> list[Sweep]:
-    """Sweeps of sampled or computed inputs, by their axes. One with too many values is left out."""
+def _coordinate_sweeps(
+    graph: Graph, sampled: Sequence[str], formulas: Sequence[str]
+) -> list[Sweep]:
+    """Sweeps of sampled or computed inputs, by their axes. Too large a formula is left out."""
     groups: dict[tuple[str, ...], _Group] = {}
-    for name in names:
+    for name in (*sampled, *formulas):
         sizes = graph.sizes_of([name])
-        if len(sizes) <= 1 or math.prod(sizes.values()) <= MOST_IN_COORDINATE:
+        if name in sampled or len(sizes) <= 1 or math.prod(sizes.values()) <= MOST_IN_COORDINATE:
             group = groups.setdefault(tuple(sizes), _Group(name))
             group.variables[name] = replace(graph.variable(name), is_coordinate=True)
     return [graph.sweep(group.name, group.variables) for group in groups.values()]
