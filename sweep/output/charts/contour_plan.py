@@ -73,8 +73,7 @@ def contour_levels(values: Array) -> ContourLevels:
     rule = CONTOUR_RULE
     known = values[np.isfinite(values)].astype(float)
     low, high = float(known.min()), float(known.max())
-    # A least value that is zero but for rounding, as a pressure's at the top, spans no decades.
-    if low > rule.flat_share * abs(high) and high > rule.wide_factor * low:
+    if high > rule.wide_factor * low > 0 and not _starts_at_rounded_zero(known):
         marks = (1,) if high > rule.vast_factor * low else rule.decade_marks
         powers = range(math.floor(math.log10(low)), math.floor(math.log10(high)) + 1)
         chosen = ContourLevels([mark * 10.0**power for power in powers for mark in marks])
@@ -85,6 +84,12 @@ def contour_levels(values: Array) -> ContourLevels:
     # Without the noise of their last digits, so that 0.3 is not above 0.3.
     rounded = (float(f"{level:.15g}") for level in chosen.levels)
     return chosen._replace(levels=[level for level in rounded if low < level < high])
+
+
+def _starts_at_rounded_zero(positive: Array) -> bool:
+    """Whether the least value is zero but for rounding, and so lies far below all true ones."""
+    true_values = positive[positive > CONTOUR_RULE.flat_share * positive.max()]
+    return bool(true_values.min() > CONTOUR_RULE.vast_factor * positive.min())
 
 
 def _even_levels(low: float, usual: float, high: float) -> ContourLevels:

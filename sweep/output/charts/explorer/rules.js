@@ -109,8 +109,9 @@ function contourLevels(known, hasGaps, prefersLog) {
   let [low, high] = extent(known);
   const lowest = prefersLog ? extent(known.filter((value) => value > 0))[0] : low;
   let chosen;
-  const zero = prefersLog ? 0 : rule.flatShare * Math.abs(high);
-  if (lowest > zero && high > (prefersLog ? 3 : rule.wideFactor) * lowest) {
+  const [leastTrue] = extent(known.filter((value) => value > rule.flatShare * high));
+  const isRoundedZero = !prefersLog && leastTrue > rule.vastFactor * lowest;
+  if (lowest > 0 && !isRoundedZero && high > (prefersLog ? 3 : rule.wideFactor) * lowest) {
     low = lowest;
     chosen = { levels: decadeLevels(low, high), widerAbove: null };
   } else {
