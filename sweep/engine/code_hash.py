@@ -23,7 +23,7 @@ _NOT_DECIDING = {
 # A pattern, because ast is slow, differs between releases of Python, and in 3.11 is not safe in
 # threads. Strings are matched so that a # inside one is not taken for a comment.
 _STRING_OR_COMMENT = re.compile(
-    r"""(?P<long>"{3}(?:\\.|[^\\])*?"{3})|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'|\#[^\n]*""",
+    r"""(?P<long>r?"{3}(?:\\.|[^\\])*?"{3})|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'|\#[^\n]*""",
     re.DOTALL,
 )
 _HASHING = threading.Lock()
