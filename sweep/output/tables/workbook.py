@@ -1,9 +1,11 @@
 """Writing a table as an XLSX workbook that is ready to print."""
 
 import contextlib
+import errno
 import io
 import itertools
 import math
+import os
 from pathlib import Path
 
 from openpyxl import Workbook
@@ -45,6 +47,13 @@ def write_xlsx(table: Table, path: Path) -> None:
         # An archive that a full disk left open would print a traceback when it is collected.
         content = io.BytesIO()
         book.save(content)
+    except Exception as error:
+        # Sheets stream to temporary files. Where lxml writes them, a full disk is its IO_ENOSPC.
+        name = str(error).removeprefix("IO_")
+        if name not in errno.errorcode.values():
+            raise
+        code = getattr(errno, name)
+        raise OSError(code, os.strerror(code), str(path)) from error
     finally:
         for sheet in book.worksheets:
             if not sheet.closed:
