@@ -2,7 +2,7 @@
 
 SciPy inverts the distribution function by iteration, which costs more than most models do. The
 logit of a quantile is a smooth function of the share's normal score, so short polynomials in that
-score repeat SciPy's values to about twelve digits. Where they would not, SciPy is asked.
+score repeat SciPy's values to ten digits or more. Where they would not, SciPy is asked.
 """
 
 import functools
@@ -15,7 +15,7 @@ from ..util.arrays import Floats
 
 # The table spans the normal scores within this reach of 0, in cells of this width.
 _REACH = 6.0
-_WIDTH = 0.25
+_WIDTH = 0.125
 _CELLS = round(2 * _REACH / _WIDTH)
 _DEGREE = 7
 # A cell is trusted if its last Chebyshev coefficient is below this. The error is far smaller.
