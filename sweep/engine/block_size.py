@@ -35,6 +35,7 @@ _MOST_SUMMED = 32_768
 _PIECE_POINTS = 2**17
 _PIECE_BYTES = 32_000_000
 _FEWEST_BASE_SAMPLES = 16
+_FEWEST_REPLICATED = 1024
 # What it costs to draw for one evaluation, and to sum one of its outputs.
 _SAMPLE_SECONDS = 1e-8
 # So many points share one drawing of the samples.
@@ -222,7 +223,9 @@ class _Cutter:
         by_time = BLOCK_SECONDS / self.seconds_per_point
         evaluations = int(min(_PIECE_POINTS, by_memory, by_time))
         fitting = evaluations // (design.group * self.together)
-        base_samples = min(design.n, max(_FEWEST_BASE_SAMPLES, fitting))
+        # Many replicates make one base sample as long as many.
+        fewest = min(_FEWEST_BASE_SAMPLES, divide_up(_FEWEST_REPLICATED, design.replicates))
+        base_samples = min(design.base_samples, max(fewest, fitting))
         points = max(self.together, evaluations // (base_samples * design.group))
         return PieceSize(base_samples, points)
 
@@ -244,7 +247,8 @@ class _Cutter:
             sharing = max(sharing, _SHARING_POINTS)
         other_axes = self.sweep.shape[:-1]
         sharing = min(sharing, math.prod(other_axes), stretches)
-        pieces_along = min(divide_up(design.n, piece.base_samples), stretches // sharing)
-        base_samples = min(pieces_along * piece.base_samples, design.n)
+        pieces = divide_up(design.base_samples, piece.base_samples)
+        pieces_along = min(pieces, stretches // sharing)
+        base_samples = min(pieces_along * piece.base_samples, design.base_samples)
         points = contiguous_steps(other_axes, stretches // pieces_along)
         return (*points, base_samples * design.group)

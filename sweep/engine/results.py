@@ -12,6 +12,8 @@ from ..sampling.sums import Sums
 from ..util.arrays import Array, Arrays, Codes
 from .blocks import Batch, Block
 
+_ABSENT = -1
+
 
 class BlockResult(NamedTuple):
     """What one block gave."""
@@ -44,7 +46,8 @@ class BatchResult(NamedTuple):
 
     # For each array of a block's result, that of all the blocks, flattened and end to end.
     joined: Arrays
-    # For each of those, its shape in each block: a row a block.
+    # For each of those, its shape in each block: a row a block. In a block that lacks the array,
+    # as one beyond a smaller n lacks its sums, the row is all _ABSENT.
     shapes: Arrays
 
     @classmethod
@@ -53,11 +56,14 @@ class BatchResult(NamedTuple):
         blocks = [_flattened(result) for result in results]
         joined = {}
         shapes = {}
-        for key in blocks[0]:
-            flat = [arrays[key].reshape(-1) for arrays in blocks]
+        for key in dict.fromkeys(key for arrays in blocks for key in arrays):
+            present = [arrays[key] for arrays in blocks if key in arrays]
+            flat = [array.reshape(-1) for array in present]
             # A single block's array may be large, and need not be copied.
             joined[key] = flat[0] if len(flat) == 1 else np.concatenate(flat)
-            shapes[key] = np.array([arrays[key].shape for arrays in blocks], np.int64)
+            absent = (_ABSENT,) * present[0].ndim
+            rows = [arrays[key].shape if key in arrays else absent for arrays in blocks]
+            shapes[key] = np.array(rows, np.int64)
         return cls(joined, shapes)
 
     def split(self, batch: Batch) -> Iterator[tuple[Block, BlockResult]]:
@@ -68,6 +74,8 @@ class BatchResult(NamedTuple):
             arrays = {}
             for key, joined in self.joined.items():
                 shape = shapes[key][index]
+                if _ABSENT in shape:
+                    continue
                 stop = starts[key] + math.prod(shape)
                 arrays[key] = joined[starts[key] : stop].reshape(shape)
                 starts[key] = stop

@@ -23,7 +23,7 @@ def sample_block(block: Block, design: Design, out: Arrays) -> dict[str, Sums]:
     inputs = block.inputs
     shape = block.shape[:-1]
     base_samples = block.base_samples(design)
-    tally = accumulate.Tally(design, shape)
+    tally = accumulate.SizedTally(design, shape)
     first = design.draw(0, 1)
     for start in range(base_samples.start, base_samples.stop, grid.piece.base_samples):
         stop = min(start + grid.piece.base_samples, base_samples.stop)
@@ -78,15 +78,37 @@ class _Piece(NamedTuple):
     known: Arrays
 
     def sums(self) -> dict[str, Sums]:
-        """The sums of each status and each analysed variable."""
+        """The sums of each status and analysed variable, for each n that has any of its samples."""
+        sums = {}
+        own = self.base_samples
+        # Sizes that have the same of its samples share their sums.
+        by_part: dict[tuple[range, bool], dict[str, Sums]] = {}
+        for n, stretch in self.design.stretches.items():
+            part = range(max(stretch.start, own.start), min(stretch.stop, own.stop))
+            if not part:
+                continue
+            # Quantiles are read at once from a part that is all of its size's samples.
+            kind = (part, len(part) == n)
+            if kind not in by_part:
+                by_part[kind] = self._sums_of(part, n)
+            for name, of_variable in by_part[kind].items():
+                sums[accumulate.key_at(self.design, name, n)] = of_variable
+        return sums
+
+    def _sums_of(self, part: range, n: int) -> dict[str, Sums]:
+        """Each variable's sums over some of its base samples, in a study of this n."""
+        start = self.base_samples.start
+        cut = slice(part.start - start, part.stop - start)
         sums = {}
         for name, depths in self.grid.depths.items():
             if name in self.grid.statuses:
                 reasons, _ = self._split(self.known[name], depths)
-                sums[name] = accumulate.status_sums(statuses_of(reasons), self._drawn())
+                statuses = statuses_of(reasons[..., cut])
+                sums[name] = accumulate.status_sums(statuses, self._drawn().cut(cut))
             elif name in self.grid.analysed:
-                sums[name] = self._output_sums(name)
-        for name, error in self._rounding_errors().items():
+                sums[name] = self._output_sums(name, cut, self.design.by_size[n])
+        is_first = part.start == self.design.stretches[n].start
+        for name, error in self._rounding_errors(len(part) if is_first else 0).items():
             sums[name] = sums[name]._replace(rounding=error)
         return sums
 
@@ -118,13 +140,13 @@ class _Piece(NamedTuple):
         own = whole[..., :-group].reshape(*self.shape, *depths, group, -1)
         return own, whole[..., -group:, np.newaxis]
 
-    def _output_sums(self, name: str) -> Sums:
-        """The sums of an analysed variable, with its gaps."""
+    def _output_sums(self, name: str, cut: slice, design: Design) -> Sums:
+        """The sums and the gaps of an analysed variable, over a cut of the base samples."""
         depths = self.grid.depths[name]
         outputs = self.grid.analysed[name]
         y, first_y = self._split(self.known[name], depths)
         sums = accumulate.output_sums(
-            self.design, Samples(y, self.draw), Samples(first_y, self.first)
+            design, Samples(y[..., cut], self.draw.cut(cut)), Samples(first_y, self.first)
         )
         if np.isfinite(sums.peaks).all():
             return sums._replace(gaps=accumulate.no_gaps((*self.shape, *depths), len(outputs)))
@@ -134,24 +156,20 @@ class _Piece(NamedTuple):
             if depths and not has_depths:
                 array = array[..., np.newaxis]
             own, _ = self._split(array, depths)
-            return own
+            return own[..., cut]
 
         unsolved = laid_out_as_y(where_unsolved(self.grid.steps, name, self.known))
         rested_on = [laid_out_as_y(self.known[output]) for output in outputs]
-        return sums._replace(gaps=accumulate.count_gaps(y, unsolved, rested_on))
+        return sums._replace(gaps=accumulate.count_gaps(y[..., cut], unsolved, rested_on))
 
-    def _rounding_errors(self) -> dict[str, Floats]:
-        """The rounding error of each analysed formula.
-
-        Only the study's first samples are looked at. The others give 0, because all the blocks of
-        a batch must have the same arrays.
-        """
+    def _rounding_errors(self, samples: int) -> dict[str, Floats]:
+        """The rounding error of each analysed formula, from so many samples; with none it is 0."""
         grid = self.grid
         formulas = [step.name for step in grid.steps if isinstance(step, FormulaStep)]
         analysed = [name for name in formulas if name in grid.analysed]
         errors = {}
-        if analysed and self.base_samples.start == 0:
-            errors = rounding.rounding_errors(grid.steps, self.known, len(self.base_samples))
+        if analysed and samples:
+            errors = rounding.rounding_errors(grid.steps, self.known, samples)
         return {
             name: np.broadcast_to(errors.get(name, 0.0), (*self.shape, *grid.depths[name], 1))
             for name in analysed

@@ -199,7 +199,7 @@ def _known_before(step: ModelStep, sweep: Sweep, study: Study) -> Arrays:
         inputs = lined_up(sweep)
     else:
         inputs = lined_up(sweep, study.design.distributions)
-        draw = study.design.prepared().draw(0, study.design.n)
+        draw = study.design.prepared().draw(0, study.design.base_samples)
         for name, samples in draw.values.items():
             inputs[name] = samples.T.reshape(*[1] * (len(sweep.shape) - 1), -1)
     return run_steps(sweep.steps[: sweep.steps.index(step)], inputs, {})

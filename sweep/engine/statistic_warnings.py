@@ -10,7 +10,7 @@ import numpy as np
 
 from ..sampling.design import Design
 from ..sampling.estimate import Estimate
-from ..sampling.method import BY_QUANTILE
+from ..sampling.method import BY_QUANTILE, BY_SIZE
 from ..sampling.sums import Gaps
 from ..study.study import Study, Variable
 from ..util.arrays import Floats, Mask
@@ -73,6 +73,12 @@ _OVERFLOW = Cause(
     "the samples span {figure:.3g}, and sums of their powers are beyond floating point",
     "Scale the formula, or take its log.",
 )
+_NO_SIGN = Cause(
+    "Sigma of {names} is NaN for a group",
+    "its members step up and down at once, so that its effect has a size but no sign",
+    "Rank groups by mu star.",
+    is_warned_of=False,
+)
 _RARE_ADVICE = "Raise n, or analyse a smooth quantity, such as the margin behind a comparison."
 _UNSEEN = Cause(
     "Indices of {names} are NaN",
@@ -104,12 +110,14 @@ class Analysis(NamedTuple):
 
     name: str
     variable: Variable
-    # The axes of its points.
+    # The axes of its points, which end in that of a list of n.
     dims: tuple[str, ...]
     estimate: Estimate
     # At each point: the greatest sample less the least, and the columns of `Gaps`.
     span: Floats
     gaps: Floats
+    # The evaluations behind each point, in a shape that broadcasts with ``gaps``.
+    evaluations: Floats
 
 
 class _Check(NamedTuple):
@@ -124,7 +132,7 @@ class _Check(NamedTuple):
 def findings_of(study: Study, design: Design, analysis: Analysis) -> list[Finding]:
     """All that must be said of one variable's statistics."""
     checks = [
-        *_gap_checks(study, design, analysis),
+        *_gap_checks(study, analysis),
         *_unexplained_checks(design, analysis),
         *_trust_checks(analysis),
     ]
@@ -135,12 +143,16 @@ def findings_of(study: Study, design: Design, analysis: Analysis) -> list[Findin
             indices = zip(analysis.dims, first, strict=True)
             place = ", ".join(_setting(study, dim, int(index)) for dim, index in indices)
             findings.append(Finding(cause, analysis.name, points, place, float(figures[first])))
+    has_groups = len(design.factors) < len(design.distributions)
+    if has_groups and not all(statistic.is_for_groups for statistic in design.statistics):
+        everywhere = np.ones(analysis.span.shape, bool)
+        findings.append(Finding(_NO_SIGN, analysis.name, everywhere, place="", figure=0.0))
     return findings
 
 
-def _gap_checks(study: Study, design: Design, analysis: Analysis) -> list[_Check]:
+def _gap_checks(study: Study, analysis: Analysis) -> list[_Check]:
     """Look for samples that have a solution, but are no finite number."""
-    percents = Gaps.from_columns(100 * analysis.gaps / design.size)
+    percents = Gaps.from_columns(100 * analysis.gaps / analysis.evaluations)
     by_cause = {_UNDEFINED: percents.undefined, _INFINITE: percents.infinite}
     is_asked_for = analysis.name in study.definitions or "outputs" in study.record
     for output, percent in zip(analysis.variable.outputs, percents.absent, strict=True):
@@ -154,8 +166,14 @@ def _unexplained_checks(design: Design, analysis: Analysis) -> list[_Check]:
     shape = analysis.span.shape
     lacks_quantile = np.zeros(shape, bool)
     lacks_other = np.zeros(shape, bool)
-    for statistic in design.sampler.statistics:
-        lacks = np.isnan(estimate.statistics[statistic.suffix]).reshape(*shape, -1).any(-1)
+    for statistic in design.statistics:
+        # The reliability index is NaN only where its mean is.
+        if statistic.needs_comparison:
+            continue
+        values = estimate.statistics[statistic.suffix]
+        if not statistic.is_for_groups:
+            values = values[..., [len(members) == 1 for members in design.factors.values()]]
+        lacks = np.isnan(values).any(tuple(range(len(shape), values.ndim)))
         if statistic.dim == BY_QUANTILE:
             lacks_quantile |= lacks
         else:
@@ -202,6 +220,8 @@ def _absence(study: Study, name: str, is_asked_for: bool) -> Cause:
 
 def _setting(study: Study, dim: str, index: int) -> str:
     """A place on one axis in words, such as 'kh = 0.2'."""
+    if dim == BY_SIZE and study.design is not None and study.design.sizes:
+        return f"{dim} = {study.design.sizes[index]}"
     levels = study.values.get(dim) or study.labels.get(dim)
     level = index if levels is None else levels.data[index]
     return f"{dim} = {level:.6g}" if isinstance(level, float) else f"{dim} = {level}"
@@ -228,7 +248,7 @@ def lines_of(findings: Sequence[Finding]) -> list[str]:
         if first.place:
             where.append(f"at {first.place}")
         count = np.count_nonzero(first.points)
-        if count > 1:
+        if count > 1 and first.place:
             where.append(f"(the first of {count:,} such points)")
         evidence = cause.evidence.format(figure=first.figure)
         if where:

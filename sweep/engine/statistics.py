@@ -5,7 +5,7 @@ indices, and would bias quantiles to the unsafe side.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import xarray as xr
@@ -13,20 +13,35 @@ import xarray as xr
 from earthsweep.kernels import status
 
 from ..inputs.formula_eval import has_switch
+from ..sampling.accumulate import key_at
 from ..sampling.design import Design
-from ..sampling.estimate import Subject, summarise
-from ..sampling.method import BY_PARAMETER, BY_QUANTILE, Statistic
+from ..sampling.estimate import Estimate, Subject, summarise
+from ..sampling.method import BY_PAIR, BY_PARAMETER, BY_QUANTILE, BY_SIZE, Statistic
 from ..sampling.sums import Failures, Sums
-from ..schema.result import ANALYSIS_STATUS, FAILED_HIGH, FAILED_LOW, FAILED_SHARE, Role
+from ..schema.result import (
+    ANALYSIS_STATUS,
+    FAILED_HIGH,
+    FAILED_LOW,
+    FAILED_SHARE,
+    LATER_STATISTIC,
+    Role,
+)
 from ..study.study import Study, Sweep, Variable
 from ..util.arrays import Array, Floats
 from ..util.messages import InputError, warn
+from .comparisons import is_comparison
 from .dataset import Attributes, flag_attributes, variable_attributes
 from .reasons import STATUS_TYPE
+from .statistic_coordinates import dimension_of_inputs, statistic_coordinates
 from .statistic_warnings import Analysis, Finding, findings_of, lines_of, listed
-from .study_text import distribution_text
 
 MOST_ANALYSES = 100_000
+# Of the sums that the client holds, where replicates, pairs or a list of n multiply them.
+_MOST_SUMS = 100_000_000
+_INFINITE_INDEX = (
+    "An infinite reliability index only says that no sample, or every sample, met the condition. "
+    "Raise n to measure it."
+)
 
 Variables = dict[str, xr.Variable]
 
@@ -44,6 +59,22 @@ def check_size(study: Study) -> None:
             f"[sampling] would run {count:,} analyses, one for each output at each point of the "
             f"axes, and the limit is {MOST_ANALYSES:,}. Shorten the axes, or list fewer outputs."
         )
+    design = study.design
+    assert design is not None
+    if not (design.sizes or design.replicates > 1 or design.second_order):
+        return
+    of_inputs = sum(
+        math.prod(_axes(sweep, name).values())
+        for sweep in study.sweeps
+        for name in sweep.analysed_inputs
+    )
+    sums = (count + of_inputs) * len(design.stretches) * design.sampler.columns(design)
+    if sums > _MOST_SUMS:
+        raise InputError(
+            f"[sampling] would hold {sums:,} sums for its {count + of_inputs:,} analyses, and the "
+            f"limit is {_MOST_SUMS:,}. Shorten the axes or the list of n, list fewer outputs, or "
+            "do with fewer replicates or without second_order."
+        )
 
 
 def statistics(study: Study, totals: Mapping[str, Sums] | None) -> xr.Dataset:
@@ -57,29 +88,31 @@ def statistics(study: Study, totals: Mapping[str, Sums] | None) -> xr.Dataset:
     taken = {*study.definitions, *study.values, *study.labels}
     taken |= {name for sweep in study.sweeps for name in sweep.variables}
     variables: Variables = {}
+    later: Variables = {}
     findings: list[Finding] = []
     for sweep in study.sweeps:
         for name, variable in sweep.variables.items():
             if variable.is_status and "sample" in sweep.sizes:
-                sums = None if totals is None else totals[name]
-                variables |= _failure_variables(study, design, sweep, name, sums)
+                variables |= _failure_variables(study, design, sweep, name, totals)
         for name in sweep.analysed:
             if totals is None:
-                arrays = _blank_statistics(design, sweep, name)
+                arrays = _blank_statistics(study, design, sweep, name)
                 own_findings = []
             else:
-                analysis = _analyse(study, design, sweep, name, totals[name])
+                analysis = _analyse(study, design, sweep, name, totals)
                 arrays = analysis.estimate.statistics
                 own_findings = findings_of(study, design, analysis)
             own = _statistic_variables(study, design, sweep, name, arrays, own_findings)
-            if name in sweep.analysed_inputs:
+            for key, variable in own.items():
+                is_later = LATER_STATISTIC in variable.attrs
                 # Earlier releases left these names to the user.
-                own = {key: variable for key, variable in own.items() if key not in taken}
-            variables |= own
+                if key in taken and (is_later or name in sweep.analysed_inputs):
+                    continue
+                (later if is_later else variables)[key] = variable
             findings += own_findings
     _qualify_statuses(variables)
 
-    result = xr.Dataset(variables, _coordinates(study, design))
+    result = xr.Dataset(variables | later, statistic_coordinates(study, design))
     lines = lines_of([finding for finding in findings if finding.cause.is_warned_of])
     for line in lines:
         warn(line)
@@ -93,40 +126,66 @@ def _axes(sweep: Sweep, name: str) -> dict[str, int]:
     return {dim: size for dim, size in sweep.sizes_of(name).items() if dim != "sample"}
 
 
-def _coordinates(study: Study, design: Design) -> Variables:
-    """The coordinates of the dimensions that statistics add."""
-    texts = [f"{name}: {distribution_text(study, name)}" for name in design.distributions]
-    for first, second, rank in design.correlation:
-        texts.append(f"rank correlation of {first} and {second}: {rank:g}")
-    attributes = {"long_name": "uncertain parameter", "distributions": "; ".join(texts)}
-    coordinates = {BY_PARAMETER: xr.Variable(BY_PARAMETER, list(design.distributions), attributes)}
-    if design.sampler.gives_quantiles:
-        attributes = {"long_name": "quantile", "units": "1"}
-        coordinates[BY_QUANTILE] = xr.Variable(BY_QUANTILE, list(design.quantiles), attributes)
-    return coordinates
+def _analysis_axes(design: Design, sweep: Sweep, name: str) -> dict[str, int]:
+    """The sizes of the axes along which a variable is analysed: its own, and any list of n."""
+    axes = _axes(sweep, name)
+    if design.sizes:
+        axes[BY_SIZE] = len(design.sizes)
+    return axes
 
 
-def _blank_statistics(design: Design, sweep: Sweep, name: str) -> dict[str, Floats]:
+def _by_size(design: Design, arrays: Sequence[Array], axis: int) -> Array:
+    """The arrays of each n along a new axis, or the only one if n is no list."""
+    return np.stack(arrays, axis) if design.sizes else arrays[0]
+
+
+def _blank_statistics(study: Study, design: Design, sweep: Sweep, name: str) -> dict[str, Floats]:
     """NaN in the shape of each of a variable's statistics, by suffix."""
-    lengths = {BY_PARAMETER: len(design.distributions), BY_QUANTILE: len(design.quantiles)}
+    factors = len(design.factors)
+    lengths = {
+        BY_PARAMETER: factors,
+        BY_PAIR: math.comb(factors, 2),
+        BY_QUANTILE: len(design.quantiles),
+    }
     blanks = {}
-    for statistic in design.sampler.statistics:
-        shape = list(_axes(sweep, name).values())
+    for statistic in design.statistics:
+        if statistic.needs_comparison and not is_comparison(study, name):
+            continue
+        shape = list(_analysis_axes(design, sweep, name).values())
         if statistic.dim is not None:
             shape.append(lengths[statistic.dim])
         blanks[statistic.suffix] = np.full(shape, np.nan)
     return blanks
 
 
-def _analyse(study: Study, design: Design, sweep: Sweep, name: str, sums: Sums) -> Analysis:
-    """Estimate a variable's statistics from the sums of all its samples."""
+def _analyse(
+    study: Study, design: Design, sweep: Sweep, name: str, totals: Mapping[str, Sums]
+) -> Analysis:
+    """Estimate a variable's statistics for each n, from the sums of all those samples."""
     variable = sweep.computed[name]
-    with np.errstate(all="ignore"):
-        summary = summarise(sums, design.n)
-        estimate = design.sampler.estimate(design, _subject(study, design, name, variable), summary)
-    assert sums.gaps is not None
-    dims = tuple(_axes(sweep, name))
-    return Analysis(name, variable, dims, estimate, span=summary.span[..., 0], gaps=sums.gaps)
+    subject = _subject(study, design, name, variable)
+    estimates = []
+    spans = []
+    gaps = []
+    for n, sized in design.by_size.items():
+        sums = totals[key_at(design, name, n)]
+        with np.errstate(all="ignore"):
+            summary = summarise(sums, n)
+            estimates.append(design.sampler.estimate(sized, subject, summary))
+        spans.append(summary.span[..., 0])
+        assert sums.gaps is not None
+        gaps.append(sums.gaps)
+    axis = len(_axes(sweep, name))
+    evaluations = [np.array([sized.size], float) for sized in design.by_size.values()]
+    return Analysis(
+        name=name,
+        variable=variable,
+        dims=tuple(_analysis_axes(design, sweep, name)),
+        estimate=Estimate.stacked(estimates, axis) if design.sizes else estimates[0],
+        span=_by_size(design, spans, axis),
+        gaps=_by_size(design, gaps, axis),
+        evaluations=_by_size(design, evaluations, 0),
+    )
 
 
 def _subject(study: Study, design: Design, name: str, variable: Variable) -> Subject:
@@ -136,7 +195,8 @@ def _subject(study: Study, design: Design, name: str, variable: Variable) -> Sub
     return Subject(
         is_formula=is_formula,
         has_switch=is_formula and any(x is not None and has_switch(x.tree) for x in formulas),
-        reads=np.array([parameter in variable.reads for parameter in design.distributions]),
+        is_comparison=is_comparison(study, name),
+        reads=np.array([any(x in variable.reads for x in own) for own in design.factors.values()]),
     )
 
 
@@ -158,17 +218,33 @@ def _statistic_variables(
         status_name = _beside_status(status_name, ANALYSIS_STATUS)
 
     variables = {}
-    for statistic in design.sampler.statistics:
+    for statistic in design.statistics:
+        if statistic.suffix not in arrays:
+            continue
         array = arrays[statistic.suffix]
         attributes = _statistic_attributes(of_variable, statistic, status_name)
         voiding = [x for x in findings if x.cause.voids and np.isnan(array[x.points]).any()]
         if voiding:
             attributes["missing"] = " ".join(lines_of(voiding))
-        dims = list(_axes(sweep, name))
+        if statistic.needs_comparison and np.isinf(array).any():
+            attributes["comment"] = f"{attributes.get('comment', '')} {_INFINITE_INDEX}".strip()
+        dims = list(_analysis_axes(design, sweep, name))
+        if statistic.dim == BY_PAIR:
+            array = _symmetric(array, len(design.factors))
+            dims.append(BY_PARAMETER)
         if statistic.dim is not None:
             dims.append(statistic.dim)
         variables[f"{name}_{statistic.suffix}"] = xr.Variable(dims, array, attributes)
     return variables
+
+
+def _symmetric(pairs: Floats, factors: int) -> Floats:
+    """A column for each pair as a symmetric square, with NaN on its diagonal."""
+    square = np.full((*pairs.shape[:-1], factors, factors), np.nan)
+    firsts, seconds = np.triu_indices(factors, 1)
+    square[..., firsts, seconds] = pairs
+    square[..., seconds, firsts] = pairs
+    return square
 
 
 def _statistic_attributes(
@@ -187,6 +263,11 @@ def _statistic_attributes(
     attributes["long_name"] = f"{statistic.long_name} of {subject}"
     if not statistic.has_units:
         attributes["units"] = "1"
+    if statistic.needs_comparison and "worst" in attributes:
+        # The reliability index falls as the probability rises.
+        attributes["worst"] = "low" if attributes["worst"] == "high" else "high"
+    if statistic.is_later:
+        attributes[LATER_STATISTIC] = "true"
     attributes["statistic"] = statistic.suffix
     attributes["role"] = Role.STATISTIC.value
     if status_name:
@@ -224,11 +305,11 @@ def _beside_status(status_name: str, output: str) -> str:
 
 
 def _failure_variables(
-    study: Study, design: Design, sweep: Sweep, name: str, sums: Sums | None
+    study: Study, design: Design, sweep: Sweep, name: str, totals: Mapping[str, Sums] | None
 ) -> Variables:
     """Each analysis's status, its share of failed samples, and the ranges that those came from."""
-    sizes = _axes(sweep, name)
-    if sums is None:
+    sizes = _analysis_axes(design, sweep, name)
+    if totals is None:
         shape = tuple(sizes.values())
         zeros = np.zeros(shape)
         no_range = np.zeros((*shape, len(design.distributions)))
@@ -236,7 +317,9 @@ def _failure_variables(
             zeros, worst_status=zeros, best_status=zeros, low=no_range, high=no_range
         )
     else:
-        failures = Failures.from_sums(sums)
+        each = [Failures.from_sums(totals[key_at(design, name, n)]) for n in design.by_size]
+        axis = len(_axes(sweep, name))
+        failures = Failures._make(_by_size(design, own, axis) for own in zip(*each, strict=True))
     of_status = variable_attributes(study, name, sweep.variables[name])
     provenance = {key: of_status[key] for key in ("model", "source", "parameters")}
     variables = {}
@@ -252,7 +335,9 @@ def _failure_variables(
     flags = flag_attributes("worst status among the samples")
     add(ANALYSIS_STATUS, list(sizes), statuses, flags, Role.STATUS)
 
-    share = failures.failed / design.size
+    share = failures.failed / _by_size(
+        design, [np.array(x.size) for x in design.by_size.values()], 0
+    )
     described = {"long_name": "share of samples without a solution", "units": "1"}
     add(FAILED_SHARE, list(sizes), share, described, Role.FAILURES)
 
@@ -261,5 +346,5 @@ def _failure_variables(
         long_name = f"{word} value among samples without a solution, in the parameter's own unit"
         values = np.where(share[..., np.newaxis] > 0, end, np.nan)
         described = {"long_name": long_name, "units": "1"}
-        add(output, [*sizes, BY_PARAMETER], values, described, Role.FAILURES)
+        add(output, [*sizes, dimension_of_inputs(design)], values, described, Role.FAILURES)
     return variables

@@ -54,9 +54,9 @@ class _OrderedTally:
     """Adds one grid's sums in the order of its blocks, so that their bits never depend on luck."""
 
     def __init__(self, design: "Design", shape: tuple[int, ...]) -> None:
-        from ..sampling.accumulate import Tally
+        from ..sampling.accumulate import SizedTally
 
-        self.tally = Tally(design, shape)
+        self.tally = SizedTally(design, shape)
         self._next_number = 0
         # By number, the points and the sums of blocks that have come before their turn.
         self._waiting: dict[int, tuple[tuple[slice, ...], dict[str, Sums]]] = {}

@@ -77,7 +77,12 @@ def _unsolved_samples(result: xr.Dataset) -> list[str]:
         for index in failing[:_MOST_LISTED]:
             point = dict(zip(shares.dims, index, strict=True))
             lows, highs = (end[point].to_numpy() for end in failure_range(result, shares))
-            ranges = zip(result["parameter"].to_numpy(), lows, highs, strict=True)
+            ranges = zip(
+                result[failure_range(result, shares)[0].dims[-1]].to_numpy(),
+                lows,
+                highs,
+                strict=True,
+            )
             drawn = ", ".join(f"{name} {low:.4g} to {high:.4g}" for name, low, high in ranges)
             lines.append(
                 f"{_place(shares, point)}: {100 * float(shares[point]):.3g}% of the samples have "

@@ -18,12 +18,13 @@ from .method import Draw, Samples
 from .sums import Failures, Gaps, OutputPeaks, Sums, side_by_side
 
 _SAMPLE_AXES = (-2, -1)
+_AT_SIZE = " at n = "
 
 
 def output_sums(design: Design, samples: Samples, first: Samples) -> Sums:
     """The sums of an output's samples. ``first`` is the study's very first base sample."""
     with np.errstate(all="ignore"):
-        summed = design.sampler.sum_up(samples, first)
+        summed = design.sampler.sum_up(design, samples, first)
     peaks = OutputPeaks(
         greatest=samples.y.max(_SAMPLE_AXES)[..., np.newaxis],
         least=samples.y.min(_SAMPLE_AXES)[..., np.newaxis],
@@ -173,3 +174,26 @@ class Tally:
         target = self._totals[name]["quantiles"][points]
         target[...] = np.reshape(list(map(quantiles.quantile_in, windows, levels)), target.shape)
         by_corner.pop(corner, None)
+
+
+def key_at(design: Design, name: str, n: int) -> str:
+    """The key of a variable's sums for one of a design's sizes. No variable has such a name."""
+    return name if n == design.n else f"{name}{_AT_SIZE}{n}"
+
+
+class SizedTally:
+    """A `Tally` for each of a design's sizes. It takes and gives sums by `key_at`."""
+
+    def __init__(self, design: Design, shape: tuple[int, ...]) -> None:
+        self._largest = design.n
+        self._tallies = {n: Tally(own, shape) for n, own in design.by_size.items()}
+
+    def add(self, points: tuple[slice, ...], sums: Mapping[str, Sums]) -> None:
+        """Add sums at a rectangle of the points, each to the tally of its size."""
+        for key, own in sums.items():
+            _, _, size = key.partition(_AT_SIZE)
+            self._tallies[int(size) if size else self._largest].add(points, {key: own})
+
+    def sums(self) -> dict[str, Sums]:
+        """The sums so far, of the sizes that have had any samples."""
+        return {key: own for tally in self._tallies.values() for key, own in tally.sums().items()}

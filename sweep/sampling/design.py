@@ -2,23 +2,27 @@
 
 A *base sample* is a *group* of evaluations, such as a trajectory of Morris's method. Any stretch
 of base samples can be drawn without the others. Within `MOST_KEPT`, a seed gives the samples that
-SALib 1.6 would.
+SALib 1.6 would. A *factor* is what gets an index: a parameter, or one of the user's ``groups``.
 """
 
+import functools
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, replace
 
 import numpy as np
+from scipy.special import ndtr, ndtri
 
 from ..inputs.values import Values
 from ..util.arrays import Array, Floats
-from .distribution import Distribution
-from .method import Draw, Method
+from .distribution import GREATEST_SHARE, LEAST_SHARE, Distribution
+from .method import Draw, Method, Statistic
 from .moving import MovingDistribution
 from .registry import METHODS
 
 # Up to this many drawn values, a result keeps its samples unless the study says otherwise.
 MOST_KEPT = 20_000_000
+# The fields that are newer than release 0.2.0. The repr has them only where they are set.
+_LATER_FIELDS = ("sizes", "replicates", "second_order", "groups", "levels")
 
 
 @dataclass(frozen=True)
@@ -29,7 +33,7 @@ class Design:
     """
 
     method: str
-    # The number of base samples.
+    # The number of base samples. Of a list, it is the largest.
     n: int
     seed: int
     distributions: dict[str, Distribution | MovingDistribution]
@@ -37,10 +41,27 @@ class Design:
     keeps_samples: bool
     # Spearman's rank correlation, for pairs of names.
     correlation: tuple[tuple[str, str, float], ...] = ()
+    # If n is a list, its numbers in rising order.
+    sizes: tuple[int, ...] = ()
+    # The independent scrambles of a Sobol sequence, each of which has n points.
+    replicates: int = 1
+    second_order: bool = False
+    # The name of each set of parameters that is ranked as one, and its members.
+    groups: tuple[tuple[str, tuple[str, ...]], ...] = ()
+    # Of Morris's grid.
+    levels: int = 4
     # What the method has worked out once for all its draws, and the base sample at which that
     # starts if the method has cut it down for a worker.
     table: Array | None = field(default=None, repr=False, compare=False)
     table_start: int = field(default=0, repr=False, compare=False)
+
+    def __repr__(self) -> str:
+        shown = []
+        for own in fields(self):
+            value = getattr(self, own.name)
+            if own.repr and not (own.name in _LATER_FIELDS and value == own.default):
+                shown.append(f"{own.name}={value!r}")
+        return f"Design({', '.join(shown)})"
 
     @property
     def sampler(self) -> Method:
@@ -48,19 +69,64 @@ class Design:
         return METHODS[self.method]
 
     @property
+    def statistics(self) -> tuple[Statistic, ...]:
+        """What it estimates of a variable."""
+        return self.sampler.statistics(self)
+
+    @functools.cached_property
+    def factors(self) -> dict[str, tuple[str, ...]]:
+        """The parameters of each factor. A group stands where the first of its members would."""
+        group_of = {member: name for name, members in self.groups for member in members}
+        factors: dict[str, tuple[str, ...]] = {}
+        for parameter in self.distributions:
+            name = group_of.get(parameter, parameter)
+            factors[name] = (*factors.get(name, ()), parameter)
+        return factors
+
+    @functools.cached_property
+    def factor_numbers(self) -> list[int]:
+        """For each parameter, the place of its factor among the factors."""
+        members = enumerate(self.factors.values())
+        numbers = {parameter: number for number, own in members for parameter in own}
+        return [numbers[parameter] for parameter in self.distributions]
+
+    @property
     def group(self) -> int:
         """The evaluations in one base sample."""
-        return self.sampler.group(len(self.distributions))
+        return self.sampler.group(self)
+
+    @functools.cached_property
+    def stretches(self) -> dict[int, range]:
+        """The base samples of each n, in rising order of n.
+
+        They are the first of the largest's, unless a study of that size has others. Those follow
+        the largest's.
+        """
+        apart = self.sampler.sizes_apart(self)
+        return {
+            n: range(self.n, self.n + n) if n in apart else range(n)
+            for n in self.sizes or (self.n,)
+        }
+
+    @property
+    def base_samples(self) -> int:
+        """How many base samples are drawn in all."""
+        return max(stretch.stop for stretch in self.stretches.values())
 
     @property
     def size(self) -> int:
         """The evaluations in all the base samples."""
-        return self.n * self.group
+        return self.base_samples * self.group
 
     @property
     def is_small(self) -> bool:
-        """Whether all the drawn values could be held at once."""
-        return self.size * len(self.distributions) <= MOST_KEPT
+        """Whether all the drawn values of n base samples could be held at once."""
+        return self.n * self.group * len(self.distributions) <= MOST_KEPT
+
+    @functools.cached_property
+    def by_size(self) -> dict[int, "Design"]:
+        """For each n, the design of a study of that size alone. It is not for drawing."""
+        return {n: replace(self, n=n, sizes=(), table=None) for n in self.sizes or (self.n,)}
 
     @property
     def moving(self) -> dict[str, MovingDistribution]:
@@ -85,7 +151,25 @@ class Design:
 
     def draw(self, start: int, stop: int) -> Draw:
         """The base samples from ``start`` up to ``stop``. The design must be `prepared`."""
-        return self.sampler.draw(self, start, stop)
+        shares = self.sampler.shares(self, start, stop)
+        values = {}
+        for index, (name, distribution) in enumerate(self.distributions.items()):
+            distinct = distribution.quantiles(shares.distinct[index], self.sampler.tail)
+            values[name] = distinct if shares.picks is None else distinct[shares.picks[index]]
+        return Draw(values, shares.layout)
+
+    def correlate(self, shares: Floats) -> None:
+        """Give the parameters' independent rows of shares the copula's correlations, in place."""
+        if not self.correlation:
+            return
+        # Rounded, so that the last bit of one library's factor is not another's.
+        factor = np.linalg.cholesky(self.copula()).round(12)
+        dependent_rows = np.flatnonzero(np.tril(factor, -1).any(axis=1))
+        used_rows = np.flatnonzero(factor[dependent_rows].any(axis=0))
+        normal = {int(row): ndtri(shares[row]) for row in used_rows}
+        for row in dependent_rows:
+            mixed = sum(weight * normal[i] for i, weight in enumerate(factor[row]) if weight)
+            shares[row] = ndtr(mixed).clip(LEAST_SHARE, GREATEST_SHARE)
 
     def copula(self) -> Floats:
         """The correlation matrix of the normal variables that have the rank correlations."""

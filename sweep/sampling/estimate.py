@@ -1,5 +1,6 @@
 """What the methods' estimators take and give, and the steps that they share."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +24,9 @@ class Subject(NamedTuple):
     is_formula: bool
     # Whether it is a formula that may jump.
     has_switch: bool
-    # For each uncertain parameter, whether the variable rests on it.
+    # Whether it is a formula that can only be true or false.
+    is_comparison: bool
+    # For each factor, whether the variable rests on it.
     reads: Mask
 
 
@@ -63,11 +66,26 @@ class Estimate(NamedTuple):
     # Where it varied, but not in the samples that Sobol's indices take their variance from.
     is_unseen: Mask | None = None
 
+    @classmethod
+    def stacked(cls, estimates: Sequence["Estimate"], axis: int) -> "Estimate":
+        """Estimates of one variable by one method, along a new axis of their points."""
+        first = estimates[0]
+        statistics = {
+            suffix: np.stack([estimate.statistics[suffix] for estimate in estimates], axis)
+            for suffix in first.statistics
+        }
+        findings = {
+            field: np.stack([getattr(estimate, field) for estimate in estimates], axis)
+            for field in cls._fields[1:]
+            if getattr(first, field) is not None
+        }
+        return cls(statistics, **findings)
+
 
 class Ranking(NamedTuple):
     """What a method that ranks parameters has estimated, before `checked_ranking`."""
 
-    # By suffix, with a column for each parameter.
+    # By suffix, with a column for each factor, or for each pair of them.
     indices: dict[str, Floats]
     intervals: dict[str, Floats]
     # The interval that allows for a jump that no sample saw. By the rule of three, the chance of
@@ -76,6 +94,8 @@ class Ranking(NamedTuple):
     # As in `Estimate`, but with one column.
     few: Floats
     is_unseen: Mask
+    # The intervals whose columns are of pairs.
+    of_pairs: tuple[str, ...] = ()
 
 
 def summarise(sums: Sums, n: int) -> Summary:
@@ -108,7 +128,10 @@ def checked_ranking(ranking: Ranking, subject: Subject, summary: Summary) -> Est
     may_jump = subject.has_switch | ~np.isnan(ranking.few) | is_zero_or_one
     statistics = dict(ranking.indices)
     for suffix, interval in ranking.intervals.items():
-        is_overconfident = may_jump & subject.reads & (interval == 0)
+        reads = subject.reads
+        if suffix in ranking.of_pairs:
+            reads = np.outer(reads, reads)[np.triu_indices(len(reads), 1)]
+        is_overconfident = may_jump & reads & (interval == 0)
         statistics[suffix] = np.where(is_overconfident, ranking.missed_jump, interval)
 
     is_valid = summary.is_finite & ~ranking.is_unseen

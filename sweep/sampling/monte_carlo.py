@@ -4,12 +4,12 @@ import math
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from scipy.special import ndtr, ndtri, stdtrit
+from scipy.special import ndtri, stdtrit
 
 from ..util.arrays import Floats
-from .distribution import GREATEST_SHARE, LEAST_SHARE, uniform_shares
+from .distribution import uniform_shares
 from .estimate import NORMAL_95, Estimate, Subject, Summary, count_if_few, standard_deviation
-from .method import BY_QUANTILE, Draw, Method, Samples, Statistic, Summed
+from .method import BY_QUANTILE, Method, Samples, Shares, Statistic, Summed
 from .sums import sum_of_products
 
 if TYPE_CHECKING:
@@ -31,29 +31,35 @@ class _Sums(NamedTuple):
 class MonteCarlo(Method):
     """Independent random samples, of parameters that may be correlated."""
 
-    statistics = (
-        Statistic("quantile", "quantile", BY_QUANTILE),
-        Statistic("mean", "mean"),
-        Statistic("sd", "standard deviation"),
-        Statistic("mean_conf", "95% half-width of the mean"),
-    )
+    title = "Monte Carlo"
     takes_correlation = True
     takes_noise = True
+    gives_quantiles = True
 
-    def group(self, parameters: int) -> int:
+    def statistics(self, design: "Design") -> tuple[Statistic, ...]:
+        return (
+            Statistic("quantile", "quantile", BY_QUANTILE),
+            Statistic("mean", "mean"),
+            Statistic("sd", "standard deviation"),
+            Statistic("mean_conf", "95% half-width of the mean"),
+            Statistic(
+                "beta", "reliability index", has_units=False, is_later=True, needs_comparison=True
+            ),
+        )
+
+    def group(self, design: "Design") -> int:
         return 1
 
-    def draw(self, design: "Design", start: int, stop: int) -> Draw:
+    def columns(self, design: "Design") -> int:
+        return len(_Sums._fields)
+
+    def shares(self, design: "Design", start: int, stop: int) -> Shares:
         """These samples of each parameter, as one row."""
         shares = uniform_shares(design.seed, len(design.distributions), start, stop)
-        if design.correlation:
-            _correlate(shares, design.copula())
-        values = {}
-        for index, (name, distribution) in enumerate(design.distributions.items()):
-            values[name] = distribution.quantiles(shares[index, np.newaxis])
-        return Draw(values)
+        design.correlate(shares)
+        return Shares(shares[:, np.newaxis])
 
-    def sum_up(self, samples: Samples, first: Samples) -> Summed:
+    def sum_up(self, design: "Design", samples: Samples, first: Samples) -> Summed:
         """The `_Sums` of the samples."""
         y = samples.y
         shift = y - first.y
@@ -70,7 +76,8 @@ class MonteCarlo(Method):
     def estimate(self, design: "Design", subject: Subject, summary: Summary) -> Estimate:
         """The quantiles, the mean, the standard deviation and the mean's interval.
 
-        A formula that is only ever 0 or 1 has a probability as its mean.
+        A formula that is only ever 0 or 1 has a probability as its mean. A comparison also has
+        its reliability index, which is infinite if no sample or every sample meets it.
         """
         n = design.n
         means = _Sums(*np.split(summary.means, len(_Sums._fields), axis=-1))
@@ -86,19 +93,11 @@ class MonteCarlo(Method):
         statistics = {"quantile": np.where(np.isnan(summary.greatest), np.nan, summary.quantiles)}
         for suffix, moment in (("mean", mean), ("sd", deviation), ("mean_conf", interval)):
             statistics[suffix] = np.where(summary.is_finite, moment, np.nan)[..., 0]
+        if subject.is_comparison:
+            # Subtracted from 0, so that an even chance does not give -0.
+            statistics["beta"] = 0.0 - ndtri(statistics["mean"])
         few = np.where(summary.varies & ~is_probability, _few_in_variance(means, n), np.nan)
         return Estimate(statistics, few=few[..., 0])
-
-
-def _correlate(shares: Floats, copula: Floats) -> None:
-    """Give independent rows of shares the correlations of a Gaussian copula, in place."""
-    # Rounded, so that the last bit of one library's factor is not another's.
-    factor = np.linalg.cholesky(copula).round(12)
-    normal = ndtri(shares)
-    dependent_rows = np.flatnonzero(np.tril(factor, -1).any(axis=1))
-    for row in dependent_rows:
-        mixed = sum(weight * normal[i] for i, weight in enumerate(factor[row]) if weight)
-        shares[row] = ndtr(mixed).clip(LEAST_SHARE, GREATEST_SHARE)
 
 
 def _wilson_interval(probability: Floats, n: int) -> Floats:

@@ -1,15 +1,16 @@
 """Sobol's indices, by Saltelli's design and the estimators that SALib uses.
 
-Two samples A and B are the two halves of a point of a scrambled Sobol sequence. A group is A; then
-for each parameter AB, which is A with that parameter from B; and last B.
+Two samples A and B are the two halves of a point of a scrambled Sobol sequence. A replicate's
+evaluations are A; then for each factor AB, which is A with that factor from B; for second-order
+indices each BA likewise; and last B. A base sample holds those of every replicate in turn.
 """
 
-import functools
+import math
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
+from scipy.special import stdtrit
 
 from ..util.arrays import Floats
 from .estimate import (
@@ -22,87 +23,60 @@ from .estimate import (
     count_if_few,
     of_leader,
 )
-from .method import BY_PARAMETER, Draw, Method, Samples, Statistic, Summed
-from .sums import sum_of_products
+from .method import BY_PAIR, BY_PARAMETER, Method, Samples, Shares, Statistic, Summed
+from .sequence import scrambled_directions, sequence_points
+from .sobol_sums import BaseSums, IndexTerm, SobolSums, column_count, index_terms, sum_samples
 
 if TYPE_CHECKING:
-    from scipy.stats import qmc
-
     from .design import Design
 
-_BITS = 30
 # One sample in 10^9 gives a deviation of 10^-5 of the range. This much less is only rounding.
 _NO_DEVIATION = 1e-10
+# In arrays of sums, the axis before that of the columns.
+_REPLICATE_AXIS = -2
 
-
-class _BaseSums(NamedTuple):
-    """Sums that all parameters share. a and b are the outputs at A and B, less the origin."""
-
-    a: Floats
-    # (a + b)/2
-    centre: Floats
-    # (a^2 + b^2)/2
-    square: Floats
-    centre_by_centre: Floats
-    centre_by_square: Floats
-    square_by_square: Floats
-
-
-class _TermSums(NamedTuple):
-    """The sums of one term, and of its products. Each has a column for each parameter."""
-
-    plain: Floats
-    by_centre: Floats
-    by_square: Floats
-    by_itself: Floats
-
-
-class _Sums(NamedTuple):
-    """All the sums. The indices and their variances are polynomials in the means of these."""
-
-    base: _BaseSums
-    # The change of the output from A to AB; that times b; and the square of the change.
-    change: _TermSums
-    weighted: _TermSums
-    squared: _TermSums
-    change_by_weighted: Floats
-
-    def to_columns(self) -> list[Floats]:
-        return [*self.base, *self.change, *self.weighted, *self.squared, self.change_by_weighted]
-
-    @classmethod
-    def from_columns(cls, columns: Floats, parameters: int) -> "_Sums":
-        """Read back what `to_columns` laid out."""
-        per_base = len(_BaseSums._fields)
-        per_term = len(_TermSums._fields)
-        base, terms, product = np.split(columns, [per_base, -parameters], axis=-1)
-        change, weighted, squared = (
-            _TermSums(*np.split(term, per_term, axis=-1)) for term in np.split(terms, 3, axis=-1)
-        )
-        return cls(
-            _BaseSums(*np.split(base, per_base, axis=-1)), change, weighted, squared, product
-        )
+_INDICES = (
+    Statistic("S1", "first-order Sobol index", BY_PARAMETER, has_units=False),
+    Statistic("ST", "total Sobol index", BY_PARAMETER, has_units=False),
+    Statistic(
+        "S1_conf", "95% half-width of the first-order Sobol index", BY_PARAMETER, has_units=False
+    ),
+    Statistic("ST_conf", "95% half-width of the total Sobol index", BY_PARAMETER, has_units=False),
+)
+_SECOND_ORDER = (
+    Statistic("S2", "second-order Sobol index", BY_PAIR, has_units=False, is_later=True),
+    Statistic(
+        "S2_conf",
+        "95% half-width of the second-order Sobol index",
+        BY_PAIR,
+        has_units=False,
+        is_later=True,
+    ),
+)
+_MOMENTS = (
+    Statistic("mean", "mean", is_later=True),
+    Statistic("sd", "standard deviation", is_later=True),
+)
 
 
 class Sobol(Method):
-    """First-order and total indices: the shares of an output's variance due to each parameter."""
+    """The shares of an output's variance that are due to each factor, and to each pair of them."""
 
-    statistics = (
-        Statistic("S1", "first-order Sobol index", BY_PARAMETER, has_units=False),
-        Statistic("ST", "total Sobol index", BY_PARAMETER, has_units=False),
-        Statistic(
-            "S1_conf",
-            "95% half-width of the first-order Sobol index",
-            BY_PARAMETER,
-            has_units=False,
-        ),
-        Statistic(
-            "ST_conf", "95% half-width of the total Sobol index", BY_PARAMETER, has_units=False
-        ),
-    )
+    title = "Sobol's method"
+    options = frozenset({"replicates", "second_order", "groups"})
+    takes_correlation = True
 
-    def group(self, parameters: int) -> int:
-        return parameters + 2
+    def statistics(self, design: "Design") -> tuple[Statistic, ...]:
+        if design.second_order:
+            return (*_INDICES, *_SECOND_ORDER, *_MOMENTS)
+        return (*_INDICES, *_MOMENTS)
+
+    def group(self, design: "Design") -> int:
+        mixtures = 2 if design.second_order else 1
+        return design.replicates * (mixtures * len(design.factors) + 2)
+
+    def columns(self, design: "Design") -> int:
+        return design.replicates * column_count(len(design.factors), design.second_order)
 
     def note_on(self, n: int) -> str:
         if n.bit_count() == 1:
@@ -110,178 +84,95 @@ class Sobol(Method):
         return f"Sobol indices converge best if n is a power of 2, like {2 ** n.bit_length()}."
 
     def prepared(self, design: "Design") -> "Design":
-        """The design, with the sequence's direction numbers as its table."""
+        """The design, with the sequences' direction numbers as its table."""
         dimensions = 2 * len(design.distributions)
-        return replace(design, table=_directions(dimensions, design.seed, design.n))
+        table = scrambled_directions(dimensions, design.seed, design.n, design.replicates)
+        return replace(design, table=table)
 
-    def draw(self, design: "Design", start: int, stop: int) -> Draw:
-        """Each parameter's value from A in every row of a group, but for its own AB and for B."""
+    def shares(self, design: "Design", start: int, stop: int) -> Shares:
+        """Each parameter's shares in each replicate's A and B, and which an evaluation takes."""
         assert design.table is not None
-        shares = _sequence(design.table, start, stop)
-        count = len(design.distributions)
-        values = {}
-        for index, (name, distribution) in enumerate(design.distributions.items()):
-            a_and_b = distribution.quantiles(shares[[index, index + count]])
-            rows_from_b = (index + 1, count + 1)
-            values[name] = a_and_b[[1 if row in rows_from_b else 0 for row in range(count + 2)]]
-        return Draw(values)
+        points = sequence_points(design.table, start, stop)
+        # By parameter, then the A and the B of each replicate, then base sample.
+        distinct = points.reshape(2 * design.replicates, len(design.distributions), -1)
+        distinct = distinct.swapaxes(0, 1)
+        design.correlate(distinct)
 
-    def sum_up(self, samples: Samples, first: Samples) -> Summed:
-        """The `_Sums` of the samples, measured from the output at the very first A."""
-        y = samples.y
-        at_a = y[..., :1, :]
-        at_ab = y[..., 1:-1, :]
-        at_b = y[..., -1:, :]
+        is_own = np.equal.outer(design.factor_numbers, range(len(design.factors)))
+        mixtures = [is_own, ~is_own] if design.second_order else [is_own]
+        never = np.zeros((len(is_own), 1), bool)
+        is_from_b = np.hstack([never, *mixtures, ~never])
+        rows_of_a = 2 * np.arange(design.replicates)[:, np.newaxis]
+        picks = (rows_of_a + is_from_b[:, np.newaxis]).reshape(len(is_own), -1)
+        return Shares(distinct, picks)
+
+    def sum_up(self, design: "Design", samples: Samples, first: Samples) -> Summed:
+        """Each replicate's `SobolSums` in turn, measured from the output at the very first A."""
+        *points, _, base_samples = samples.y.shape
+        y = samples.y.reshape(*points, design.replicates, -1, base_samples)
         origin = first.y[..., :1, :]
-        a = at_a - origin
-        b = at_b - origin
-        centre = (a + b) / 2
-        square = (a * a + b * b) / 2
-        base = _BaseSums(
-            a=a.sum(-1),
-            centre=centre.sum(-1),
-            square=square.sum(-1),
-            centre_by_centre=sum_of_products(centre, centre),
-            centre_by_square=sum_of_products(centre, square),
-            square_by_square=sum_of_products(square, square),
-        )
-
-        # The three terms share one array, so that each kind of sum is one call for all of them.
-        terms = np.empty((*y.shape[:-2], 3, *at_ab.shape[-2:]))
-        change = np.subtract(at_ab, at_a, out=terms[..., 0, :, :])
-        weighted = np.multiply(change, b, out=terms[..., 1, :, :])
-        np.square(change, out=terms[..., 2, :, :])
-        of_all = _TermSums(
-            plain=terms.sum(-1),
-            by_centre=sum_of_products(terms, centre[..., np.newaxis, :]),
-            by_square=sum_of_products(terms, square[..., np.newaxis, :]),
-            by_itself=sum_of_products(terms, terms),
-        )
-        of_change, of_weighted, of_squared = (
-            _TermSums._make(total[..., term, :] for total in of_all) for term in range(3)
-        )
-        sums = _Sums(base, of_change, of_weighted, of_squared, sum_of_products(change, weighted))
-        return Summed(sums.to_columns(), origin[..., 0])
+        sums = sum_samples(y, origin[..., np.newaxis], len(design.factors))
+        return Summed([sums.to_columns().reshape(*points, -1)], origin[..., 0])
 
     def estimate(self, design: "Design", subject: Subject, summary: Summary) -> Estimate:
-        """Saltelli's (2010) first-order index and Jansen's total index, with their intervals.
-
-        Each is the mean of some term u over the variance, which is the mean of a term v. By the
-        delta method its own variance is that of (u - index v)/variance, over n.
-        """
+        """The indices with their intervals, and the output's mean and standard deviation."""
         n = design.n
-        means = _Sums.from_columns(summary.means, len(design.distributions))
-        variance = means.base.square - means.base.centre**2
-        v_squared = _mean_of_v_squared(means.base)
+        factors = len(design.factors)
+        columns = summary.means.reshape(*summary.means.shape[:-1], design.replicates, -1)
+        means = SobolSums.from_columns(columns, factors)
         indices = {}
         intervals = {}
-        for suffix, term in (("S1", _first_order_term(means)), ("ST", _total_term(means))):
-            index = term.u / variance
-            spread = np.maximum(term.u_squared - 2 * index * term.u_by_v + index**2 * v_squared, 0)
-            indices[suffix] = index
-            intervals[f"{suffix}_conf"] = NORMAL_95 * np.sqrt(spread / n) / variance
+        for suffix, term in index_terms(means).items():
+            indices[suffix], intervals[f"{suffix}_conf"] = _index(term, means.base, design)
 
+        pooled = SobolSums.from_columns(columns.mean(_REPLICATE_AXIS), factors)
+        variance = pooled.base.variance
         # An outlier among the AB leaves the variance alone, but rules an index.
-        squared = means.squared
+        squared = pooled.squared
         few_changes = of_leader(count_if_few(squared.plain, squared.by_itself, n, n), squared.plain)
         span = summary.span
+        # Every replicate's index is divided by a variance of its own.
+        least_variance = means.base.variance.min(_REPLICATE_AXIS)
         ranking = Ranking(
             indices,
             intervals,
-            missed_jump=np.minimum(3 / n * span**2 / (2 * variance), 1.0),
-            few=np.fmin(count_if_few(variance, v_squared, n, 2 * n), few_changes),
-            is_unseen=summary.varies & (variance / span <= _NO_DEVIATION**2 * span),
+            missed_jump=np.minimum(3 / (n * design.replicates) * span**2 / (2 * variance), 1.0),
+            few=np.fmin(count_if_few(variance, pooled.base.v_squared, n, 2 * n), few_changes),
+            is_unseen=summary.varies & (least_variance / span <= _NO_DEVIATION**2 * span),
+            of_pairs=("S2_conf",),
         )
-        return checked_ranking(ranking, subject, summary)
+        estimate = checked_ranking(ranking, subject, summary)
+        moments = _moments(pooled.base, summary, 2 * n * design.replicates)
+        return estimate._replace(statistics=estimate.statistics | moments)
 
 
-class _IndexTerm(NamedTuple):
-    """The means of an index's term u, of u v, and of u^2."""
+def _index(term: IndexTerm, base: BaseSums, design: "Design") -> tuple[Floats, Floats]:
+    """An index, which is the mean of those of the replicates, and the half-width of its interval.
 
-    u: Floats
-    u_by_v: Floats
-    u_squared: Floats
-
-
-def _first_order_term(means: _Sums) -> _IndexTerm:
-    """The term u = (b - mean) change. As in SALib, that is the mean of all the outputs."""
-    base, change, weighted, _, change_by_weighted = means
-    members = change.plain.shape[-1] + 2
-    mean = (2 * base.centre + (base.a + change.plain).sum(-1, keepdims=True)) / members
-    return _IndexTerm(
-        u=weighted.plain - mean * change.plain,
-        u_by_v=_mean_by_v(weighted, base) - mean * _mean_by_v(change, base),
-        u_squared=weighted.by_itself - 2 * mean * change_by_weighted + mean**2 * change.by_itself,
-    )
-
-
-def _total_term(means: _Sums) -> _IndexTerm:
-    """The term u = change^2/2."""
-    return _IndexTerm(
-        u=means.squared.plain / 2,
-        u_by_v=_mean_by_v(means.squared, means.base) / 2,
-        u_squared=means.squared.by_itself / 4,
-    )
-
-
-def _mean_by_v(term: _TermSums, base: _BaseSums) -> Floats:
-    """The mean of a term times v = square - 2 m centre + m^2, where m is the mean of centre."""
-    return term.by_square - 2 * base.centre * term.by_centre + base.centre**2 * term.plain
-
-
-def _mean_of_v_squared(base: _BaseSums) -> Floats:
-    """The mean of v^2, with v as in `_mean_by_v`."""
-    m = base.centre
-    mean = base.square_by_square - 4 * m * base.centre_by_square + 4 * m**2 * base.centre_by_centre
-    return mean + (2 * m**2 * base.square - 3 * m**4)
-
-
-def _sequence(directions: NDArray[np.uint32], start: int, stop: int) -> Floats:
-    """These points of the Sobol sequence, with a row for each dimension."""
-    # A point is the very first, changed by the direction of each bit in its number's Gray code.
-    gray_code = start ^ (start >> 1)
-    bits = [bit for bit in range(_BITS) if (gray_code >> bit) & 1]
-    at_start = np.bitwise_xor.reduce(directions[:, [*bits, -1]], axis=1, keepdims=True)
-    # So each differs from the one before by the direction of its number's lowest set bit.
-    numbers = np.arange(start + 1, stop)
-    lowest_bits = np.bitwise_count((numbers & -numbers) - 1)
-    points = np.bitwise_xor.accumulate(np.hstack([at_start, directions[:, lowest_bits]]), axis=1)
-    # A share of zero would lie at the very end of a normal's tail.
-    shares: Floats = np.maximum(points, 0.5) * 2.0**-_BITS
-    return shares
-
-
-@functools.lru_cache(maxsize=2)
-def _directions(dimensions: int, seed: int, n: int) -> NDArray[np.uint32]:
-    """The scrambled direction numbers of each dimension, and in the last column the first point.
-
-    SciPy keeps these private. Should it move them, `walked_directions` finds them, but in time n.
+    Replicates give Student's interval of their spread. A lone one has no spread, and its points are
+    taken as random: the index is the mean of u over that of v, and so by the delta method its
+    variance is that of (u - index v)/variance, over n.
     """
-    from scipy.stats import qmc
+    index = term.u / base.variance
+    replicates = design.replicates
+    if replicates > 1:
+        error = index.std(_REPLICATE_AXIS, ddof=1) / math.sqrt(replicates)
+        return index.mean(_REPLICATE_AXIS), stdtrit(replicates - 1, 0.975) * error
+    spread = np.maximum(term.u_squared - 2 * index * term.u_by_v + index**2 * base.v_squared, 0)
+    interval = NORMAL_95 * np.sqrt(spread / design.n) / base.variance
+    return index.squeeze(_REPLICATE_AXIS), interval.squeeze(_REPLICATE_AXIS)
 
-    engine = qmc.Sobol(dimensions, seed=seed, bits=_BITS)
-    if hasattr(engine, "_sv") and hasattr(engine, "_shift"):
-        return np.column_stack([engine._sv, engine._shift]).astype(np.uint32)
-    return walked_directions(engine, n)
 
+def _moments(base: BaseSums, summary: Summary, count: int) -> dict[str, Floats]:
+    """The mean and the standard deviation of the ``count`` outputs at every A and B.
 
-def walked_directions(engine: "qmc.Sobol", n: int) -> NDArray[np.uint32]:
-    """The direction numbers that n points need, from a fresh engine's own points.
-
-    The direction of a bit is the step from point 2^bit - 1 to point 2^bit.
+    An output that varied only among the other evaluations has none, since it is not constant.
     """
-
-    def next_point() -> NDArray[np.uint32]:
-        return np.asarray(engine.random(1)[0] * 2**_BITS).astype(np.uint32)
-
-    directions = np.zeros((engine.d, _BITS + 1), np.uint32)
-    before = next_point()
-    directions[:, -1] = before
-    for bit in range((n - 1).bit_length()):
-        if bit > 1:
-            engine.fast_forward(2 ** (bit - 1) - 2)
-            before = next_point()
-        point = next_point()
-        directions[:, bit] = point ^ before
-        before = point
-    return directions
+    span = summary.span
+    is_unseen = summary.varies & (base.variance / span <= _NO_DEVIATION**2 * span)
+    moments = {
+        "mean": summary.origin + base.centre,
+        "sd": np.sqrt(np.maximum(base.variance, 0) * count / (count - 1)),
+    }
+    is_valid = summary.is_finite & ~is_unseen
+    return {suffix: np.where(is_valid, x, np.nan)[..., 0] for suffix, x in moments.items()}

@@ -47,6 +47,8 @@ FAILED_SHARE = "failed_share"
 FAILED_LOW = "failed_low"
 FAILED_HIGH = "failed_high"
 _FAILURES = (FAILED_SHARE, FAILED_LOW, FAILED_HIGH)
+# The attribute of a statistic that is newer than release 0.2.0, and so is listed last.
+LATER_STATISTIC = "listed_last"
 ANALYSIS_STATUS = "analysis_status"
 _STATUSES = (ANALYSIS_STATUS, "status")
 # The statistics that have a worst case, and so must be known even by their names alone.

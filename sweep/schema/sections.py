@@ -176,11 +176,25 @@ class ClusterSpec(Spec):
     options: dict[str, Any] = {}
 
 
+def _sizes(value: object) -> object:
+    """A whole number from 2 up, or a list of them. Other values are refused."""
+    numbers = value if isinstance(value, list) else [value]
+    if not numbers:
+        raise ValueError("the list is empty")
+    for number in map(_whole, numbers):
+        # By its exact type, because a bool is an int too.
+        if type(number) is not int:
+            raise ValueError("Input should be a valid integer, or a list of them")
+        if number < 2:
+            raise ValueError("Input should be greater than or equal to 2")
+    return [_whole(x) for x in value] if isinstance(value, list) else _whole(value)
+
+
 class SamplingSpec(Spec):
     """[sampling]: how the distributions are sampled."""
 
     method: Annotated[str, _WORD]
-    n: Annotated[int, Field(ge=2), BeforeValidator(_whole)]
+    n: Annotated[int | list[int], BeforeValidator(_sizes)]
     seed: Annotated[int, Field(ge=0)] = 0
     quantiles: Annotated[list[Annotated[float, Field(gt=0, lt=1)]], Field(min_length=1)] = [
         0.05,
@@ -189,6 +203,11 @@ class SamplingSpec(Spec):
     ]
     correlation: list[Any] | None = None
     keep_samples: bool | None = None
+    replicates: Annotated[int, Field(ge=1, le=1000), BeforeValidator(_whole)] | None = None
+    second_order: bool | None = None
+    groups: dict[str, Any] | None = None
+    # With more, the second level would lie about where the first is moved to, in a normal's tail.
+    levels: Annotated[int, Field(ge=2, le=100), BeforeValidator(_whole)] | None = None
 
 
 class SolveSpec(Spec):

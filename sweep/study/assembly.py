@@ -23,7 +23,7 @@ from .definitions import check_statistics, formulas_in
 from .graph import Graph
 from .input_effects import with_effects_checked
 from .names import Names
-from .sampling import check_noise
+from .sampling import check_dimensions, check_noise
 from .steps import DrawStep
 from .study import Solve, Study
 from .sweep_plan import plan_sweeps
@@ -94,6 +94,8 @@ def assemble(inputs: CheckedInputs, on_request: bool) -> Study:
         solve=solve,
         design=inputs.design,
     )
+    if study.design is not None:
+        check_dimensions(study.design, {*known, *inputs.sizes, *study.labels, *study.definitions})
     return with_effects_checked(study, model_values, inputs.tables.logged)
 
 

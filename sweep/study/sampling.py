@@ -1,21 +1,26 @@
 """The [sampling] table, checked and made into a design."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ..models.model import Model
 from ..sampling.design import Design
+from ..sampling.method import BY_INPUT, BY_PAIR, BY_SIZE
 from ..sampling.registry import METHODS
 from ..schema.quantities import Parameter
 from ..schema.sections import SamplingSpec, validate_section
 from ..util.messages import InputError, either, log_note
 from .correlation import with_correlation
 from .distributions import read_distributions
+from .groups import check_correlated_within, read_groups
 
 # A Sobol sequence of 30 bits has a few more points than this.
 LARGEST_N = 1_000_000_000
 _MOST_UNCERTAIN = 250
+_MOST_SIZES = 100
+# Of the drawn values in one base sample, of which a worker holds several at once.
+_MOST_IN_BASE_SAMPLE = 2_000_000
 
 
 class Sampling(NamedTuple):
@@ -41,24 +46,33 @@ def read_design(
             f"with method = {methods}, and n."
         )
     spec = validate_section(SamplingSpec, sampling, "[sampling]")
-    _check_sampling(spec, len(tables))
-    note = METHODS[spec.method].note_on(spec.n)
-    if note:
-        log_note(f"Note: {note}")
+    sizes = sorted(set(spec.n)) if isinstance(spec.n, list) else [spec.n]
+    _check_sampling(spec, sizes, len(tables))
+    _check_options(spec)
+    notes = [note for note in map(METHODS[spec.method].note_on, sizes) if note]
+    if notes:
+        log_note(f"Note: {notes[-1]}")
 
     distributions = read_distributions(quantities, tables, models)
     design = Design(
         method=spec.method,
-        n=spec.n,
+        n=sizes[-1],
         seed=spec.seed,
         distributions=distributions.by_name,
         quantiles=tuple(sorted(set(spec.quantiles))),
         keeps_samples=bool(spec.keep_samples),
+        sizes=tuple(sizes) if isinstance(spec.n, list) else (),
+        replicates=spec.replicates or Design.replicates,
+        second_order=bool(spec.second_order),
+        groups=read_groups(spec.groups or {}, distributions.by_name),
+        levels=spec.levels or Design.levels,
     )
+    _check_design(design)
     if spec.keep_samples is None:
         design = replace(design, keeps_samples=design.is_small)
     if spec.correlation:
         design = with_correlation(design, spec.correlation)
+        check_correlated_within(design)
     return Sampling(design, distributions.tables, spec.model_dump(exclude_none=True))
 
 
@@ -74,7 +88,59 @@ def check_noise(design: Design, sampled_models: Sequence[Model]) -> None:
             )
 
 
-def _check_sampling(spec: SamplingSpec, uncertain: int) -> None:
+def check_dimensions(design: Design, taken: Collection[str]) -> None:
+    """Refuse a study whose own names include a dimension that its statistics need."""
+    needs = {}
+    if design.sizes:
+        needs[BY_SIZE] = "A list of n"
+    if design.second_order:
+        needs[BY_PAIR] = "second_order"
+    if design.groups:
+        needs[BY_INPUT] = "groups"
+    for dim, option in needs.items():
+        if dim in taken:
+            raise InputError(
+                f"{option} in [sampling] gives the result a dimension {dim}, but the study has "
+                f"its own {dim}. Give yours another name."
+            )
+
+
+def _check_options(spec: SamplingSpec) -> None:
+    """Refuse an option that the method does not have, and an odd number of levels."""
+    is_asked_for = {
+        "replicates": spec.replicates not in (None, 1),
+        "second_order": bool(spec.second_order),
+        "groups": bool(spec.groups),
+        "levels": spec.levels is not None,
+    }
+    for key, is_asked in is_asked_for.items():
+        if is_asked and key not in METHODS[spec.method].options:
+            methods = either([f'"{name}"' for name, x in METHODS.items() if key in x.options])
+            message = f'{key} in [sampling] needs method = {methods}, not "{spec.method}".'
+            if key == "replicates":
+                message += " That method's samples are independent already: raise n instead."
+            raise InputError(message)
+    if spec.levels is not None and spec.levels % 2:
+        raise InputError(
+            f"levels = {spec.levels} in [sampling] must be an even number, or the steps would not "
+            "reach every level equally often."
+        )
+
+
+def _check_design(design: Design) -> None:
+    """Refuse pairs where there are none, and a base sample that is too large to draw."""
+    if design.second_order and len(design.factors) < 2:
+        raise InputError(
+            "second_order in [sampling] needs at least two distributions that are not in one group."
+        )
+    if design.group * len(design.distributions) > _MOST_IN_BASE_SAMPLE:
+        raise InputError(
+            f"replicates = {design.replicates} in [sampling] is too many for "
+            f"{len(design.distributions)} distributions. Lower it, and raise n."
+        )
+
+
+def _check_sampling(spec: SamplingSpec, sizes: Sequence[int], uncertain: int) -> None:
     """Refuse an unknown method, no distribution or too many, or too many samples."""
     if spec.method not in METHODS:
         methods = either([repr(name) for name in METHODS])
@@ -86,7 +152,12 @@ def _check_sampling(spec: SamplingSpec, uncertain: int) -> None:
             f"This study has {uncertain:,} distributions, and the limit of [sampling] is "
             f"{_MOST_UNCERTAIN}. Give single values to those that matter least."
         )
-    if spec.n > LARGEST_N:
+    if sizes[-1] > LARGEST_N:
         raise InputError(
-            f"n = {spec.n:,} in [sampling] is over the limit of {LARGEST_N:,}. Lower n."
+            f"n = {sizes[-1]:,} in [sampling] is over the limit of {LARGEST_N:,}. Lower n."
+        )
+    if len(sizes) > _MOST_SIZES:
+        raise InputError(
+            f"n in [sampling] lists {len(sizes):,} sizes, and the limit is {_MOST_SIZES}. "
+            "Sizes that double show convergence best."
         )

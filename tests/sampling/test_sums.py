@@ -14,7 +14,7 @@ from scipy.stats import qmc
 import earthsweep as es
 from earthsweep.engine import block_size
 from earthsweep.sampling import design, quantiles
-from earthsweep.sampling.sobol import walked_directions
+from earthsweep.sampling.sequence import walked_directions
 from earthsweep.schema.quantities import Parameter
 from earthsweep.study import sampling
 
