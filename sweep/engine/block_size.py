@@ -42,6 +42,10 @@ _SAMPLE_SECONDS = 1e-8
 _SHARING_POINTS = 16
 # At most so many points, which differ only in their formulas, share one run of the models.
 _MOST_TOGETHER = 64
+# NumPy adds up to so many terms in one order, whatever other points are summed beside them.
+_SUMMED_AT_ONCE = 8192
+# A study is cut into no more blocks than this for the sake of its sums' last bits.
+_MOST_CUT_AS_TYPED = 2048
 
 
 def stored_grids(study: Study, most_blocks: int | None = None) -> list[Grid]:
@@ -130,8 +134,7 @@ class _Cutter:
             block_shape = self._plain_shape(workers, most_bytes)
             working_bytes = math.prod(block_shape) * self.working_per_point
         else:
-            piece = self._piece_size(self.design)
-            block_shape = self._sampled_shape(self.design, piece)
+            piece, block_shape = self._sampled_cuts(self.design)
             working_bytes = _PIECE_BYTES
             if self.is_stored:
                 working_bytes += _BYTES_WITH_COPY * self.values_per_point * math.prod(block_shape)
@@ -216,6 +219,27 @@ class _Cutter:
         grow(trailing, min(budget, _SHORTEST_RUN))
         grow(shared + trailing, budget)
         return tuple(extents.values())
+
+    def _sampled_cuts(self, design: "Design") -> tuple[PieceSize, tuple[int, ...]]:
+        """The size of a piece of samples, and the shape of a block.
+
+        The last bits of a sum depend on those. So each point of an axis along which a distribution
+        moves is cut as the study with its numbers typed would be, if the blocks stay few enough.
+        """
+        piece = self._piece_size(design)
+        cuts = (piece, self._sampled_shape(design, piece))
+        sizes = self.sweep.sizes
+        is_one_piece = piece.base_samples * design.group == sizes["sample"]
+        if not self.sweep.moving_dims or (is_one_piece and piece.base_samples <= _SUMMED_AT_ONCE):
+            return cuts
+        typed = _Cutter(self.sweep.at_one_distribution(), design, self.most_blocks)
+        piece, typed_shape = typed._sampled_cuts(design)
+        extents = dict(zip(typed.sweep.sizes, typed_shape, strict=True))
+        shape = tuple(extents.get(dim, 1) for dim in sizes)
+        blocks = math.prod(map(divide_up, sizes.values(), shape))
+        if blocks > min(_MOST_CUT_AS_TYPED, self.most_blocks or _MOST_CUT_AS_TYPED):
+            return cuts
+        return piece, shape
 
     def _piece_size(self, design: "Design") -> PieceSize:
         """The base samples and the points that are computed at once."""

@@ -326,6 +326,7 @@ class Graph:
         nodes = [node for node in needed if node in self.models]
         sizes_of_models = self.sizes_of(nodes) if nodes else sizes
         shared = [dim for node in nodes for dim in self.models[node].shares_search_along]
+        moving = self.sizes_of(x for x in self.order(nodes) if x in self._draws)
         cost = self._cost(needed)
         slow_models = [self.models[node] for node in nodes if self.models[node].is_slow]
         return Sweep(
@@ -339,4 +340,5 @@ class Graph:
             slow_seconds_per_point=sum(map(self._seconds_of, slow_models)),
             formula_only_dims=tuple(dim for dim in sizes if dim not in sizes_of_models),
             shared_search_dims=tuple(dim for dim in dict.fromkeys(shared) if dim in sizes),
+            moving_dims=tuple(dim for dim in moving if dim != "sample"),
         )

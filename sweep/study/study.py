@@ -4,7 +4,7 @@ import functools
 import hashlib
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..inputs.formula_parser import Formula
@@ -90,6 +90,8 @@ class Sweep:
     # block should span both.
     formula_only_dims: tuple[str, ...] = ()
     shared_search_dims: tuple[str, ...] = ()
+    # Axes along which the distribution of a model's input moves.
+    moving_dims: tuple[str, ...] = ()
     # Sampled formulas of inputs, of which it keeps the statistics and no values.
     analysed_inputs: Mapping[str, Variable] = field(default_factory=dict)
 
@@ -121,6 +123,17 @@ class Sweep:
             for name, variable in self.computed.items()
             if not variable.holds_codes and not variable.is_coordinate
         }
+
+    def at_one_distribution(self) -> "Sweep":
+        """The sweep without its ``moving_dims``, at the first point of each."""
+        values = dict(self.values)
+        for name, (dims, data) in self.values.items():
+            if any(dim in self.moving_dims for dim in dims):
+                index = tuple(0 if dim in self.moving_dims else slice(None) for dim in dims)
+                others = tuple(dim for dim in dims if dim not in self.moving_dims)
+                values[name] = Values(others, data[(*index, ...)])
+        sizes = {dim: size for dim, size in self.sizes.items() if dim not in self.moving_dims}
+        return replace(self, values=values, sizes=sizes, moving_dims=())
 
     def sizes_of(self, name: str) -> dict[str, int]:
         """The axes of one variable: the sweep's, and then the depths if it is a profile."""
