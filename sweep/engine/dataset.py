@@ -18,6 +18,7 @@ from ..study.study import Study, Sweep, Variable, statement_of
 from ..util.arrays import Array
 from .block_size import lined_up
 from .evaluate_steps import run_steps
+from .library_versions import library_versions
 from .reasons import STATUS_TYPE
 from .study_text import distribution_text, study_text
 
@@ -231,6 +232,7 @@ def _global_attributes(study: Study) -> Attributes:
         "history": f"Computed by earthsweep {__version__} from the study in the attribute study.",
         "format_version": FORMAT_VERSION,
         "earthsweep_version": __version__,
+        "library_versions": library_versions(),
         "models": " ".join(model.name for model in models),
         "source": "\n".join(f"{model.name}: {model.source}" for model in models),
         "sign_conventions": CONVENTIONS,
