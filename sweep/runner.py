@@ -11,6 +11,7 @@ import xarray as xr
 
 from .engine.dataset import blank_result
 from .engine.executors.choice import Executor, Scheduler, open_executor
+from .engine.executors.client_output import ClientOutput
 from .engine.executors.local import thread_count
 from .engine.memory_limits import explaining_shortage, explains_shortage
 from .engine.slow_walls import check_count
@@ -122,15 +123,18 @@ class Job:
             for path in self.stored.other_studies():
                 refuse_to_replace(path, file.inputs, "Choose another --out.")
 
-    def dry_run(self, workers: int | None) -> str:
-        """Describe the grid, the size and the time. Nothing is written."""
-        cluster = self.file.cluster
-        if cluster is not None and not workers:
-            threads = cluster.jobs * cluster.cores
-        else:
-            threads = thread_count(workers)
+    def dry_run(self, workers: int | None, scheduler: "Scheduler | None" = None) -> str:
+        """Describe the grid, the size, the time and any job script. Nothing is written."""
+        threads = thread_count(workers)
+        job_script = []
+        if scheduler is None and self.file.cluster is not None:
+            from .engine.executors.batch_queue import preview_queue
+
+            cores, script = preview_queue(self.file.cluster, self._client_output())
+            threads = workers or cores
+            job_script.append(script)
         with self._explaining_disk_errors():
-            return describe_run(self.stored, threads)
+            return "\n\n".join([describe_run(self.stored, threads), *job_script])
 
     def run(
         self, scheduler: "Scheduler | None", workers: int | None, overwrite: bool, progress: bool
@@ -160,8 +164,14 @@ class Job:
         if scheduler is None and self.file.cluster is not None:
             from .engine.executors.batch_queue import queued_cluster
 
-            return queued_cluster(self.file.cluster)
+            return queued_cluster(self.file.cluster, self._client_output())
         return open_executor(scheduler, workers)
+
+    def _client_output(self) -> ClientOutput | None:
+        """The work whose blocks pass through this process, unless workers write their own."""
+        if not self.stored.format.is_assembled:
+            return None
+        return ClientOutput(self.file.study, self.stored.grids)
 
     def _complete_result(
         self, manifest: Manifest, executor: OpenExecutor, overwrite: bool, progress: bool

@@ -75,7 +75,7 @@ def run(
     ] = None,
     scheduler_file: Annotated[Path | None, typer.Option(help="A dask scheduler's file.")] = None,
     dry_run: Annotated[
-        bool, typer.Option("--dry-run", help="Print the grid, the size and the time, and stop.")
+        bool, typer.Option("--dry-run", help="Print the grid, size, time and job script, and stop.")
     ] = False,
     overwrite: Annotated[
         bool, typer.Option("--overwrite", help="Replace a different study's result.")
@@ -102,7 +102,7 @@ def run(
         storage["format"] = stored_as
     job = Job(load_study_or_result(study, parse_assignments(changes), storage, units), out)
     if dry_run:
-        print(job.dry_run(workers), flush=True)
+        print(job.dry_run(workers, scheduler or scheduler_file), flush=True)
         check_count(job.file.study)
         job.stored.check_disk()
         return

@@ -87,11 +87,13 @@ def test_options_merge_and_fit_the_queue():
     assert options["memory"] == "18GB"
     assert options_of()["memory"] == "2GB"
     assert options_of(kind="lsf", walltime="1-02:29:01")["walltime"] == "26:30"
-    assert options_of(kind="lsf", walltime="0:45")["walltime"] == "0:45"
+    with pytest.warns(es.InputWarning, match="ambiguous"):
+        assert options_of(kind="lsf", walltime="0:45")["walltime"] == "0:45"
     directives = options_of(kind="sge", cores=4, memory="8GiB")["job_extra_directives"]
-    assert directives == ["-pe smp 4", "-l mem_free=2048M"]
+    assert directives == ["-S /bin/bash", "-pe smp 4", "-l mem_free=2048M"]
     own = {"job_extra_directives": ["-pe shared 4"], "resource_spec": "h_vmem=3G"}
-    assert options_of(kind="sge", cores=4, options=own)["job_extra_directives"] == ["-pe shared 4"]
+    directives = options_of(kind="sge", cores=4, options=own)["job_extra_directives"]
+    assert directives == ["-pe shared 4", "-S /bin/bash"]
     with pytest.raises(es.InputError, match="interface"):
         options_of(host=None)
 
@@ -220,6 +222,28 @@ class TestRealSlurm:
         assert "Submitted 2 slurm job(s)" in done.stderr
         with es.run("study.toml", "threads", scheduler="threads") as expected:
             assert_same_bits(xr.load_dataset("out/result.nc"), expected)
+        wait_until(lambda: not listed_jobs("slurm"), 60)
+
+    def test_a_sites_file_is_followed_and_the_study_wins(self, monkeypatch):
+        Path("site").mkdir()
+        site = f"""
+        jobqueue:
+          slurm:
+            interface: lo
+            job-extra-directives: ["--time=5 --comment=site", "-p absent", "--mem-per-cpu=1500"]
+            job-script-prologue: ["scontrol show job $SLURM_JOB_ID > {Path.cwd()}/job.txt"]
+            scheduler-options: {{protocol: "tcp://"}}
+        """
+        write("site/jobqueue.yaml", site)
+        monkeypatch.setenv("DASK_CONFIG", str(Path("site").absolute()))
+        queues = subprocess.check_output(["sinfo", "--noheader", "--format=%R"], text=True)
+        table = f'[cluster]\nkind = "slurm"\nqueue = "{queues.split()[0]}"\nwalltime = "20min"\n'
+        done = command("run", write("study.toml", SHORT + table), "--out", "out")
+        assert done.returncode == 0, done.stderr
+        for text in ("TimeLimit=00:20:00", "Comment=site", "MinMemoryCPU=1500M"):
+            assert text in Path("job.txt").read_text()
+        (log,) = Path().glob("slurm-*.out")
+        assert re.search(r"Registered to: +tls://127", log.read_text())
         wait_until(lambda: not listed_jobs("slurm"), 60)
 
     def test_a_cancelled_job(self):

@@ -9,72 +9,73 @@ import distributed
 
 from ...schema.sections import ClusterSpec
 from ...util.messages import InputError, RunError, log_note
+from .client_output import ClientOutput
 from .dask_client import Cluster, connect
-from .job_options import JobOptions, job_options
+from .job_network import uses_tls
+from .job_options import job_options
+from .job_script import describe_job, explaining_refusal, jobqueue_classes
 from .queue_jobs import QueueJobs
-from .signals import interrupt_handler_kept, signals_as_interrupts
+from .signals import signals_as_interrupts
+from .site_settings import JobOptions
 
 if TYPE_CHECKING:
     from dask_jobqueue.core import JobQueueCluster
 
 
 @contextlib.contextmanager
-def queued_cluster(spec: ClusterSpec) -> Iterator[Cluster]:
+def queued_cluster(spec: ClusterSpec, output: ClientOutput | None = None) -> Iterator[Cluster]:
     """Start a scheduler and submit its jobs. However the block ends, the jobs are cancelled."""
-    options = job_options(spec)
+    options = _options_with_warnings(spec, output)
     cluster_class = _cluster_class(spec)
-    security = _security(spec, options)
+    security = _temporary_keys() if uses_tls(spec) else None
     options.pop("security", None)
     if security is not None:
         options |= {"security": security, "protocol": "tls://"}
     # dask-jobqueue must submit no job of its own.
     options.pop("n_workers", None)
-    try:
+    with explaining_refusal():
         cluster = cluster_class(**options)
-    except (TypeError, ValueError, RuntimeError, OSError) as error:
-        raise InputError(f"[cluster] was refused by dask-jobqueue: {error}") from None
     with cluster, signals_as_interrupts():
         jobs = QueueJobs(spec, cluster, _tls_environment(security))
         try:
             for _ in range(spec.jobs):
                 jobs.submit(tasks_finished=0)
-            log_note(f"Submitted {spec.jobs} {spec.kind} job(s) of {spec.cores} core(s).")
+            log_note(f"Submitted {spec.jobs} {spec.kind} job(s) of {options['cores']} core(s).")
             with connect(cluster.scheduler_address, security) as connected:
                 yield Cluster(connected.client, supervisor=jobs)
         finally:
             jobs.cancel_all()
 
 
+def preview_queue(spec: ClusterSpec, output: ClientOutput | None) -> tuple[int, str]:
+    """The cores of all the jobs, and the script of one. It warns as a real run would."""
+    options = _options_with_warnings(spec, output)
+    return spec.jobs * options["cores"], describe_job(spec, options)
+
+
+def _options_with_warnings(spec: ClusterSpec, output: ClientOutput | None) -> JobOptions:
+    """The options for dask-jobqueue. Warns if their jobs would wait for the client."""
+    options = job_options(spec)
+    if output is not None:
+        output.warn_if_held_back(spec.jobs * options["cores"])
+    return options
+
+
 def _cluster_class(spec: ClusterSpec) -> "type[JobQueueCluster]":
     """dask-jobqueue's class for this kind of queue. Raises if that cannot work here."""
-    try:
-        # Its import makes Ctrl-C exit the whole program, as if the run had succeeded.
-        with interrupt_handler_kept():
-            import dask_jobqueue
-    except ImportError:
-        raise InputError(
-            "[cluster] needs dask-jobqueue: install earthsweep with its 'cluster' extra, "
-            "or pass --scheduler threads to run on this machine."
-        ) from None
-    base = getattr(dask_jobqueue, f"{spec.kind.upper()}Cluster")
-    if not shutil.which(base.job_cls.submit_command):
+    base, job_class = jobqueue_classes(spec.kind)
+    submit_command = str(job_class.submit_command)
+    if not shutil.which(submit_command):
         raise RunError(
-            f"[cluster] asks for {spec.kind}, but there is no {base.job_cls.submit_command} "
+            f"[cluster] asks for {spec.kind}, but there is no {submit_command} "
             "here. Run on the cluster's login node, or pass --scheduler threads."
         )
     # The method that is overridden would write the workers' keys to files in the current folder.
     return type(base.__name__, (base,), {"_get_worker_security": lambda self, security: None})
 
 
-def _security(spec: ClusterSpec, options: JobOptions) -> distributed.Security | None:
-    """TLS keys for this run alone, unless the user turns TLS off or has chosen a protocol."""
-    wants_tls = options.get("security") if spec.security is None else spec.security
-    if not isinstance(wants_tls, bool | None):
-        raise InputError("security in [cluster] must be true or false.")
-    if wants_tls is None:
-        wants_tls = "protocol" not in options and "protocol" not in options["scheduler_options"]
-    if not wants_tls:
-        return None
+def _temporary_keys() -> distributed.Security:
+    """TLS keys for this run alone."""
     try:
         security: distributed.Security = distributed.Security.temporary()
     except ImportError:

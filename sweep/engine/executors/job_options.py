@@ -1,123 +1,179 @@
-"""A [cluster] table as dask-jobqueue's options, and what differs from one queue to another."""
+"""A [cluster] table as dask-jobqueue's options, and how to ask each queue for its jobs."""
 
 import getpass
 import math
 import re
 import subprocess
-from collections.abc import Mapping
-from typing import Any
-
-from dask.utils import parse_bytes
 
 from ...schema.sections import ClusterSpec
 from ...util.messages import InputError
-
-# Keyword arguments of dask-jobqueue, which has no types. A user may add any.
-JobOptions = dict[str, Any]
+from .directives import Requests, grid_engine_directives
+from .job_limits import memory_bytes, walltime_for, warn_of_unclear_walltime
+from .job_network import NO_DASHBOARD, scheduler_options, uses_tls
+from .site_settings import OLDER_NAMES, SITE_FILE, JobOptions, list_in, note_unused, site_settings
 
 # For Python and the compiler.
 _BASE_GIGABYTES = 1.5
 # For a thread's blocks and results.
 _GIGABYTES_PER_CORE = 0.5
-# Dask opens a port even without a dashboard, so it is kept to this machine.
-_NO_DASHBOARD = "127.0.0.1:0"
 COMMAND_TIMEOUT_SECONDS = 30
 # These queues go on listing a job that has ended or failed, on a line like this.
 _LINE_OF_ENDED_JOB = {"pbs": re.compile(r"\s[CFX]\s+\S+\s*$"), "sge": re.compile(r"\sE\w*qw\s")}
 
 
 def job_options(spec: ClusterSpec) -> JobOptions:
-    """The options for dask-jobqueue: ours, with the user's merged in."""
-    options: JobOptions = {
-        "cores": spec.cores,
-        "processes": 1,
-        "memory": spec.memory or _default_memory(spec.cores),
-        "walltime": spec.walltime,
-        "queue": spec.queue,
-        "interface": spec.interface,
-        "job_script_prologue": spec.prologue,
-        "job_name": "earthsweep",
-        "worker_extra_args": ["--no-dashboard", "--dashboard-address", _NO_DASHBOARD],
-        "scheduler_options": _scheduler_options(spec),
-    }
-    if spec.account:
-        key = "account" if spec.kind in ("slurm", "pbs") else "project"
-        options[key] = spec.account
+    """The options for dask-jobqueue: our defaults, then the site's settings, then the study's.
+
+    Lists are joined. dask-jobqueue itself reads the site's value of any option that is left out.
+    """
+    site = site_settings(spec.options.get("config_name") or spec.kind)
+    given = _given_by_study(spec)
+    defaults: JobOptions = {"cores": spec.cores, "processes": 1, "job_name": "earthsweep"}
     if spec.kind == "lsf":
-        options["walltime"] = _hours_and_minutes(spec.walltime)
         # LSF would send the logs by mail.
-        options["log_directory"] = "."
-    options = _merged(options, spec.options)
-    if spec.kind == "sge":
-        options["job_extra_directives"] = _grid_engine_directives(options)
+        defaults["log_directory"] = "."
+    options: JobOptions = {key: site.get(key, value) for key, value in defaults.items()} | given
+    for key in ("cores", "processes"):
+        if not isinstance(options[key], int) or options[key] < 1:
+            where = _source_of(key, given)
+            raise InputError(f"{key} = {options[key]!r} in {where} must be a count of 1 or more.")
+    if "processes" not in given:
+        # The site's number was chosen for its own cores, and may not divide the study's.
+        options["processes"] = math.gcd(options["processes"], options["cores"])
+    options.setdefault("memory", site.get("memory") or _default_memory(options["cores"]))
+    options["walltime"] = _walltime(spec, given, site)
+    options["scheduler_options"] = scheduler_options(spec, site)
+    options["job_script_prologue"] = [
+        *list_in(site, "job_script_prologue"),
+        *spec.prologue,
+        *list_in(given, "job_script_prologue"),
+    ]
+    options["worker_extra_args"] = [
+        *_site_worker_arguments(spec, given, site),
+        *["--no-dashboard", "--dashboard-address", NO_DASHBOARD],
+        *list_in(given, "worker_extra_args"),
+    ]
+    options |= _queue_requests(spec.kind, options, given, site)
+    for name in OLDER_NAMES.values():
+        # Their entries are taken already, and must not come back in place of an empty list.
+        if name in site or name in given:
+            options[name] = []
     return options
+
+
+def _given_by_study(spec: ClusterSpec) -> JobOptions:
+    """The options that the study really gives, without the defaults of its table."""
+    given: JobOptions = {}
+    for key in ("cores", "memory", "walltime", "queue", "account"):
+        if key in spec.model_fields_set and getattr(spec, key):
+            given[key] = getattr(spec, key)
+    if "account" in given and spec.kind in ("sge", "lsf"):
+        given["project"] = given.pop("account")
+    return given | spec.options
+
+
+def _source_of(key: str, given: JobOptions) -> str:
+    """Where a message should say that an option comes from."""
+    return "[cluster]" if key in given else SITE_FILE
 
 
 def _default_memory(cores: int) -> str:
     return f"{math.ceil(_BASE_GIGABYTES + _GIGABYTES_PER_CORE * cores)}GB"
 
 
-def _scheduler_options(spec: ClusterSpec) -> JobOptions:
-    """Where the scheduler listens, unless the user's own options say, and no dashboard."""
-    if (spec.host is None) == (spec.interface is None):
-        raise InputError(
-            '[cluster] needs one of interface = "ib0" and host = "ADDRESS": where on this machine '
-            "the workers reach the scheduler. Choose a network that only the cluster can see."
-        )
-    users_options = spec.options.get("scheduler_options", {})
-    if not isinstance(users_options, Mapping):
-        raise InputError("scheduler_options in [cluster] must be a table.")
-    no_dashboard = {"dashboard": False, "dashboard_address": _NO_DASHBOARD}
-    if "host" in users_options or "interface" in users_options:
-        return no_dashboard
-    if spec.host:
-        return {"host": spec.host, **no_dashboard}
-    return {"interface": spec.interface, **no_dashboard}
+def _walltime(spec: ClusterSpec, given: JobOptions, site: JobOptions) -> str:
+    """The job's walltime, in the queue's own form."""
+    walltime = str(given.get("walltime") or site.get("walltime") or spec.walltime)
+    # A site writes for one queue, and LSF has no clearer form than HH:MM.
+    is_sites_own_form = "walltime" not in given and spec.kind == "lsf" and ":" in walltime
+    if not is_sites_own_form:
+        warn_of_unclear_walltime(spec.kind, walltime, _source_of("walltime", given))
+    return walltime_for(spec.kind, walltime)
 
 
-def _merged(ours: Mapping[str, Any], theirs: Mapping[str, Any]) -> JobOptions:
-    """Both sets of options. Tables merge at every depth, lists join, and otherwise theirs win."""
-    merged = dict(ours)
-    for key, value in theirs.items():
-        if isinstance(value, Mapping) and isinstance(merged.get(key), Mapping):
-            merged[key] = _merged(merged[key], value)
-        elif isinstance(value, list) and isinstance(merged.get(key), list):
-            merged[key] = merged[key] + value
-        else:
-            merged[key] = value
-    return merged
+def _site_worker_arguments(spec: ClusterSpec, given: JobOptions, site: JobOptions) -> list[str]:
+    """The site's arguments for a worker, less any that would undo our security or the study."""
+    reasons = {"--dashboard-address": "a worker's web pages have no password"}
+    if uses_tls(spec):
+        for flag in ("--protocol", "--tls-ca-file", "--tls-cert", "--tls-key"):
+            reasons[flag] = "the run uses TLS with keys of its own"
+    for key, flag in (("cores", "--nthreads"), ("memory", "--memory-limit")):
+        if key in given:
+            reasons[flag] = f"the study gives its {key}"
+    # dask-jobqueue joins them with spaces, so a flag and its value may be one entry or two.
+    arguments = " ".join(list_in(site, "worker_extra_args"))
+    for flag, reason in reasons.items():
+        arguments, count = re.subn(rf"(?<!\S){flag}[= ]+\S+ ?", "", arguments)
+        if count:
+            note_unused(f"the workers' {flag}", reason)
+    return [arguments.strip()] if arguments else []
 
 
-def _hours_and_minutes(walltime: str) -> str:
-    """A time of [D-]HH:MM:SS rounded up to HH:MM, which is the longest form that LSF reads."""
-    fields = re.fullmatch(r"(?:(\d+)-)?(\d+):(\d+):(\d+)", walltime)
-    if fields is None:
-        return walltime
-    days, hours, minutes, seconds = map(int, fields.groups("0"))
-    total_minutes = (24 * days + hours) * 60 + minutes + math.ceil(seconds / 60)
-    return f"{total_minutes // 60:02}:{total_minutes % 60:02}"
-
-
-def _grid_engine_directives(options: JobOptions) -> list[str]:
-    """The user's directives, and requests for the cores and memory that those leave out.
-
-    dask-jobqueue asks SGE for neither. SGE counts memory for each core.
-    """
-    directives = list(options.get("job_extra_directives", ()))
+def _queue_requests(
+    kind: str, options: JobOptions, given: JobOptions, site: JobOptions
+) -> JobOptions:
+    """The options that decide the head of the script, where the site and the study may clash."""
     cores = options["cores"]
-    requests = " ".join([*directives, options.get("resource_spec") or ""])
-    if cores > 1 and not re.search(r"-pe\b", requests):
-        directives.append(f"-pe smp {cores}")
-    if "mem" not in requests:
-        try:
-            job_bytes = parse_bytes(options["memory"])
-        except ValueError as error:
-            raise InputError(f"memory in [cluster]: {error}") from None
-        directives.append(f"-l mem_free={math.ceil(job_bytes / cores / 2**20)}M")
-    return directives
+    job_bytes = memory_bytes(options["memory"], _source_of("memory", given))
+    own = list_in(given, "job_extra_directives")
+    requests = Requests(kind, _subjects_given(options, given, job_bytes), own, cores)
+    skipped = [*list_in(site, "job_directives_skip"), *list_in(given, "job_directives_skip")]
+    directives = [*requests.fitted(list_in(site, "job_extra_directives"), skipped), *own]
+    changes = _sizes_in_place_of_sites(given, site, job_bytes)
+    resources = given.get("resource_spec") or ""
+    if kind in ("pbs", "sge") and not resources and site.get("resource_spec"):
+        resources = requests.fitted_resources(str(site["resource_spec"]))
+        # If the study has replaced every one, None would bring the site's back.
+        walltime_resource = "walltime" if kind == "pbs" else "h_rt"
+        changes["resource_spec"] = resources or f"{walltime_resource}={options['walltime']}"
+    skipped += requests.displaced_lines(directives)
+    if "walltime" not in given and re.search(r"\b(walltime|h_rt)=", resources):
+        changes["walltime"] = re.split(r"\b(?:walltime|h_rt)=", resources)[1].partition(",")[0]
+    if kind == "sge":
+        directives += grid_engine_directives(directives, resources, cores, job_bytes)
+    return changes | {"job_extra_directives": directives, "job_directives_skip": skipped}
 
 
-def listed_jobs(kind: str) -> set[str] | None:
+def _subjects_given(options: JobOptions, given: JobOptions, job_bytes: int) -> dict[str, str | int]:
+    """What the study asks of the queue, under the names that `Requests` uses."""
+    sources = {
+        "queue": ("queue",),
+        "account": ("account", "project"),
+        "walltime": ("walltime",),
+        "cores": ("cores", "job_cpu", "ncpus"),
+        "job_name": ("job_name",),
+        "output": ("log_directory",),
+        "errors": ("log_directory",),
+        "resource_spec": ("resource_spec",),
+    }
+    subjects = {}
+    for subject, keys in sources.items():
+        for key in keys:
+            if key in given:
+                subjects[subject] = options[key]
+    if not given.keys().isdisjoint(("memory", "job_mem", "mem")):
+        subjects["memory"] = job_bytes
+    return subjects
+
+
+def _sizes_in_place_of_sites(given: JobOptions, site: JobOptions, job_bytes: int) -> JobOptions:
+    """Values for those of the site's options that would beat the study's cores and memory."""
+    sizes: JobOptions = {}
+    if "cores" in given:
+        sizes |= {"job_cpu": given["cores"], "ncpus": given["cores"]}
+    if "memory" in given:
+        # Slurm's is rounded as dask-jobqueue rounds it.
+        unit, unit_bytes = ("G", 2**30) if job_bytes >= 2**30 else ("M", 2**20)
+        sizes |= {"job_mem": f"{math.ceil(job_bytes / unit_bytes)}{unit}", "mem": job_bytes}
+    return {key: size for key, size in sizes.items() if key in site and key not in given}
+
+
+def cluster_arguments(cluster: str | None) -> list[str]:
+    """What sends one of Slurm's commands to the cluster that has a job."""
+    return [] if cluster is None else ["-M", cluster]
+
+
+def listed_jobs(kind: str, cluster: str | None = None) -> set[str] | None:
     """The numbers of the user's jobs that wait or run, or None if the queue does not say."""
     user = getpass.getuser()
     commands = {
@@ -128,7 +184,7 @@ def listed_jobs(kind: str) -> set[str] | None:
     }
     try:
         answer = subprocess.run(
-            commands[kind],
+            [*commands[kind], *cluster_arguments(cluster)],
             capture_output=True,
             text=True,
             timeout=COMMAND_TIMEOUT_SECONDS,

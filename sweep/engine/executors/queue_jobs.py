@@ -18,7 +18,9 @@ from typing import TYPE_CHECKING
 
 from ...schema.sections import ClusterSpec
 from ...util.messages import RunError, log_note
-from .job_options import COMMAND_TIMEOUT_SECONDS, listed_jobs
+from .directives import slurm_cluster
+from .job_options import COMMAND_TIMEOUT_SECONDS, cluster_arguments, listed_jobs
+from .job_script import JOB_NAME, keys_travel_in_script, worker_address
 from .signals import interrupts_deferred
 
 if TYPE_CHECKING:
@@ -44,6 +46,8 @@ class _Job:
     job_id: str
     # How many tasks had finished when it was submitted.
     tasks_finished_before: int
+    # The Slurm cluster that has it, if that is not simply the local one.
+    cluster: str | None = None
     # When its worker was last connected, or None if it never was.
     last_seen: float | None = None
     # How often in a row the queue has not listed it.
@@ -79,9 +83,8 @@ class QueueJobs:
         self._spec = spec
         self._cluster = cluster
         self._tls_environment = tls_environment
-        # The keys travel in the script, which needs no shared disk. But LSF shows its scripts to
-        # other users, so there they travel in the environment.
-        self._keys_in_script = spec.kind != "lsf"
+        self._keys_in_script = keys_travel_in_script(spec.kind)
+        self._address = worker_address(cluster.scheduler_address, cluster.scheduler_spec["options"])
         self._job_class: type[dask_jobqueue.core.Job] = cluster.new_spec["cls"]
         self._log_folder = Path(self._template("").log_directory or ".").absolute()
         self._live: list[_Job] = []
@@ -99,7 +102,7 @@ class QueueJobs:
 
     def submit(self, tasks_finished: int) -> None:
         """Submit one more job. Raises RunError if the queue refuses it."""
-        name = f"earthsweep-{self._submitted}"
+        name = JOB_NAME.format(self._submitted)
         template = self._template(name)
         self._submitted += 1
         # An interrupt must not fall between submitting a job and recording it.
@@ -109,7 +112,10 @@ class QueueJobs:
             if answer.returncode or accepted is None:
                 reason = " ".join((answer.stderr or answer.stdout).split()) or "it gave no reason"
                 raise RunError(f"The {self._spec.kind} queue refused the job: {reason}")
-            self._live.append(_Job(name, accepted["job_id"], tasks_finished))
+            job = _Job(name, accepted["job_id"], tasks_finished)
+            if self._spec.kind == "slurm":
+                job.cluster = slurm_cluster(answer.stdout, template.job_script())
+            self._live.append(job)
 
     def cancel_all(self) -> None:
         """Cancel every job. An interrupt waits until that is done."""
@@ -145,7 +151,7 @@ class QueueJobs:
             for variable, value in self._tls_environment.items():
                 prologue.append(f"export {variable}={shlex.quote(value)}")
         options = options | {"job_script_prologue": prologue}
-        return self._job_class(self._cluster.scheduler_address, name=name, **options)
+        return self._job_class(self._address, name=name, **options)
 
     def _run_submit_command(
         self, template: "dask_jobqueue.core.Job"
@@ -175,7 +181,8 @@ class QueueJobs:
 
     def _cancel(self, job: _Job) -> None:
         """Cancel a job if the queue still has it, and forget it."""
-        command = [*shlex.split(self._job_class.cancel_command), job.job_id]
+        command = shlex.split(self._job_class.cancel_command)
+        command += [*cluster_arguments(job.cluster), job.job_id]
         with contextlib.suppress(OSError, subprocess.TimeoutExpired):
             subprocess.run(
                 command,
@@ -192,9 +199,11 @@ class QueueJobs:
 
     def _ask_queue_about(self, absent: Sequence[_Job], now: float) -> None:
         """Note which of these jobs the queue no longer lists, and decide when to ask again."""
-        listed = listed_jobs(self._spec.kind)
-        if listed is not None:
-            for job in absent:
+        clusters = {job.cluster for job in absent}
+        listings = {cluster: listed_jobs(self._spec.kind, cluster) for cluster in clusters}
+        for job in absent:
+            listed = listings[job.cluster]
+            if listed is not None:
                 job.times_unlisted = 0 if job.number in listed else job.times_unlisted + 1
         if any(job.times_unlisted for job in absent):
             self._next_query = now + _SHORTEST_QUERY_SECONDS
