@@ -11,6 +11,7 @@ from ..schema.result import Role, inputs_read, role_of, units_of, warnings_of
 from ..util.arrays import contiguous_steps, rectangles
 from .envelope_notes import envelope_notes
 from .level_names import amount_text, point_names
+from .sampling_notes import sampling_notes
 from .view import SERIES, View
 from .view_meaning import meaning_notes
 from .wording import one_line, short_text
@@ -36,6 +37,7 @@ def notes_of(view: View, placed: Sequence[str], described: Sequence[str], room: 
         *(note for dim in dict.fromkeys(listed) for note in _inputs_along(view, dim, room)),
         *_formulas(view),
         *_uncertain(view),
+        *sampling_notes(view),
         *_measured_movement(view),
         *_not_taken(view, [*fixed, *placed]),
         *_blended(view),
