@@ -46,7 +46,8 @@ def chart(
     select: Select = None,
     envelope: Envelope = None,
     kind: Annotated[
-        str | None, typer.Option(help="line, contour, band, histogram or indices.")
+        str | None,
+        typer.Option(help="line, contour, band, histogram, indices, morris or convergence."),
     ] = None,
     value: Annotated[list[str] | None, typer.Option(help="The output to contour.")] = None,
     log: Annotated[list[str] | None, typer.Option(help="The logarithmic axis: x or y.")] = None,

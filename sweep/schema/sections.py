@@ -84,7 +84,9 @@ class Product(Spec):
 class ChartSpec(Product):
     """One [[chart]], or the keywords of `chart`."""
 
-    kind: Annotated[Literal["line", "contour", "band", "histogram", "indices"], _WORD] = "line"
+    kind: Annotated[
+        Literal["line", "contour", "band", "histogram", "indices", "morris", "convergence"], _WORD
+    ] = "line"
     x: str | None = None
     y: Names = []
     value: Names = []

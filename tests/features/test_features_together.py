@@ -19,6 +19,8 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import earthsweep as es
+from earthsweep.output.lettering import math_symbol
+from earthsweep.schema.quantities import PARAMETERS
 
 STATUSES = ["ok", "self_supporting", "caution", "no_solution", "invalid_input", "not_converged"]
 UNITS = {"K": "1", "thrust": "kN/m", "pressure": "kPa"}
@@ -298,10 +300,15 @@ def check_sampled_chart(study, result, name):
         (axes,) = es.chart(result, kind="indices", y=name, select=selection).axes
         statistic = "ST" if study.method == "sobol" else "sigma"
         indices = result[f"{name}_{statistic}"].isel(dict.fromkeys(dims, 0))
-        labels = [label.get_text() for label in axes.get_yticklabels()]
+        ours = [key for key in result.parameter.values if key in PARAMETERS]
+        symbols = {math_symbol(PARAMETERS[key].symbol): key for key in ours}
+        texts = [label.get_text() for label in axes.get_yticklabels()]
+        labels = [symbols.get(text, text) for text in texts]
         if axes.patches:
-            widths = [bar.get_width() for bar in axes.patches[2:]]
-            assert_close(widths, indices.sel(parameter=labels))
+            # An input that is not taken has no bar.
+            taken = [label for label in labels if label in indices.parameters.split()]
+            widths = [bar.get_width() for bar in axes.patches[len(taken) :]]
+            assert_close(widths, indices.sel(parameter=taken))
         return
     values = sampled_values(study, result, name, {})
     (axes,) = es.chart(result, kind="histogram", y=name, select=selection).axes

@@ -17,15 +17,18 @@ from ..level_names import setting_text
 from ..view import Position
 from ..wording import typeset, width_of
 from .contours import draw_contours
+from .convergence import draw_convergence
 from .fitting import fit_lettering, thin_numbers
+from .indices import draw_indices, extra_height, fit_parameters
 from .layout import Cut, Layout
 from .lines import draw_lines
 from .marks import draw_named_contours, label_axes, mark_depth
+from .morris import draw_morris, place_names
 from .notes import notes_under
 from .panels import Legend, curve_legend, first_position, true_depth, typeset_setting
 from .paper import arrange
 from .plan import named_ticks
-from .samples import draw_histogram, draw_indices
+from .samples import draw_histogram
 from .scales import Scales, apply_scales, shared_scales
 
 _DRAW_PANEL = {
@@ -34,6 +37,8 @@ _DRAW_PANEL = {
     "contour": draw_contours,
     "histogram": draw_histogram,
     "indices": draw_indices,
+    "morris": draw_morris,
+    "convergence": draw_convergence,
 }
 _HEADING_LETTERS_AN_INCH = 11.5
 _HEADING_LINE_INCHES = 0.16
@@ -149,7 +154,19 @@ def _draw_figure(layout: Layout, page: Position, book_scales: Scales | None) -> 
     if layout.spec.size or paper:
         for axes in figure.axes:
             thin_numbers(axes)
+    for axes, _ in panels:
+        fit_names(axes, layout)
     return figure
+
+
+def fit_names(axes: Axes, layout: Layout) -> None:
+    """Fit the names of parameters or sizes to a panel that has its final size."""
+    if layout.kind == "indices":
+        fit_parameters(axes, layout)
+    elif layout.kind == "morris":
+        place_names(axes)
+    elif layout.kind == "convergence":
+        thin_numbers(axes)
 
 
 def _height_of_names(layout: Layout, headings: list[str], panel_width: float) -> float:
@@ -159,7 +176,8 @@ def _height_of_names(layout: Layout, headings: list[str], panel_width: float) ->
     are_upright = len(ticks) * _SLANTED_NAME_INCHES > panel_width
     a_letter = _UPRIGHT_INCHES_A_LETTER if are_upright else _SLANTED_INCHES_A_LETTER
     extra_lines = max(heading.count("\n") for heading in headings)
-    return a_letter * longest_tick + _HEADING_LINE_INCHES * extra_lines
+    for_bars = extra_height(layout) if layout.kind == "indices" else 0
+    return a_letter * longest_tick + _HEADING_LINE_INCHES * extra_lines + for_bars
 
 
 def _fit_panels(figure: Figure, layout: Layout) -> bool:

@@ -14,6 +14,7 @@ from ...schema.result import is_status, units_of
 from ...schema.sections import ChartSpec
 from ...util.messages import InputError
 from ..captions import gaps_explained
+from ..sampled_view import SampledView
 from ..select import in_numbers
 from ..view import View
 
@@ -59,6 +60,33 @@ class Layout:
         return gaps_explained(self.view)
 
     @property
+    def sampled(self) -> SampledView:
+        """The view, in a chart that only a sampled result can have."""
+        assert isinstance(self.view, SampledView)
+        return self.view
+
+    @functools.cached_property
+    def parameter_order(self) -> list[int]:
+        """The parameters in one order for all panels and pages, the most influential first.
+
+        Each analysis has an equal say, whatever its unit.
+        """
+        view = self.view
+        influence = np.zeros(view.count(self.along))
+        is_taken = np.zeros(len(influence), bool)
+        for position in view.positions([dim for dim in view.sizes if dim not in self.along]):
+            values, _ = view.read(position, self.along)
+            is_taken |= np.isfinite(values)
+            known = np.where(np.isfinite(values), values, 0)
+            influence += known / (abs(known).sum() or 1)
+        return [int(index) for index in np.lexsort((-influence, ~is_taken))]
+
+    @property
+    def takes_log(self) -> bool:
+        """Whether its values can be on a logarithmic axis."""
+        return self.kind in ("line", "band", "morris", "convergence")
+
+    @property
     def curve_dims(self) -> list[str]:
         """The dimensions that tell the curves of one panel apart."""
         return [dim for dim in (self.hue, self.style) if dim]
@@ -86,7 +114,8 @@ class Layout:
     @property
     def value_letter(self) -> str:
         """The axis of the values of curves, histograms or bars."""
-        return "x" if self.is_downward or self.kind in ("histogram", "indices") else "y"
+        is_across = self.is_downward or self.kind in ("histogram", "indices", "morris")
+        return "x" if is_across else "y"
 
     @property
     def shared_letters(self) -> str:
@@ -141,7 +170,7 @@ class Layout:
             return view.coordinate(self.contour_dim(axis))
         if self.kind == "histogram":
             return view.variable() if axis == "x" else xr.DataArray(0.0, name="share")
-        if axis == self.value_letter:
+        if axis == self.value_letter or self.kind == "morris":
             return view.variable()
         return view.coordinate(self.along[-1]) if self.is_numeric(self.along[-1]) else None
 

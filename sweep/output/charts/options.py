@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from ...util.arrays import Array
 
-Kind = Literal["line", "contour", "band", "histogram", "indices"]
+Kind = Literal["line", "contour", "band", "histogram", "indices", "morris", "convergence"]
 Page = Literal["a4", "letter"]
 Share = Literal["x", "y", "both"]
 Names = str | Sequence[str]

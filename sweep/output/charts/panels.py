@@ -8,11 +8,13 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from ...schema.result import units_of
+from ...schema.result import is_users_own, output_of, units_of
 from ...util.arrays import Array
 from ..figure_style import Keywords
 from ..lettering import axis_label, folded, literal, math_symbol
 from ..level_names import level_names, setting_text, which_point
+from ..sampled_view import SampledView
+from ..uncertain import PARAMETER
 from ..view import SERIES, Position, View
 from ..wording import with_unit
 from .layout import Cut, Layout, Limits
@@ -22,6 +24,7 @@ from .plan import (
     Span,
     curve_style,
     described_value,
+    distinct_short_names,
     wall_height,
     within_limits,
 )
@@ -32,6 +35,7 @@ Legend = dict[str, Artist]
 _MATPLOTLIB_MARKERS = dict(zip(MARKERS, "os^Dv<>pXh*P", strict=True))
 _LEGEND_LETTERS = 80
 _LEGEND_LETTERS_A_MM = 0.45
+_PARAMETER_LETTERS = 28
 _EMPTY = "empty"
 
 
@@ -73,6 +77,8 @@ def typeset_setting(view: View, dim: str, indices: list[int], width: float) -> s
     texts = [literal(folded(name, width)) for name in level_names(view, dim, indices)]
     if dim == SERIES:
         return " and ".join(texts)
+    if dim == PARAMETER and isinstance(view, SampledView):
+        return " and ".join(parameter_label(view, view.parameters.names[i]) for i in indices)
     coordinate = view.coordinate(dim)
     symbol = coordinate.attrs.get("symbol")
     values = " and ".join(
@@ -80,6 +86,34 @@ def typeset_setting(view: View, dim: str, indices: list[int], width: float) -> s
         for text, index in zip(texts, indices, strict=True)
     )
     return f"{math_symbol(symbol) if symbol else literal(str(coordinate.name))} = {values}"
+
+
+def parameter_label(view: SampledView, name: str) -> str:
+    """An uncertain input by its symbol if it has one, a group by its name, or a pair of those."""
+    parameters = view.parameters
+    singles = parameters.singles
+    short = dict(zip(singles, distinct_short_names(singles, _PARAMETER_LETTERS), strict=True))
+    labels = []
+    for part in parameters.parts(name):
+        symbol = parameters.symbol(part)
+        labels.append(math_symbol(symbol) if symbol else literal(short[part]))
+    return " × ".join(labels)
+
+
+def not_taken_remarks(layout: Layout, curves: list[Curve]) -> Legend:
+    """An entry of the legend for each model whose curves or points lack inputs that it ignores."""
+    view = layout.sampled
+    legend: Legend = {}
+    for curve in curves:
+        variable = view.variable(curve.position)
+        if view.is_not_taken(curve.position, layout.along).any():
+            ignored = [
+                x for x in view.parameters.singles if not view.parameters.is_taken(x, variable)
+            ]
+            owner = output_of(variable) if is_users_own(variable) else variable.attrs["model"]
+            names = ", ".join(parameter_label(view, name) for name in ignored)
+            legend |= remark(f"{names}: not taken by {literal(owner)}")
+    return legend
 
 
 def true_depth(layout: Layout, cut: Cut) -> str:
@@ -99,13 +133,18 @@ def legend_letters(layout: Layout) -> float:
     return min(_LEGEND_LETTERS, _LEGEND_LETTERS_A_MM * layout.spec.size[0])
 
 
+def curve_label(layout: Layout, dim: str, index: int) -> str:
+    """The legend's words for one hue or line style."""
+    label = typeset_setting(layout.view, dim, [index], legend_letters(layout))
+    return label + true_depth(layout, {dim: [index]})
+
+
 def curve_legend(layout: Layout) -> Legend:
     """An entry for each hue, then for each line style."""
     legend: Legend = {}
     for dim in layout.curve_dims:
         for index in range(layout.view.sizes[dim]):
-            label = typeset_setting(layout.view, dim, [index], legend_letters(layout))
-            label += true_depth(layout, {dim: [index]})
+            label = curve_label(layout, dim, index)
             legend[label] = Line2D([], [], **line_keywords(curve_style(layout, {dim: index})))
     return legend
 

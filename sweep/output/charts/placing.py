@@ -7,13 +7,26 @@ import xarray as xr
 from ...schema.result import find_statistic, subject_of, units_of
 from ...schema.sections import ChartSpec
 from ...schema.spelling import parameter_named
-from ...util.messages import InputError, warn
+from ...util.messages import InputError, either, warn
 from ..level_names import setting_text
 from ..reshaped import restored, with_values
+from ..sampled_view import SampledView
 from ..select import find_analysed, find_variables, in_numbers, positions_of
+from ..uncertain import (
+    OTHER_PARAMETER,
+    PARAMETER,
+    at_largest_size,
+    has_pairs,
+    in_one_triangle,
+    names_of,
+    select_parameters,
+    statistics_in,
+    with_named_pairs,
+)
 from ..view import SERIES, View
 from .layout import Cut, Layout, Limits
 from .plan import named_levels
+from .sampled_subject import KINDS_OF_STATISTICS, drawn_statistics, sizes_to_draw
 
 _MOST_HUES = 12
 _MOST_STYLES = 6
@@ -21,8 +34,8 @@ _MOST_PANELS = 36
 _MOST_PAGES = 500
 _MOST_POINTS = 5_000_000
 _KINDS_WITH_CURVES = ("line", "band", "histogram")
-_SOBOL_INDICES = ("S1", "ST", "S1_conf", "ST_conf")
-_MORRIS_INDICES = ("mu_star", "sigma", "mu_star_conf")
+# So many values of a dimension stand side by side without being asked to.
+_MOST_UNASKED = 6
 
 
 class _Subject(NamedTuple):
@@ -42,8 +55,12 @@ def lay_out(result: xr.Dataset, spec: ChartSpec, has_controls: bool = False) -> 
     named = (spec.x, *spec.y, spec.hue, spec.style, spec.row, spec.column)
     result = restored(result, (*named, *spec.select, *spec.envelope))
     result = with_values(result, spec.value or spec.y)
+    if spec.kind == "convergence":
+        spec = spec.model_copy(update={"log": sorted({*spec.log, "x"})})
+    else:
+        result = at_largest_size(result, (*named, *spec.select, *spec.envelope))
     subject = _subject(result, spec)
-    view = View(result, subject.variables, spec)
+    view = _view_of(result, subject, spec)
     along = tuple(view.dimension(role, name) for role, name in subject.along)
     if subject.kind == "contour" and along[-1] == "depth_ratio":
         along = along[::-1]
@@ -73,6 +90,21 @@ def lay_out(result: xr.Dataset, spec: ChartSpec, has_controls: bool = False) -> 
     return layout
 
 
+def _view_of(result: xr.Dataset, subject: _Subject, spec: ChartSpec) -> View:
+    """The values that a chart shows. Second-order indices are shown once for each pair."""
+    if not statistics_in(result):
+        return View(result, subject.variables, spec)
+    if has_pairs(result, subject.variables):
+        result, others = select_parameters(result, spec.select)
+        spec = spec.model_copy(update={"select": others})
+        placed = (spec.x, *spec.y, spec.hue, spec.style, spec.row, spec.column)
+        if OTHER_PARAMETER in names_of(result, placed):
+            result = in_one_triangle(result)
+        else:
+            result = with_named_pairs(result)
+    return SampledView(result, subject.variables, spec, subject.kind in ("indices", "morris"))
+
+
 def _with_axes_swapped(spec: ChartSpec) -> ChartSpec:
     """The same chart with x down the page. Each key stays with the quantity it was given for."""
     other = {"x": "y", "y": "x", "both": "both", None: None}
@@ -96,22 +128,51 @@ def _roles(view: View, spec: ChartSpec, kind: str, along: tuple[str, ...]) -> di
     """
     named = {"hue": spec.hue, "style": spec.style, "row": spec.row, "column": spec.column}
     roles = {role: view.dimension(role, name) for role, name in named.items() if name}
+    units = {units_of(view.result[name]) for name in view.names}
     if kind in _KINDS_WITH_CURVES:
         preferred = ["hue", "style", "row", "column"]
+    elif kind == "convergence":
+        preferred = ["hue", "column", "row", "style"]
+    elif kind in KINDS_OF_STATISTICS:
+        preferred = ["hue", "column", "row"]
     else:
         preferred = ["column", "row"]
     for role in roles:
         if role not in preferred:
-            raise InputError(f"A chart of kind {kind} takes no {role}: use row or column.")
+            raise InputError(f"A chart of kind {kind} takes no {role}: use {either(preferred)}.")
     free = [role for role in preferred if role not in roles]
-    if free and len(view.names) > 1 and SERIES not in (*roles.values(), *along):
+    if kind in KINDS_OF_STATISTICS:
+        roles |= _natural_roles(view, spec, [*roles.values(), *along], free)
+    elif free and len(view.names) > 1 and SERIES not in (*roles.values(), *along):
         roles[free[0]] = SERIES
-    units = {units_of(view.result[name]) for name in view.names}
     if len(units) > 1 and SERIES in (roles.get("hue"), roles.get("style")):
         raise InputError(
             f"{', '.join(view.names)} have different units, so they cannot share an axis. "
             f'Set row = "{SERIES}" to give each its own panels.'
         )
+    return roles
+
+
+def _natural_roles(
+    view: View, spec: ChartSpec, placed: list[str], free: list[str]
+) -> dict[str, str]:
+    """Free roles for what a chart of statistics compares: parameters, models and design points.
+
+    A book keeps its design points for its pages.
+    """
+    own = [dim for dim in (PARAMETER, "quantile") if dim in view.sizes]
+    if len(view.names) > 1:
+        own.append(SERIES)
+    if not spec.book:
+        own += [dim for dim, size in view.sizes.items() if 1 < size <= _MOST_UNASKED]
+    has_one_unit = len({units_of(view.result[name]) for name in view.names}) == 1
+    roles: dict[str, str] = {}
+    for dim in dict.fromkeys(own):
+        fitting = [role for role in free if role not in roles]
+        if dim == SERIES and not has_one_unit:
+            fitting = [role for role in fitting if role in ("row", "column")]
+        if fitting and dim not in placed:
+            roles[fitting[0]] = dim
     return roles
 
 
@@ -137,6 +198,11 @@ def _subject(result: xr.Dataset, spec: ChartSpec) -> _Subject:
     """What the keys kind, x, y and value ask for."""
     kind = spec.kind
     x, y = spec.x, spec.y
+    if kind in KINDS_OF_STATISTICS and not (spec.value and y):
+        along = sizes_to_draw(result) if kind == "convergence" else PARAMETER
+        if x and along not in names_of(result, [x]):
+            warn(f"x has no effect on a chart of kind {kind}. Give {x} as hue, row or column.")
+        return _Subject(kind, drawn_statistics(result, spec), [(kind, along)])
     if len(y) == 1 and _is_axis(result, y[0], spec):
         if parameter_named(y[0]) == "depth_ratio" and x not in result.dims:
             # A profile, asked for as it is drawn: with its values across the page.
@@ -156,11 +222,8 @@ def _subject(result: xr.Dataset, spec: ChartSpec) -> _Subject:
         y = [x]
     if kind == "histogram" and "sample" not in result.dims:
         raise InputError("A histogram needs a study with [sampling] that keeps its samples.")
-    find = find_analysed if kind in ("indices", "band") else find_variables
+    find = find_analysed if kind == "band" else find_variables
     names = [key for name in y or spec.value or ["K"] for key in find(result, name)]
-    if kind == "indices":
-        along = [("indices", SERIES), ("indices", "parameter")]
-        return _Subject(kind, _indices_of(result, names), along)
     if kind == "histogram":
         return _Subject(kind, names, [("histogram", "sample")])
     if kind == "band":
@@ -179,16 +242,6 @@ def _default_x(variable: xr.DataArray) -> str:
     if "depth_ratio" not in variable.dims:
         raise InputError(f"The chart needs x, one of: {', '.join(map(str, variable.dims))}.")
     return "depth_ratio"
-
-
-def _indices_of(result: xr.Dataset, names: list[str]) -> list[str]:
-    """The variables that hold one output's Sobol or Morris indices, and then their intervals."""
-    for statistics in (_SOBOL_INDICES, _MORRIS_INDICES):
-        found = (find_statistic(result, names[0], statistic) for statistic in statistics)
-        indices = [name for name in found if name is not None]
-        if len(names) == 1 and len(indices) == len(statistics):
-            return indices
-    raise InputError("A chart of indices needs one y, from a Sobol or Morris study.")
 
 
 def _quantiles_of(result: xr.Dataset, name: str) -> str:
@@ -254,7 +307,7 @@ def _check_options(layout: Layout) -> None:
         warn(f"levels has no effect on a chart of kind {layout.kind}: it is for contours.")
     if spec.log and layout.kind in ("histogram", "indices"):
         warn(f"log has no effect on a chart of kind {layout.kind}.")
-    elif layout.along_letter in spec.log and not layout.is_numeric(layout.along[-1]):
+    elif layout.along_letter in spec.log and layout.measured_by(layout.along_letter) is None:
         warn(f'log = "{layout.along_letter}" has no effect on an axis of names.')
     _check_named_levels(layout)
     if spec.share:

@@ -61,6 +61,9 @@ HOW_TO_READ = {
     "contour": f"Contours stop where there is no solution (grey). An amber area is a {_CAUTION}",
     "histogram": "Shares are of all samples, those without a solution included.",
     "indices": "Whiskers are 95% confidence intervals.",
+    "morris": "Whiskers are 95% confidence intervals of μ*. A large σ shows that an effect is "
+    "nonlinear, or depends on other inputs.",
+    "convergence": "Bands and whiskers are 95% confidence intervals, where a statistic has them.",
 }
 
 Span = tuple[float, float]
@@ -284,7 +287,7 @@ def _in_each_unit(layout: Layout, name: str, typed: float | str) -> dict[str, fl
         raise InputError(f"{subject} must be a number in the value's unit ({' or '.join(units)}).")
     if len(values) > 1:
         raise InputError(f'{subject} needs its unit, as in "100 kN/m": the panels have several.')
-    is_logarithmic = layout.kind in ("line", "band") and layout.value_letter in layout.spec.log
+    is_logarithmic = layout.takes_log and layout.value_letter in layout.spec.log
     if is_logarithmic and min(values.values()) <= 0:
         raise InputError(f"{subject} must be above zero on a logarithmic axis.")
     return values

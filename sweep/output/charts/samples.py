@@ -1,37 +1,22 @@
-"""The printed panels of a sampled study: histograms, and bars of sensitivity indices."""
+"""The printed panel of a sampled study's histograms."""
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import to_rgba
-from matplotlib.patches import Patch
 
 from earthsweep.kernels import status
 
-from ...schema.result import output_of, statistic_of, units_of
+from ...schema.result import units_of
 from ...util.arrays import Array
 from ..figure_style import Keywords, rule_grid
 from ..lettering import literal
-from ..wording import unit_sign
 from .layout import Cut, Layout
 from .marks import draw_levels
-from .panels import (
-    Legend,
-    apply_limits,
-    curves_of,
-    first_position,
-    line_keywords,
-    say_empty,
-    value_label,
-)
+from .panels import Legend, apply_limits, curves_of, line_keywords, value_label
 from .plan import CAUTION_COLOUR, distinct_short_names
 
 CAUTION_IN_SAMPLES = "caution in some samples"
 _BINS = 80
 _NAME_LETTERS = 40
-_BAR_STYLES: tuple[Keywords, ...] = (
-    {"facecolor": "#4a86b8", "edgecolor": "#123a5c", "hatch": ""},
-    {"facecolor": "w", "edgecolor": "#123a5c", "hatch": "////"},
-)
 
 
 def draw_histogram(axes: Axes, layout: Layout, cut: Cut) -> Legend:
@@ -85,44 +70,3 @@ def _flagged_shares(name: str, values: Array, flags: Array) -> list[str]:
         "caution": flags == status.CAUTION,
     }
     return [f"{prefix}{100 * x.mean():.3g}% {words}" for words, x in masks.items() if x.any()]
-
-
-def draw_indices(axes: Axes, layout: Layout, cut: Cut) -> Legend:
-    """Draw two bars for each parameter, with 95% intervals, the most influential on top."""
-    view = layout.view
-    values, flags = view.read(first_position(cut), layout.along)
-    indices, intervals = values[:2], values[2:]
-    output = output_of(view.variable())
-    if statistic_of(view.variable()) == "S1":
-        names = ("first order $S_1$", "total $S_T$")
-        label = f"Sobol index of {output}"
-        _, influence = indices
-    else:
-        names = ("$μ^*$", "$σ$")
-        label = f"Elementary effect on {output}"
-        influence, _ = indices
-    order = np.argsort(influence)
-    if "y" in layout.shared_letters:
-        # Every panel then lists the parameters in the study's order.
-        order = np.arange(len(influence))[::-1]
-    is_complete = np.isfinite(values).all()
-    legend: Legend = {}
-    for bar, (name, style) in enumerate(zip(names, _BAR_STYLES, strict=True)):
-        # Morris's σ has no interval.
-        errors = intervals[bar][order] if bar < len(intervals) else None
-        if is_complete:
-            heights = np.arange(len(order)) + 0.19 - 0.38 * bar
-            axes.barh(heights, indices[bar][order], 0.36, xerr=errors, capsize=2, **style)
-        legend[name] = Patch(**style)
-    axes.set_yticks(range(len(order)), view.levels("parameter")[order])
-    units = unit_sign(units_of(view.variable()))
-    axes.set(xlabel=f"{label} ({units})" if units else label, ylim=(-0.6, len(order) - 0.4))
-    legend |= draw_levels(axes, layout, first_position(cut), "x")
-    apply_limits(axes, layout)
-    rule_grid(axes, skip="y")
-    if not is_complete:
-        say_empty(axes, "no indices:\nsome samples have no value")
-    elif (flags == status.CAUTION).any():
-        axes.set_facecolor(to_rgba(CAUTION_COLOUR, 0.5))
-        legend[CAUTION_IN_SAMPLES] = Patch(color=CAUTION_COLOUR, alpha=0.5)
-    return legend

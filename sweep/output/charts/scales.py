@@ -48,7 +48,8 @@ def _joined(first: Scale, second: Scale) -> Scale:
 
 def _key(layout: Layout, cut: Cut, letter: str) -> tuple[str, str]:
     """Values in different units cannot share a scale."""
-    if letter != layout.value_letter or layout.kind == "contour":
+    has_values = letter == layout.value_letter or layout.kind == "morris"
+    if not has_values or layout.kind == "contour":
         return letter, ""
     return letter, units_of(layout.view.variable(first_position(cut)))
 
@@ -59,6 +60,9 @@ def apply_scales(axes: Axes, layout: Layout, cut: Cut, scales: Scales) -> None:
         scale = scales.get(_key(layout, cut, letter))
         # An axis of names has no grid, and is the same in every panel.
         if scale is None or not is_ruled(axes, letter):
+            continue
+        # So is an axis of sizes, which has marks of its own.
+        if layout.kind == "convergence" and letter == "x":
             continue
         axis = axes.xaxis if letter == "x" else axes.yaxis
         set_span(axes, letter, scale.span, bool(axis.get_inverted()))

@@ -44,9 +44,9 @@ class Explorer(NamedTuple):
 
 def plan_explorer(result: xr.Dataset, spec: ChartSpec) -> Explorer:
     """Check an explorer against a result's form. No values are read."""
+    if spec.kind not in _KINDS:
+        raise InputError(f"HTML has lines, bands and contours. Draw {spec.kind} as PNG or PDF.")
     first = lay_out(result, spec, has_controls=True)
-    if first.kind not in _KINDS:
-        raise InputError(f"HTML has lines, bands and contours. Draw {first.kind} as PNG or PDF.")
     _check_size(first)
     layouts = [first]
     left_out = []
