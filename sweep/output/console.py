@@ -1,6 +1,6 @@
 """What a run prints when it ends: its statuses, why statistics are missing, and its rankings."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 
 import numpy as np
 import xarray as xr
@@ -16,18 +16,31 @@ from ..schema.result import (
     find_statistic,
     is_users_own,
     short_name,
+    statistic_name,
     statistic_of,
     subject_of,
 )
 from ..util.arrays import Array, contiguous_steps, rectangles
 from ..util.text import count_of
+from .sampling_notes import design_notes, group_notes
+from .uncertain import (
+    NOT_TAKEN,
+    OTHER_PARAMETER,
+    PARAMETER,
+    Parameters,
+    at_largest_size,
+    is_second_order,
+    with_named_pairs,
+)
 from .wording import short_text
 
 _VALUES_AT_ONCE = 2**24
 _MOST_LISTED = 12
 # For each statistic that ranks the parameters: the columns of its table.
 _RANKED_COLUMNS = {"ST": ("ST", "S1"), "mu_star": ("mu_star", "sigma")}
-_MOMENT_TITLES = {"mean": "mean", "mean_conf": "+/- (95%)", "sd": "sd"}
+_MOMENT_TITLES = {"mean": "mean", "mean_conf": "+/- (95%)", "sd": "sd", "beta": "beta"}
+# A smaller index is what rounding left of zero.
+_LEAST_SHOWN = 1e-12
 
 # An index on each of a variable's axes.
 Point = dict[Hashable, int]
@@ -37,7 +50,7 @@ def status_counts(result: xr.Dataset, known: Mapping[str, Array]) -> list[str]:
     """A line for each model: how many points have each status, unless that is ``known`` already."""
     statuses = _variables_of_kind(result, "status")
     if "sample" not in result.dims:
-        statuses += _variables_of_kind(result, ANALYSIS_STATUS)
+        statuses += _variables_of_kind(at_largest_size(result), ANALYSIS_STATUS)
     lines = []
     for variable in statuses:
         name = str(variable.name)
@@ -63,7 +76,7 @@ def failed_samples(result: xr.Dataset) -> list[str]:
     """Lines that say why statistics are NaN: samples without a solution, or without a value."""
     statistics = (x for x in result.data_vars.values() if statistic_of(x))
     causes = list(dict.fromkeys(x.attrs["missing"] for x in statistics if "missing" in x.attrs))
-    lines = _unsolved_samples(result) + causes[:_MOST_LISTED]
+    lines = _unsolved_samples(at_largest_size(result)) + causes[:_MOST_LISTED]
     if len(causes) > _MOST_LISTED:
         lines.append(f"{len(causes) - _MOST_LISTED:,} more are in the attributes named missing.")
     return lines
@@ -95,6 +108,7 @@ def _unsolved_samples(result: xr.Dataset) -> list[str]:
 
 def rankings(result: xr.Dataset) -> list[str]:
     """For each model's first output and each formula, ranked indices or moments and quantiles."""
+    result = at_largest_size(result)
     tables = []
     seen = set()
     for variable in result.data_vars.values():
@@ -112,7 +126,9 @@ def rankings(result: xr.Dataset) -> list[str]:
             tables += [_ranked(result, variable, point) for point in points[:_MOST_LISTED]]
         if len(points) > _MOST_LISTED:
             tables.append(f"{len(points) - _MOST_LISTED:,} more points are in {variable.name}.")
-    return tables
+    if tables:
+        tables.append("\n".join([*design_notes(result), *group_notes(Parameters(result))]))
+    return list(filter(None, tables))
 
 
 def _spread(result: xr.Dataset, quantiles: xr.DataArray, points: list[Point]) -> str:
@@ -143,18 +159,52 @@ def _ranked(result: xr.Dataset, ranking: xr.DataArray, point: Point) -> str:
         if "missing" in ranking.attrs:
             return f"{heading}: no indices. The attribute missing of {ranking.name} says why."
         return f"{heading}: no indices, because some samples have no solution."
-    order = np.argsort(-ranking[point].to_numpy(), kind="stable")
-    columns = {
-        "rank": np.arange(1, len(order) + 1),
-        "parameter": result["parameter"].to_numpy()[order],
-    }
-    for statistic in _RANKED_COLUMNS[statistic_of(ranking)]:
+    statistics = _RANKED_COLUMNS[statistic_of(ranking)]
+    lines = [heading, _ranking_table(result, subject, statistics, point)]
+    if find_statistic(result, subject, "S2") and result.sizes.get(OTHER_PARAMETER, 0) > 1:
+        lines.append(_ranking_table(with_named_pairs(result), subject, ["S2"], point))
+    return "\n".join(lines)
+
+
+def _ranking_table(
+    result: xr.Dataset, subject: str, statistics: Sequence[str], point: Point
+) -> str:
+    """These statistics and their half-widths, in the order of the first.
+
+    Inputs that are not taken come last, and have no rank. Of pairs, only the strongest are listed.
+    """
+    columns = {}
+    for statistic in statistics:
         titles = {statistic: statistic, f"{statistic}_conf": f"{statistic} +/- (95%)"}
         for own, title in titles.items():
             name = find_statistic(result, subject, own)
             if name is not None:
-                columns[title] = result[name][point].to_numpy()[order]
-    return f"{heading}\n{tabulate(columns, 'keys', floatfmt='.4f')}"
+                columns[title] = result[name][point].to_numpy()
+    parameters = Parameters(result)
+    leading = result[statistic_name(subject, statistics[0])]
+    order = np.argsort(-columns[statistics[0]], kind="stable")
+    taken = [index for index in order if parameters.is_taken(parameters.names[index], leading)]
+    is_of_pairs = is_second_order(leading)
+    rows = [
+        [str(rank), parameters.names[index], *(_index_text(x[index]) for x in columns.values())]
+        for rank, index in enumerate(taken[:_MOST_LISTED] if is_of_pairs else taken, start=1)
+    ]
+    if not is_of_pairs:
+        rows += [["-", parameters.names[i], NOT_TAKEN] for i in sorted(set(order) - set(taken))]
+    header = ["rank", "pair" if is_of_pairs else PARAMETER, *columns]
+    rows = [row + [""] * (len(header) - len(row)) for row in rows]
+    alignments = ["right", "left", *["right"] * len(columns)] if rows else None
+    table = tabulate(rows, header, colalign=alignments, disable_numparse=True)
+    if len(taken) > len(rows):
+        table += f"\n{len(taken) - len(rows):,} weaker pairs are in {leading.name}."
+    return table
+
+
+def _index_text(value: float) -> str:
+    """An index or a half-width to four places, or with an exponent if they show none of it."""
+    if _LEAST_SHOWN <= abs(value) < 0.5e-4:
+        return f"{value:.0e}"
+    return f"{value:z.4f}"
 
 
 def _variables_of_kind(result: xr.Dataset, kind: str) -> list[xr.DataArray]:
