@@ -17,7 +17,7 @@ from .engine.memory_limits import explaining_shortage, explains_shortage
 from .engine.slow_walls import check_count
 from .output import console
 from .output.tables import writing as tables
-from .output.tables.planning import plan_table
+from .output.tables.planning import plan_formats
 from .schema.sections import ChartSpec, ReportSpec, TableSpec
 from .store.dry_run import describe_run
 from .store.embedded_study import load_study_or_result
@@ -292,6 +292,6 @@ def _plan_chart(result: xr.Dataset, spec: ChartSpec, paths: Sequence[Path]) -> _
 def _plan_table(result: xr.Dataset, spec: TableSpec, paths: Sequence[Path]) -> _Product:
     """Check a table."""
     with PROCESS_SETTINGS:
-        planned = plan_table(result, spec)
+        planned = plan_formats(result, spec)
         tables.check_paths(planned, paths)
     return _Product(list(paths), functools.partial(tables.write_table, planned, paths))

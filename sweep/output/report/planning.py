@@ -149,8 +149,8 @@ def _plan_entry(result: xr.Dataset, spec: EntrySpec, number: int, paper: Paper) 
         if isinstance(spec, ChartSpec):
             return Entry(_plan_figure(result, spec, paper), number, title)
         for_print = {"title": title, "page": paper.name, "formats": ["pdf"]}
-        table = plan_table(result, spec.model_copy(update=for_print))
-        check_paths(table, [Path("table.pdf")])
+        table = plan_table(result, spec.model_copy(update=for_print), is_printed=True)
+        check_paths({"pdf": table}, [Path("table.pdf")])
         return Entry(table, number, title)
     except InputError as error:
         raise InputError(

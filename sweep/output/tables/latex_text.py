@@ -11,7 +11,16 @@ _GREEK_NAMES = """alpha beta gamma delta varepsilon epsilon zeta eta theta varth
 lambda mu mu nu xi pi rho sigma varsigma tau upsilon varphi phi chi psi omega
 Gamma Delta Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"""
 _GREEK = dict(zip("αβγδεϵζηθϑικλμµνξπρσςτυφϕχψωΓΔ∆ΘΛΞΠΣΥΦΨΩ", _GREEK_NAMES.split(), strict=True))
-_SIGNS = {"≤": "leq", "≥": "geq", "≈": "approx", "≠": "neq", "∞": "infty", "√": "surd"}
+_SIGNS = {
+    "≤": "leq",
+    "≥": "geq",
+    "≈": "approx",
+    "≠": "neq",
+    "∞": "infty",
+    "√": "surd",
+    "±": "pm",
+    "×": "times",
+}
 _ESCAPES = {
     **{sign: f"\\{sign}" for sign in "#$%&_{}"},
     "\\": r"\textbackslash{}",
@@ -56,7 +65,7 @@ _SUBSCRIPT_SIZE = 0.87
 _SLANT = 0.12
 # The letters that the metrics know by a name, or that are set in the width of another.
 _GLYPHS = {DASH: "endash", "\xa0": "space", "°": "zero", "_": "zero", MINUS: "plus"}
-_GLYPHS |= dict.fromkeys("<>", "plus") | dict.fromkeys("\\{}", "zero")
+_GLYPHS |= dict.fromkeys("<>±×", "plus") | dict.fromkeys("\\{}", "zero")
 
 
 def escaped(text: str, room: float | None = None) -> str:

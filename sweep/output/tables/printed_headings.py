@@ -5,9 +5,12 @@ from collections.abc import Sequence
 
 import xarray as xr
 
-from ...schema.result import short_name, statistic_of, units_of
+from ...schema.quantities import OUTPUTS
+from ...schema.result import is_users_own, output_of, short_name, statistic_of, units_of
 from ..governing import is_governing
 from ..level_names import level_names, which_point
+from ..sampled_view import SampledView
+from ..uncertain import OTHER_PARAMETER, PARAMETER
 from ..view import SERIES, Position, View
 from ..wording import one_line, shortened, unit_sign, with_unit
 from .cells import with_units
@@ -15,6 +18,14 @@ from .printed import MINUS, NAMES_NEXT_LINE, Heading, symbol
 
 # A longer name would make a row taller than a page.
 _LONGEST_TEXT = 300
+_INTERVALS = "After ± is the half-width of the 95% confidence interval."
+_STATISTIC_SYMBOLS = {
+    "S1": "S_1",
+    "ST": "S_T",
+    "S2": "S_2",
+    "mu_star": "μ*",
+    "sigma": "σ",
+}
 
 
 def users_text(text: object) -> str:
@@ -25,8 +36,9 @@ def users_text(text: object) -> str:
 class Names:
     """What a table calls the quantities of a view. It keeps the symbols that it gave out."""
 
-    def __init__(self, view: View) -> None:
+    def __init__(self, view: View, has_symbols: bool = True) -> None:
         self._view = view
+        self._has_symbols = has_symbols
         # For each symbol, the name and the meaning of its quantity.
         self._given: dict[str, tuple[str, str]] = {}
         self._levels: dict[str, list[str]] = {}
@@ -35,7 +47,7 @@ class Names:
         """A quantity's symbol. Without one, or if another quantity has it, its name."""
         name = str(variable.name) if name is None else name
         own = variable.attrs.get("symbol")
-        if not own or statistic_of(variable) or is_governing(variable):
+        if not (own and self._has_symbols) or statistic_of(variable) or is_governing(variable):
             return users_text(name)
         meaning = one_line(str(variable.attrs.get("long_name", name)))
         owner, _ = self._given.setdefault(str(own), (name, meaning))
@@ -49,6 +61,44 @@ class Names:
     def dimension(self, dim: str) -> str:
         """The title of a dimension. The variables need none, since they name themselves."""
         return "" if dim == SERIES else self.title(self._view.coordinate(dim))
+
+    def is_of_parameters(self, dim: str) -> bool:
+        """Whether a dimension lists a sampled study's uncertain parameters."""
+        return isinstance(self._view, SampledView) and dim in (PARAMETER, OTHER_PARAMETER)
+
+    def _parameter(self, view: SampledView, name: str) -> str:
+        """An uncertain input by its symbol if it has one, a group by its name, or a pair."""
+        texts = []
+        for part in view.parameters.parts(name):
+            described = {"symbol": view.parameters.symbol(part)}
+            described["long_name"] = view.parameters.long_name(part)
+            texts.append(self.of(xr.DataArray(0, attrs=described), part))
+        return " × ".join(texts)
+
+    def _is_statistic(self, variable: xr.DataArray) -> bool:
+        """Whether a variable is headed as a statistic, under the output that it is of."""
+        return (
+            self._has_symbols
+            and isinstance(self._view, SampledView)
+            and bool(statistic_of(variable))
+        )
+
+    def _subject(self, statistic: xr.DataArray) -> str:
+        """The symbol or the name of the output that a statistic is of."""
+        output = output_of(statistic)
+        if is_users_own(statistic) or output not in OUTPUTS:
+            return users_text(output)
+        described = {"symbol": OUTPUTS[output].symbol, "long_name": OUTPUTS[output].long_name}
+        return self.of(xr.DataArray(0, attrs=described), output)
+
+    def _statistic(self, statistic: xr.DataArray) -> str:
+        """A statistic's own symbol or name, such as 'S_T' or 'mean'."""
+        name = statistic_of(statistic)
+        if name == "beta":
+            # The ground's slope has this symbol too, and only one of them may keep it.
+            described = {"symbol": "β", "long_name": "reliability index"}
+            return self.of(xr.DataArray(0, attrs=described), name)
+        return symbol(_STATISTIC_SYMBOLS[name]) if name in _STATISTIC_SYMBOLS else users_text(name)
 
     def levels(self, dim: str) -> list[str]:
         """Each of a dimension's values, without its name and unit."""
@@ -77,6 +127,8 @@ class Names:
 
     def _values(self, dim: str) -> list[str]:
         view = self._view
+        if isinstance(view, SampledView) and self.is_of_parameters(dim):
+            return [self._parameter(view, str(name)) for name in view.levels(dim)]
         names = level_names(view, dim, range(view.sizes[dim]))
         if view.levels(dim).dtype.kind in "fi":
             names = [re.sub(r"^-", MINUS, name) for name in names]
@@ -87,16 +139,23 @@ class Names:
         return [f"{title}, {model}" if model else title for title, model in self.variables()]
 
     def variables(self) -> list[tuple[str, str]]:
-        """For each variable, its quantity's title, and its model if there are several."""
+        """For each variable, its quantity's title, and its model if there are several.
+
+        For a statistic, the output that it is of with any model, and then its own title.
+        """
         view = self._view
         titles = []
         for name, level in zip(view.names, view.levels(SERIES), strict=True):
             variable = view.result[name]
             output = short_name(variable)
             model = " ".join(word for word in level.split(" ") if word != output)
-            titles.append(
-                (self.title(variable, output), "" if level == output else users_text(model))
-            )
+            model = "" if level == output else users_text(model)
+            if self._is_statistic(variable):
+                units = one_line(unit_sign(units_of(variable)))
+                own = self._statistic(variable) + (f" ({units})" if units else "")
+                titles.append((", ".join(filter(None, (self._subject(variable), model))), own))
+            else:
+                titles.append((self.title(variable, output), model))
         return titles
 
     def values_note(self) -> str:
@@ -105,8 +164,33 @@ class Names:
         for name in self._view.names:
             variable = self._view.result[name]
             meaning = one_line(with_units(variable.attrs.get("long_name", ""), variable))
-            meanings.append(f"{self.of(variable, short_name(variable))}: {meaning}")
-        return f"Values: {'; '.join(dict.fromkeys(meanings))}."
+            if self._is_statistic(variable):
+                meanings += self._statistic_meanings(variable)
+            else:
+                meanings.append(f"{self.of(variable, short_name(variable))}: {meaning}")
+        note = f"Values: {'; '.join(dict.fromkeys(meanings))}."
+        return f"{note} {_INTERVALS}" if self._has_intervals() else note
+
+    def _statistic_meanings(self, variable: xr.DataArray) -> list[str]:
+        """What a statistic is, and apart from that what it is of, since many share each."""
+        long_name = one_line(variable.attrs.get("long_name", ""))
+        found = re.fullmatch(r"(.*?) of (?!the elementary effects|the mean )(.*)", long_name)
+        if found is None:
+            return [f"{self._statistic(variable)}: {long_name}"]
+        pairs = [
+            (self._subject(variable), found[2].removeprefix("the ")),
+            (self._statistic(variable), found[1]),
+        ]
+        return [f"{title}: {meaning}" for title, meaning in pairs if title != meaning]
+
+    def _has_intervals(self) -> bool:
+        view = self._view
+        if not isinstance(view, SampledView):
+            return False
+        return any(
+            view.companion(position, f"{statistic_of(view.variable(position))}_conf")
+            for position in view.positions([SERIES])
+        )
 
 
 def spanning_headings(

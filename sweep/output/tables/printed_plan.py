@@ -10,9 +10,11 @@ import xarray as xr
 
 from earthsweep.kernels import status
 
-from ...schema.result import is_input, units_of
+from ...schema.result import is_input, statistic_of, units_of
 from ...util.arrays import Array
 from ..captions import users_notes
+from ..sampled_view import SampledView
+from ..uncertain import NOT_TAKEN, PARAMETER
 from ..view import SERIES, Position, View
 from ..view_meaning import meaning_notes
 from ..wording import one_line, short_text, typeset
@@ -29,6 +31,7 @@ from .cells import (
 )
 from .design import DesignTable
 from .footnotes import causes_of, gap_note, lettered
+from .intervals import interval_entry
 from .planning import Table
 from .printed import BLANK, DASH, Block, Column, Entry, Heading, Printed, Row, number_entry
 from .printed_headings import Names, spanning_headings, users_text
@@ -37,6 +40,8 @@ from .tidy import TidyTable, column_name
 # Every page repeats a note of up to so many letters, and so many of what the values mean.
 _MOST_REPEATED = 240
 _MOST_OF_MEANINGS = 800
+# The words of a cell that is left blank. No text of a user's keeps this character.
+_NOTHING = "\x1e"
 _NAMED_FOOTNOTES = {
     MARKS[status.CAUTION]: f"{CAUTION.capitalize()}.",
     MARKS[status.SELF_SUPPORTING]: "Self-supporting.",
@@ -60,11 +65,16 @@ class _Values(NamedTuple):
     causes: Array
     # The cell of a worded value, and None for any other.
     words: Array
+    # The half-width of a statistic's interval, and NaN for any other value.
+    half_widths: Array
 
 
 def printed_table(table: Table) -> Printed:
     """Read the whole of a table, as it is to be printed. By default its headings are symbols."""
-    if table.spec.headings == "names":
+    view = table.view
+    # Only the layout by symbols has room for intervals, so it serves statistics by name too.
+    has_statistics = isinstance(view, SampledView) and "sample" not in view.sizes
+    if table.spec.headings == "names" and not has_statistics:
         return _by_names(table)
     return _by_symbols(table)
 
@@ -72,7 +82,7 @@ def printed_table(table: Table) -> Printed:
 def _by_symbols(table: Table) -> Printed:
     """The table with spanning headings, row keys that are not repeated, dashes and footnotes."""
     view = table.view
-    names = Names(view)
+    names = Names(view, has_symbols=table.spec.headings != "names")
     # The values have the first claim on a symbol.
     names.levels(SERIES)
     if isinstance(table, DesignTable):
@@ -146,6 +156,8 @@ def _design_sides(table: DesignTable, names: Names) -> tuple[list[_Side], list[_
         if dim == SERIES:
             levels = [Entry(title) for title in names.levels(dim)]
             keys.append(_Side("quantity", _spread(view, table.rows, dim, levels), has_words=True))
+        elif names.is_of_parameters(dim):
+            keys.append(_parameters_side(view, table.rows, dim, names))
         else:
             keys.append(_side(view, table.rows, dim, names.dimension(dim), table.row_keys(dim)))
     inputs = [
@@ -166,6 +178,10 @@ def _tidy_sides(table: TidyTable, names: Names) -> tuple[list[_Side], list[_Side
 
     keys = []
     for dim in table.dims:
+        if names.is_of_parameters(dim):
+            del coordinates[dim]
+            keys.append(_parameters_side(table.view, table.dims, dim, names))
+            continue
         labels = [
             name
             for name, own in coordinates.items()
@@ -173,6 +189,12 @@ def _tidy_sides(table: TidyTable, names: Names) -> tuple[list[_Side], list[_Side
         ]
         keys += [side(name, coordinates.pop(name)) for name in (dim, *labels)]
     return keys, list(itertools.starmap(side, coordinates.items()))
+
+
+def _parameters_side(view: View, down: list[str], dim: str, names: Names) -> _Side:
+    """The column of the uncertain parameters, by their symbols."""
+    entries = [Entry(text) for text in names.levels(dim)]
+    return _Side(names.dimension(dim), _spread(view, down, dim, entries), has_words=True)
 
 
 def _side(view: View, down: list[str], dim: str, title: str, levels: list[Cell]) -> _Side:
@@ -227,19 +249,42 @@ def _read_variable(view: View, position: Position, dims: list[str]) -> _Values:
     """Read the one variable at a position, over these dimensions."""
     shape = [view.sizes[dim] for dim in dims]
     series = np.full(shape, position[SERIES])
+    no_widths = np.full(shape, np.nan)
     if view.is_worded(view.names[position[SERIES]]):
         words = worded_cells(view, position, dims)
-        return _Values(np.zeros(shape), series, np.zeros(shape, int), words)
+        return _Values(np.zeros(shape), series, np.zeros(shape, int), words, no_widths)
     numbers = view.read(position, dims)[0].astype(float)
     causes = causes_of(numbers, view.read_reasons(position, dims), series)
-    return _Values(numbers, series, causes, np.full(shape, None))
+    values = _Values(numbers, series, causes, np.full(shape, None), no_widths)
+    if isinstance(view, SampledView) and statistic_of(view.variable(position)):
+        return _as_statistic(values, view, position, dims)
+    return values
+
+
+def _as_statistic(
+    values: _Values, view: SampledView, position: Position, dims: list[str]
+) -> _Values:
+    """A statistic's values with their intervals, and with words or blanks where it has none."""
+    shape = values.numbers.shape
+    is_blank = np.broadcast_to(view.is_of_other_order(position, dims), shape).copy()
+    if PARAMETER in dims and PARAMETER not in view.variable(position).dims:
+        # A mean is of no parameter, so it stands beside the first alone.
+        np.moveaxis(is_blank, dims.index(PARAMETER), 0)[1:] = True
+    is_ignored = np.broadcast_to(view.is_not_taken(position, dims), shape)
+    words = np.where(is_blank, _NOTHING, np.where(is_ignored, NOT_TAKEN, values.words))
+    causes = np.where(is_blank | is_ignored, 0, values.causes)
+    half_widths = view.read_half_widths(position, dims)
+    return values._replace(words=words, causes=causes, half_widths=half_widths)
 
 
 def _entries(table: Table, values: _Values, marks: dict[int, str]) -> Iterable[list[Entry]]:
     """The entries of a section's values, row by row."""
     has_units = [bool(units_of(table.view.result[name])) for name in table.view.names]
+    is_share = [statistic_of(table.view.result[x]) in ("S1", "ST", "S2") for x in table.view.names]
 
-    def entry(number: float, series: int, cause: int, words: Cell | None) -> Entry:
+    def entry(number: float, series: int, cause: int, words: Cell | None, width: float) -> Entry:
+        if words == _NOTHING:
+            return BLANK
         if isinstance(words, str):
             return Entry(users_text(words) or DASH)
         if words is not None:
@@ -247,6 +292,8 @@ def _entries(table: Table, values: _Values, marks: dict[int, str]) -> Iterable[l
         if math.isnan(number):
             return Entry(DASH, mark=marks[cause])
         cell = value_cell(number, cause & status.STATUS_BITS, has_units[series], table.spec.digits)
+        if math.isfinite(number) and math.isfinite(width):
+            return interval_entry(cell, width, marks[cause], table.spec.digits, is_share[series])
         return number_entry(cell_text(cell, marked=False), marks[cause], cell)
 
     for row in zip(*(array.tolist() for array in values), strict=True):

@@ -15,6 +15,7 @@ from ..wording import width_of
 from . import sheets
 from .cells import ValueCell, is_tiny
 from .footnotes import RAISED
+from .intervals import PLUS_MINUS
 from .printed import Block, Entry, Printed, Span, is_ruled, marks_in, pieces_of, plain, symbol_parts
 
 _NARROWEST_COLUMN = 9
@@ -145,7 +146,7 @@ def _decimals(entry: Entry) -> int:
     """How many decimals a number shows."""
     if entry.point is None or "e" in entry.text:
         return 0
-    return max(0, len(entry.text) - entry.point - 1)
+    return max(0, len(entry.text.partition(PLUS_MINUS)[0]) - entry.point - 1)
 
 
 def _cell(sheet: Worksheet, entry: Entry, most_decimals: int, has_words: bool) -> WriteOnlyCell:
@@ -167,6 +168,9 @@ def _cell(sheet: Worksheet, entry: Entry, most_decimals: int, has_words: bool) -
         # An underscore leaves a blank as wide as the sign after it.
         point = "_." if most_decimals and not decimals else ""
         digits = sheets.decimal_format(decimals) + point + "_0" * (most_decimals - decimals)
+    if PLUS_MINUS in entry.text:
+        half_width = entry.text.partition(PLUS_MINUS)[2]
+        digits = f'{sheets.decimal_format(decimals)}"{PLUS_MINUS}{half_width}"'
     if mark:
         marked = {"number_format": f'{digits}"{mark}"', "fill": sheets.AMBER}
         return sheets.styled(sheet, number, marked)

@@ -10,9 +10,10 @@ from ...schema.sections import TableSpec, validate_section
 from ...util.atomic import atomic_write
 from ...util.file_types import TABLE_FORMATS, format_of, output_path
 from ...util.messages import InputError, warn
+from ..reshaped import check_dataset
 from .latex import write_latex
 from .plain_text import write_csv, write_markdown
-from .planning import Table, plan_table
+from .planning import Table, plan_formats
 from .printed_plan import printed_table
 from .symbol_text import write_symbol_csv, write_symbol_markdown
 from .tidy import TidyTable
@@ -71,6 +72,7 @@ def table(
         The file. Its ending chooses the format: csv, xlsx, md, tex or pdf.
     value
         The outputs to show, in the result's units. By default ``K``, or in a tidy table all.
+        A printed table of a sampled study gives their statistics, with their intervals.
     rows, columns
         The dimensions down and across the page. Each remaining combination has its own section.
     select
@@ -114,20 +116,24 @@ def table(
         **other_keys,
     }
     given = {key: option for key, option in options.items() if option is not None}
-    planned = plan_table(result, validate_section(TableSpec, given, "the table"))
+    spec = validate_section(TableSpec, given, "the table")
+    check_dataset(result)
     path = output_path(out, result)
+    formats = [format_of(path, TABLE_FORMATS)]
+    planned = plan_formats(result, spec.model_copy(update={"formats": formats}))
     check_paths(planned, [path])
     write_table(planned, [path])
     return path
 
 
-def check_paths(planned: Table, paths: Sequence[Path]) -> None:
+def check_paths(tables: Mapping[str, Table], paths: Sequence[Path]) -> None:
     """Refuse a table that is too large for a file's format."""
-    size = planned.size
-    rows = size.sections * size.rows_in_each
-    counts = Limits(size.sections, rows, size.columns, rows * size.columns)
     for path in paths:
         kind = format_of(path, TABLE_FORMATS)
+        planned = tables[kind]
+        size = planned.size
+        rows = size.sections * size.rows_in_each
+        counts = Limits(size.sections, rows, size.columns, rows * size.columns)
         limits = LIMITS[kind]
         if not isinstance(planned, TidyTable):
             limits = limits._replace(cells=min(limits.cells, _MOST_DESIGN_CELLS))
@@ -141,16 +147,16 @@ def check_paths(planned: Table, paths: Sequence[Path]) -> None:
                 )
 
 
-def write_table(planned: Table, paths: Sequence[Path]) -> None:
+def write_table(tables: Mapping[str, Table], paths: Sequence[Path]) -> None:
     """Write each file, whole or not at all. The paths must have passed `check_paths`."""
     kinds = [format_of(path, TABLE_FORMATS) for path in paths]
     for key, users in _USED_BY.items():
-        if getattr(planned.spec, key) is not None and not set(users).intersection(kinds):
+        if getattr(tables[kinds[0]].spec, key) is not None and not set(users).intersection(kinds):
             names = ", ".join(path.name for path in paths)
             warn(f"{key} has no effect on {names}: it is only for {', '.join(users)}.")
     for path, kind in zip(paths, kinds, strict=True):
         with atomic_write(path) as temporary:
-            _write(planned, kind, temporary, path.stem)
+            _write(tables[kind], kind, temporary, path.stem)
 
 
 def _write(planned: Table, kind: str, path: Path, name: str) -> None:
