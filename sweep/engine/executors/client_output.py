@@ -29,9 +29,10 @@ class ClientOutput(NamedTuple):
         writing = size / _CLIENT_BYTES_PER_SECOND
         if writing - computing < _LEAST_WAIT_SECONDS:
             return
+        time_to_compute = "under a second" if computing < 1 else f"about {duration_text(computing)}"
         warn(
             f"The jobs would be held back by the client: {count_of(cores, 'core')} should compute "
-            f"these {size_text(size)} in about {duration_text(computing)}, but netCDF passes "
+            f"these {size_text(size)} in {time_to_compute}, but netCDF passes "
             f"through this one process, which needs about {duration_text(writing)}. Use Zarr, "
             'which each worker writes: pass --format zarr, or set format = "zarr" in [storage].'
         )
