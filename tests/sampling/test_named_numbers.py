@@ -175,3 +175,21 @@ def test_sums_over_many_blocks_have_the_bits_of_the_number_typed(n):
     given = {"kh": KH, "slope": [0, 2], "outputs": ["K"], "sampling": sampling}
     result = es.sweep("coulomb", phi=normal("x"), define={"x": MEANS}, **given)
     assert_same_bits(result.sel(x=32), es.sweep("coulomb", phi=normal(32), **given))
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"method": "sobol", "replicates": 3, "second_order": True, "n": [16, 64]},
+        {"method": "sobol", "groups": {"both": ["phi", "kh"]}, "correlation": [["phi", "kh", 0.5]]},
+        {"method": "morris", "levels": 8, "n": [16, 64]},
+        {"method": "monte_carlo", "n": [16, 64], "correlation": [["phi", "kh", 0.5]]},
+    ],
+)
+def test_a_name_serves_with_each_option_of_sampling(options):
+    delta = {"distribution": "discrete", "values": [0, 10]}
+    given = {"kh": KH, "delta": delta, "slope": [0, 22], "sampling": {"n": 64, **options}}
+    result = es.sweep("coulomb", phi=normal("x"), define={"x": MEANS}, outputs=["K"], **given)
+    typed = es.sweep("coulomb", phi=normal(32), outputs=["K"], **given)
+    assert typed.failed_low.notnull().any()
+    assert_same_bits(result.sel(x=32), typed)
