@@ -154,9 +154,14 @@ def _step(design: "Design") -> float:
 
 def _effects(design: "Design", samples: Samples) -> Floats:
     """Each factor's elementary effect, in the place of the axis along a trajectory."""
-    assert samples.draw.layout is not None
-    first_members = [design.factor_numbers.index(x) for x in range(len(design.factors))]
-    moves = _Trajectories(*samples.draw.layout[:, first_members])
+    layout = samples.draw.layout
+    assert layout is not None
+    # The layout's order in memory decides that of the effects, and so the last bits of their sums.
+    # It is left as it is without groups, and with them each trajectory's numbers lie together.
+    if len(design.factors) < len(design.distributions):
+        first_members = [design.factor_numbers.index(x) for x in range(len(design.factors))]
+        layout = np.asfortranarray(layout[:, first_members])
+    moves = _Trajectories(*layout)
     trajectories = np.arange(samples.y.shape[-1])
     changes: Floats = np.diff(samples.y, axis=-2)[..., moves.order, trajectories]
     return changes * (np.where(moves.is_rising, 1, -1) / _step(design))

@@ -65,7 +65,9 @@ class _Lookup:
         try:
             name = self._names.resolve(typed)
         except InputError as error:
-            raise InputError(f"{where} = {typed!r} is not a number or the name of one: {error}") from None
+            raise InputError(
+                f"{where} = {typed!r} is not a number or the name of one: {error}"
+            ) from None
         self._names.warn_of_spelling(typed, where)
         try:
             self.values_of(name)

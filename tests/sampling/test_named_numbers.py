@@ -182,6 +182,7 @@ def test_sums_over_many_blocks_have_the_bits_of_the_number_typed(n):
     [
         {"method": "sobol", "replicates": 3, "second_order": True, "n": [16, 64]},
         {"method": "sobol", "groups": {"both": ["phi", "kh"]}, "correlation": [["phi", "kh", 0.5]]},
+        {"method": "morris", "groups": {"both": ["phi", "kh"]}, "n": 1000},
         {"method": "morris", "levels": 8, "n": [16, 64]},
         {"method": "monte_carlo", "n": [16, 64], "correlation": [["phi", "kh", 0.5]]},
     ],
