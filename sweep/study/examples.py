@@ -10,6 +10,9 @@ _EARLIER_EDITIONS = {
     "b38b9dbb2aa76eaa0c12f6a4": "walls",
     "24622863bba90b9583ca3556": "lagging_fig7",
     "b0d6a7fdddd08ca5ee69a2bd": "lagging_fig8",
+    "6ec3a662e9c0fb0c9df9e00e": "sobol_ranking",
+    "20709965e62c3b23d1f8c1fb": "sobol_ranking",
+    "25f3f9dd2e166734406503e0": "safety_factor_sobol",
 }
 
 
