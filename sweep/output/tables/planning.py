@@ -4,7 +4,7 @@ import re
 
 import xarray as xr
 
-from ...schema.result import Role, is_of_input, role_of, statistic_of
+from ...schema.result import LATER_STATISTIC, Role, is_of_input, role_of, statistic_of
 from ...schema.sections import TableSpec
 from ...util.messages import InputError
 from ..reshaped import check_dataset, restored, with_values
@@ -62,13 +62,22 @@ def plan_table(result: xr.Dataset, spec: TableSpec, is_printed: bool = False) ->
     return DesignTable(view, spec, rows, columns, view.remaining(rows + columns))
 
 
+def _waits_to_be_named(statistic: xr.DataArray) -> bool:
+    """Whether a tidy table leaves a statistic out by default.
+
+    Pairs would repeat every other value. Programs count on the columns of a Sobol study, which
+    had no mean and no deviation in earlier releases.
+    """
+    is_new_moment = LATER_STATISTIC in statistic.attrs and statistic_of(statistic) != "beta"
+    return is_new_moment or is_second_order(statistic)
+
+
 def _default_variables(result: xr.Dataset, has_envelope: bool) -> list[str]:
     """Every output that is one number a point. Without their samples, their statistics."""
     variables = {str(name): variable for name, variable in result.data_vars.items()}
     statistics = [name for name, variable in variables.items() if statistic_of(variable)]
     if statistics and "sample" not in result.dims:
-        # Pairs would repeat every other value, so they are listed only when they are asked for.
-        statistics = [name for name in statistics if not is_second_order(variables[name])]
+        statistics = [name for name in statistics if not _waits_to_be_named(variables[name])]
         of_inputs = [name for name in statistics if is_of_input(variables[name])]
         of_outputs = [name for name in statistics if name not in of_inputs]
         # Inputs have no worst case, so an envelope leaves out their statistics.
