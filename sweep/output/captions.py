@@ -7,7 +7,7 @@ import xarray as xr
 
 from earthsweep.kernels import status
 
-from ..schema.result import Role, inputs_read, role_of, units_of, warnings_of
+from ..schema.result import Role, inputs_read, role_of, statistic_of, units_of, warnings_of
 from ..util.arrays import contiguous_steps, rectangles
 from .envelope_notes import envelope_notes
 from .level_names import amount_text, point_names
@@ -99,7 +99,8 @@ def gaps_explained(view: View) -> list[str]:
         if has_gap:
             reason = variable.attrs.get("missing", _unknown_gap(role))
             notes.append(f"Where {name} has no value although the soil has a solution: {reason}")
-        if has_infinity:
+        # The caveat of a reliability index says why it may be infinite.
+        if has_infinity and statistic_of(variable) != "beta":
             notes.append(f"{name} is infinite (inf) in places, as after a division by zero.")
     return [note if note.endswith(".") else f"{note}." for note in notes]
 

@@ -10,6 +10,7 @@ from ... import __version__
 from ...schema.result import warnings_of
 from ..pdf import fonts, styles
 from ..pdf.document import Bookmark
+from ..sampling_notes import design_notes
 from .parts import Command, grid, heading, sentences, words
 from .planning import PlannedReport
 
@@ -34,6 +35,7 @@ def title_page(report: PlannedReport) -> list[Flowable]:
     if report.models:
         made_by += f", by {', '.join(model.name for model in report.models)}"
     story.append(words(f"{made_by}."))
+    story += map(sentences, design_notes(report.result))
     story += [sentences(f"Warning: {text}") for text in warnings_of(report.result)]
     return [*story, PageBreak()]
 

@@ -42,6 +42,7 @@ _MOST_REPEATED = 240
 _MOST_OF_MEANINGS = 800
 # The words of a cell that is left blank. No text of a user's keeps this character.
 _NOTHING = "\x1e"
+_CONDITIONS = ("Fixed: ", "Envelope: ", "Sampling: ")
 _NAMED_FOOTNOTES = {
     MARKS[status.CAUTION]: f"{CAUTION.capitalize()}.",
     MARKS[status.SELF_SUPPORTING]: "Self-supporting.",
@@ -140,7 +141,7 @@ def _notes(view: View, values: str, notes: Iterable[str]) -> tuple[list[str], li
     on_pages = [" ".join([values, *map(one_line, meanings)])]
     once = []
     for note in notes:
-        is_condition = note.startswith(("Fixed: ", "Envelope: ")) and len(note) <= _MOST_REPEATED
+        is_condition = note.startswith(_CONDITIONS) and len(note) <= _MOST_REPEATED
         if is_condition or note in own:
             on_pages.append(one_line(note))
         elif note not in (*meanings, values_note(view)):
