@@ -46,6 +46,7 @@ def run(
     scheduler: "Scheduler | None" = None,
     workers: int | None = None,
     overwrite: bool = False,
+    extend: bool = False,
     progress: bool = True,
 ) -> xr.Dataset:
     """Run a study into a folder, or finish one that was stopped, and return its result lazily.
@@ -68,6 +69,9 @@ def run(
         The number of local threads. By default, one for each core.
     overwrite
         Whether to replace the result of a different study.
+    extend
+        Whether to reuse the folder's result, and compute only the axis values or walls that the
+        study adds to it. Any other difference is refused, or with ``overwrite`` is computed afresh.
     progress
         Whether to show a bar for long work, and a closing summary, on standard error.
 
@@ -84,7 +88,7 @@ def run(
         If the work cannot be finished. What was computed is kept for the next call.
     """
     changes = {} if parameters is None else parameters
-    job = Job(load_study_or_result(study, changes, storage={}), out)
+    job = Job(load_study_or_result(study, changes, storage={}), out, extend)
     report = job.run(scheduler, workers, overwrite, progress)
     if progress:
         for ranking in report.rankings:
@@ -111,17 +115,31 @@ class _Product(NamedTuple):
 class Job:
     """A study file and its folder, checked as far as they can be before any work."""
 
-    def __init__(self, file: StudyFile, out: str | Path | None) -> None:
+    def __init__(self, file: StudyFile, out: str | Path | None, extend: bool = False) -> None:
         self.file = file
+        self._extend = extend
         self.out = Path("results", file.name) if out is None else as_path("out", out)
         form = _form_of_result(file.study)
         self.stored = StoredRun(file.study, self.out)
         products = self._plan_products(form)
         self._product_paths = [path for product in products for path in product.paths]
-        # A result may be computed again in its own place, but not changed there.
-        if any(is_among(path, file.inputs) for path in self.stored.results()):
+        if not extend:
+            self._protect_source()
+
+    def _protect_source(self) -> None:
+        """Refuse to replace the result that the study was read from with a different one."""
+        inputs = self.file.inputs
+        if any(is_among(path, inputs) for path in self.stored.results()):
             for path in self.stored.other_studies():
-                refuse_to_replace(path, file.inputs, "Choose another --out.")
+                advice = f"Choose another --out.{self.stored.advice_to_extend()}"
+                refuse_to_replace(path, inputs, advice)
+
+    def plan_extension(self, overwrite: bool, checks_values: bool) -> None:
+        """If the job is to extend the folder's result, find what is new, or refuse."""
+        if self._extend:
+            self.stored.plan_extension(overwrite, checks_values)
+            if not self.stored.has_grown:
+                self._protect_source()
 
     def dry_run(self, workers: int | None, scheduler: "Scheduler | None" = None) -> str:
         """Describe the grid, the size, the time and any job script. Nothing is written."""
@@ -146,9 +164,14 @@ class Job:
         check_count(self.file.study)
         open_chosen_executor = functools.partial(self._open_executor, scheduler, workers)
         with self._explaining_disk_errors():
-            if not self.stored.is_finished():
+            # What an extension needs is known only once the old result is safe from other runs.
+            may_extend = self._extend and self.out.is_dir()
+            if not may_extend and not self.stored.is_finished():
                 self.stored.check_disk()
             with self.stored.locked():
+                self.plan_extension(overwrite, checks_values=True)
+                if may_extend and not self.stored.is_finished():
+                    self.stored.check_disk()
                 manifest = Manifest(self.out)
                 self._complete_result(manifest, open_chosen_executor, overwrite, progress)
                 with open_result(self.stored.path, chunked=False) as result:
@@ -183,14 +206,14 @@ class Job:
         old_path = old_results[0] if old_results else stored.path
         old_hash = study_hash_of(old_path)
         overwrite = overwrite or supersedes(self.file.inputs[0], old_hash)
-        is_replacing = overwrite and bool(other_studies)
+        is_replacing = (overwrite or stored.has_grown) and bool(other_studies)
         old_time = old_path.stat().st_mtime if is_replacing else 0
 
         stored.complete(executor, overwrite, progress)
 
         # The manifest can be older than the result, after a kill or if the user deleted a result.
         if is_replacing or manifest.study_hash not in (stored.study_hash, old_hash):
-            if overwrite:
+            if overwrite and not stored.has_grown:
                 manifest.delete_files(keep=self.file.inputs)
             manifest.clear()
         if is_replacing:

@@ -80,6 +80,9 @@ def run(
     overwrite: Annotated[
         bool, typer.Option("--overwrite", help="Replace a different study's result.")
     ] = False,
+    extend: Annotated[
+        bool, typer.Option("--extend", help="Compute only the axis values or walls that are new.")
+    ] = False,
     float32: Annotated[bool, typer.Option("--float32", help="Store 4 bytes a value.")] = False,
     compress: Annotated[bool, typer.Option("--compress", help="Compress the result.")] = False,
     stored_as: Annotated[
@@ -100,8 +103,9 @@ def run(
         storage["compression"] = True
     if stored_as:
         storage["format"] = stored_as
-    job = Job(load_study_or_result(study, parse_assignments(changes), storage, units), out)
+    job = Job(load_study_or_result(study, parse_assignments(changes), storage, units), out, extend)
     if dry_run:
+        job.plan_extension(overwrite, checks_values=False)
         print(job.dry_run(workers, scheduler or scheduler_file), flush=True)
         check_count(job.file.study)
         job.stored.check_disk()

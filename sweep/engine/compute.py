@@ -17,7 +17,7 @@ from .results import (
     BlockWriter,
     TaskDone,
     WriterOutOfReach,
-    count_statuses,
+    stored_result,
 )
 from .storing import store_variables
 
@@ -35,8 +35,7 @@ def compute_block(block: Block, out: Arrays | None = None) -> BlockResult:
         for name, dtype in grid.dtypes.items()
     }
     sums = _compute_into(block, variables)
-    counts = {name: count_statuses(variables[name]) for name in grid.statuses if name in variables}
-    return BlockResult(variables, counts, sums)
+    return stored_result(grid, variables, sums)
 
 
 def _compute_into(block: Block, out: Arrays) -> dict[str, Sums]:

@@ -10,7 +10,7 @@ from earthsweep.kernels import status
 
 from ..sampling.sums import Sums
 from ..util.arrays import Array, Arrays, Codes
-from .blocks import Batch, Block
+from .blocks import Batch, Block, Grid
 
 _ABSENT = -1
 
@@ -26,6 +26,8 @@ class BlockResult(NamedTuple):
     sums: dict[str, Sums]
     # If a writer has taken the variables, the size of the file of each.
     file_sizes: Array | None = None
+    # The `checksum` of each variable that it stores.
+    checksums: Array | None = None
 
 
 class BlockWriter(Protocol):
@@ -128,6 +130,21 @@ def task_outcome(returned: TaskDone | WriterOutOfReach | str) -> TaskOutcome:
     return returned
 
 
+def stored_result(grid: Grid, variables: Arrays, sums: dict[str, Sums]) -> BlockResult:
+    """The result of a block with these variables, which are counted and summed for checking."""
+    counts = {name: count_statuses(variables[name]) for name in grid.statuses if name in variables}
+    checksums = None
+    if variables:
+        checksums = np.array([checksum(variables[name]) for name in grid.dtypes], np.uint64)
+    return BlockResult(variables, counts, sums, checksums=checksums)
+
+
+def checksum(values: Array) -> np.uint64:
+    """The sum of the values' bits as whole numbers. Those of any blocks add up to the whole's."""
+    total: np.uint64 = values.view(f"u{values.itemsize}").sum(dtype=np.uint64)
+    return total
+
+
 def count_statuses(statuses: Codes) -> Array:
     """How many points have each status, in the order of `status.NAMES`."""
     counts = np.zeros(len(status.NAMES), np.int64)
@@ -146,6 +163,7 @@ _VARIABLES = "variables."
 _STATUS_COUNTS = "status_counts."
 _SUMS = "sums."
 _FILE_SIZES = "file_sizes"
+_CHECKSUMS = "checksums"
 
 
 def _flattened(result: BlockResult) -> Arrays:
@@ -159,6 +177,8 @@ def _flattened(result: BlockResult) -> Arrays:
                 arrays[f"{_SUMS}{field}.{name}"] = array
     if result.file_sizes is not None:
         arrays[_FILE_SIZES] = result.file_sizes
+    if result.checksums is not None:
+        arrays[_CHECKSUMS] = result.checksums
     return arrays
 
 
@@ -173,6 +193,7 @@ def _unflattened(arrays: Arrays) -> BlockResult:
         status_counts=_under(_STATUS_COUNTS, arrays),
         sums={name: Sums(**own) for name, own in fields.items()},
         file_sizes=arrays.get(_FILE_SIZES),
+        checksums=arrays.get(_CHECKSUMS),
     )
 
 

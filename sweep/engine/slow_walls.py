@@ -35,6 +35,9 @@ MOST_POINTS = 2_000_000
 # Work that is expected to take longer than this says so before it starts.
 _LONG_SECONDS = 600
 
+# Among the arrays of solved walls, the name of their inputs. No output has a space.
+_INPUTS = "all inputs"
+
 _Numbers = NDArray[np.intp]
 
 
@@ -52,7 +55,7 @@ class SlowWalls:
         is_refused = np.zeros(sweep.shape, bool)
         for refusal in refusals:
             is_refused |= refusal.where
-        self._wall_of_point, first_points = _distinct(_as_read(model, values), is_refused)
+        self._wall_of_point, first_points = _distinct(_as_read(model, values).values(), is_refused)
 
         outputs = tuple(dict.fromkeys([*_outputs_needed(study, model), *also]))
         # What only a drawing needs may be of any type.
@@ -73,12 +76,46 @@ class SlowWalls:
         )
         # After the walls comes one more entry, for the points that are refused.
         self._values = {name: np.zeros(len(first_points) + 1, x) for name, x in dtypes.items()}
+        self.is_solved = np.zeros(len(first_points), bool)
 
     def take(self, blocks: Iterable[tuple[Block, BlockResult]]) -> None:
         """Keep the values of these solved walls."""
         for block, solved in blocks:
             for name, array in self._values.items():
                 array[block.index] = solved.variables[name]
+            self.is_solved[block.index] = True
+
+    def solved(self) -> Arrays:
+        """The inputs and the values of the walls that are solved, for a later study to `recall`."""
+        values = {name: array[:-1][self.is_solved] for name, array in self._values.items()}
+        return values | {_INPUTS: self._input_rows()[self.is_solved]}
+
+    def recall(self, solved: Arrays) -> None:
+        """Keep the values of any walls that a study with the same outputs has `solved`."""
+        if not solved:
+            return
+        numbers = {row.tobytes(): number for number, row in enumerate(solved[_INPUTS])}
+        for wall, row in enumerate(self._input_rows()):
+            number = numbers.get(row.tobytes())
+            if number is not None:
+                for name, array in self._values.items():
+                    array[wall] = solved[name][number]
+                self.is_solved[wall] = True
+
+    def needed_by(self, sweep: Sweep, places: Sequence[_Numbers]) -> Mask:
+        """Which walls a sweep reads at these places on its first axes."""
+        # The last entry is for the points that are refused.
+        is_needed = np.zeros(self.grid.points + 1, bool)
+        if _step_of(self.model, sweep) is not None:
+            by_dim = dict(zip(sweep.sizes, places, strict=False))
+            own = [by_dim.get(dim, np.arange(size)) for dim, size in self.sizes.items()]
+            is_needed[self._wall_of_point[np.ix_(*own)]] = True
+        return is_needed[:-1]
+
+    def _input_rows(self) -> Array:
+        """A row for each wall, of the numbers that decide it, in the order of their names."""
+        columns = sorted(_as_read(self.model, self.grid.inputs).items())
+        return np.stack([np.broadcast_to(x, self.grid.shape) for _, x in columns], axis=-1)
 
     def solve(
         self,
@@ -205,10 +242,10 @@ def _known_before(step: ModelStep, sweep: Sweep, study: Study) -> Arrays:
     return run_steps(sweep.steps[: sweep.steps.index(step)], inputs, {})
 
 
-def _as_read(model: Model, values: Arrays) -> list[Array]:
+def _as_read(model: Model, values: Arrays) -> Arrays:
     """The values that decide a wall. A ratio does so only through its product."""
     ratios = {name for name, parameter in model.parameters.items() if parameter.ratio_to}
-    return [array for name, array in model.as_numbers(values).items() if name not in ratios]
+    return {name: x for name, x in model.as_numbers(values).items() if name not in ratios}
 
 
 def _distinct(columns: Iterable[Array], is_refused: Mask) -> tuple[_Numbers, _Numbers]:

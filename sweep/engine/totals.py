@@ -4,6 +4,7 @@ import threading
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+import numpy as np
 import xarray as xr
 
 from ..sampling.sums import Sums
@@ -24,6 +25,8 @@ class Totals:
         self._lock = threading.Lock()
         # For each status variable, how many points have each status.
         self.counts: Arrays = {}
+        # For each stored variable, its `results.checksum`.
+        self.checksums: Arrays = {}
         self._tallies: dict[Grid, _OrderedTally] = {}
         for grid in grids:
             if grid.design is not None and (grid.is_counted or grid.analysed):
@@ -31,23 +34,38 @@ class Totals:
 
     def add(self, block: Block, result: BlockResult) -> None:
         """Add a block's counts and sums."""
+        self.count(block, result)
         with self._lock:
-            for name, counts in result.status_counts.items():
-                self.counts[name] = self.counts.get(name, 0) + counts
             if block.grid in self._tallies:
                 self._tallies[block.grid].add(block, result.sums)
 
-    def statistics(self) -> xr.Dataset:
-        """The variables that a sampled result gains. It warns of any that are in doubt."""
+    def count(self, block: Block, result: BlockResult) -> None:
+        """Add a block's counts and checksums, and not its sums."""
+        with self._lock:
+            for name, counts in result.status_counts.items():
+                self.counts[name] = self.counts.get(name, 0) + counts
+            if result.checksums is not None:
+                for name, own in zip(block.grid.dtypes, result.checksums, strict=True):
+                    self.checksums[name] = np.add(self.checksums.get(name, np.uint64(0)), own)
+
+    def sums(self) -> dict[str, Sums]:
+        """The sums of each variable whose samples are summed."""
+        sums: dict[str, Sums] = {}
+        for ordered in self._tallies.values():
+            sums |= ordered.tally.sums()
+        return sums
+
+    def statistics(self, sums: dict[str, Sums] | None = None) -> xr.Dataset:
+        """The variables that a sampled result gains, by default from its own `sums`.
+
+        It warns of any that are in doubt.
+        """
         if self._study.design is None:
             return xr.Dataset()
         # Imported here, because sampling loads SciPy.
         from .statistics import statistics
 
-        sums: dict[str, Sums] = {}
-        for ordered in self._tallies.values():
-            sums |= ordered.tally.sums()
-        return statistics(self._study, sums)
+        return statistics(self._study, self.sums() if sums is None else sums)
 
 
 class _OrderedTally:

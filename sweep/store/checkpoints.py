@@ -45,24 +45,24 @@ class Checkpoints:
         self._study_hash = study_hash
         # What the names of the files start with.
         self._prefix = ""
-        self._grids = grids
+        self.grids = grids
         self._cached: dict[Batch, BatchResult] = {}
         self._cached_bytes = 0
 
-    def of_earlier_stage(self, grid: Grid) -> "Checkpoints":
-        """The checkpoints of a grid that is computed ahead of these, in the same folder."""
+    def of_earlier_stage(self, name: str, grids: Sequence[Grid]) -> "Checkpoints":
+        """The checkpoints of grids that are computed ahead of these, in the same folder."""
         earlier = copy.copy(self)
-        earlier._prefix = f"{grid.name}-"
-        earlier._grids = [grid]
+        earlier._prefix = f"{name}-"
+        earlier.grids = grids
         earlier._cached = {}
         return earlier
 
     def finished(self) -> list[Batch]:
         """The finished batches, in order. It deletes a file that is cut short or overlaps one."""
         batches = []
-        next_block = [0] * len(self._grids)
+        next_block = [0] * len(self.grids)
         for span in self._spans_on_disk():
-            batch = Batch(self._grids[span.grid_index], range(span.start, span.stop))
+            batch = Batch(self.grids[span.grid_index], range(span.start, span.stop))
             is_whole = batch in self._cached or zipfile.is_zipfile(self._path(batch))
             if is_whole and span.start >= next_block[span.grid_index]:
                 batches.append(batch)
@@ -75,7 +75,7 @@ class Checkpoints:
         """The blocks that no checkpoint has, as the fewest batches."""
         finished = self.finished()
         gaps = []
-        for grid in self._grids:
+        for grid in self.grids:
             start = 0
             for numbers in [batch.numbers for batch in finished if batch.grid is grid]:
                 if start < numbers.start:
@@ -148,6 +148,6 @@ class Checkpoints:
         return sorted(spans)
 
     def _path(self, batch: Batch) -> Path:
-        grid_index = self._grids.index(batch.grid)
+        grid_index = self.grids.index(batch.grid)
         numbers = batch.numbers
         return self.folder / f"{self._prefix}{grid_index}-{numbers.start}-{numbers.stop}.npz"

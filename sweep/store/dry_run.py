@@ -13,7 +13,8 @@ from ..engine.blocks import Block, Grid, divide_up, slice_inputs
 from ..engine.compute import compile_kernels, compute_block
 from ..engine.slow_walls import MOST_POINTS, SlowWalls, slow_sweeps, with_placeholders
 from ..models.model import Model
-from ..study.study import Study, Sweep
+from ..study.study import Sweep
+from ..util.arrays import Array
 from ..util.stopping import StoppedError, stopping_when
 from ..util.text import count_of, duration_text, size_text
 from .folder import StoredRun, nearest_folder
@@ -43,7 +44,11 @@ def describe_run(run: StoredRun, threads: int) -> str:
     for sweep, grid in zip(run.study.sweeps, run.grids, strict=True):
         if grid.is_counted:
             lines += _grid_lines(sweep, grid)
-    slow = [_slow_work(run.study, model, sweep) for model, sweep in slow_sweeps(run.study)]
+    if run.extension is not None:
+        lines.append(run.extension.summary())
+    elif run.has_grown and run.is_finished():
+        return "\n".join([*lines, f"{run.path} is up to date, so nothing is new."])
+    slow = [_slow_work(run, model, sweep) for model, sweep in slow_sweeps(run.study)]
     for work in slow:
         walls = count_of(work.walls, "wall")
         each = duration_text(work.seconds_per_wall)
@@ -68,13 +73,17 @@ def _size_line(run: StoredRun) -> str:
     line = f"Size on disk: {size_text(run.result_bytes)}"
     if run.study.compression:
         line += " before compression"
-    if run.format.is_assembled:
+    if run.format.is_assembled and run.extension is None:
         line += ", and twice that while it is assembled"
     return line
 
 
 def _time_line(run: StoredRun, slow: list[_SlowWork], threads: int) -> str:
-    computing = sum(x.points * _seconds_per_point(with_placeholders(x)) for x in run.grids)
+    points = [grid.points for grid in run.grids]
+    if run.extension is not None:
+        points = [sum(part.points for part in x.parts) for x in run.extension.divisions]
+    work_by_grid = zip(points, run.grids, strict=True)
+    computing = sum(count * _seconds_per_point(with_placeholders(x)) for count, x in work_by_grid)
     elapsed = computing / threads
     for work in slow:
         computing += work.walls * work.seconds_per_wall
@@ -88,21 +97,24 @@ def _time_line(run: StoredRun, slow: list[_SlowWork], threads: int) -> str:
     )
 
 
-def _slow_work(study: Study, model: Model, sweep: Sweep) -> _SlowWork:
+def _slow_work(run: StoredRun, model: Model, sweep: Sweep) -> _SlowWork:
     """Count a slow model's distinct walls, and time a few. Too many are only estimated."""
     if sweep.points > MOST_POINTS:
         return _SlowWork(model.name, sweep.points, sweep.slow_seconds_per_point)
-    grid = SlowWalls(study, model, sweep, ()).grid
-    return _SlowWork(model.name, grid.points, _seconds_per_wall(grid))
+    walls = SlowWalls(run.study, model, sweep, ())
+    numbers = np.arange(walls.grid.points)
+    if run.extension is not None:
+        numbers = numbers[run.extension.walls_to_solve(walls)]
+    return _SlowWork(model.name, len(numbers), _seconds_per_wall(walls.grid, numbers))
 
 
-def _seconds_per_wall(grid: Grid) -> float:
-    """One core's time for a slow model's wall, from as many as a few seconds allow."""
-    if grid.points <= _TIMED_WALLS:
-        order = list(np.random.default_rng(0).permutation(grid.points))
+def _seconds_per_wall(grid: Grid, numbers: Array) -> float:
+    """One core's time for one of these slow walls, from as many as a few seconds allow."""
+    if len(numbers) <= _TIMED_WALLS:
+        order = list(np.random.default_rng(0).permutation(numbers))
     else:
         shares = (0.5 + _GOLDEN_SHARE * np.arange(_TIMED_WALLS)) % 1
-        order = list((shares * grid.points).astype(int))
+        order = list(numbers[(shares * len(numbers)).astype(int)])
     start = time.perf_counter()
 
     def elapsed() -> float:

@@ -18,7 +18,11 @@ from ..util.text import count_of, size_text
 from .checkpoints import Checkpoints
 from .contents import ResultPlan
 from .embedded_study import load_embedded_study
+from .extending_writer import ExtendingWriter
+from .extension import Extension
 from .formats import FORMATS, format_at, results_in
+from .growth import NotExtendableError
+from .memo import delete_other_memos
 from .reading import INPUT_WARNING_COUNT, damage_to, input_warnings, read_result, study_hash_of
 from .writing import OpenExecutor, ResultWriter
 
@@ -49,6 +53,10 @@ class StoredRun:
         self._checkpoints = Checkpoints(out, self.study_hash, self._computation_hash(), self.grids)
         # How many points have each status, if this run has just seen them all.
         self.status_counts: Arrays = {}
+        # Whether the folder's other results are all of studies that this one has grown from.
+        self.has_grown = False
+        # Set by `plan_extension`, if there is a result to build on.
+        self.extension: Extension | None = None
 
     @property
     def result_bytes(self) -> int:
@@ -58,6 +66,9 @@ class StoredRun:
     @property
     def written_bytes(self) -> int:
         """All that the run writes. An assembled result is first written as checkpoints."""
+        if self.extension is not None:
+            parts = self.extension.parts
+            return self.result_bytes + sum(part.points * part.bytes_per_point for part in parts)
         return 2 * self.result_bytes if self.format.is_assembled else self.result_bytes
 
     def is_finished(self) -> bool:
@@ -85,6 +96,52 @@ class StoredRun:
     def other_studies(self) -> list[Path]:
         """The folder's results that this study would not give again."""
         return [path for path in self.results() if not self._is_of_this_study(path)]
+
+    def plan_extension(self, overwrite: bool, checks_values: bool) -> None:
+        """Prepare to build on the folder's result, if it has one that is not up to date.
+
+        One that cannot be extended is refused, or with ``overwrite`` is left to be replaced.
+        """
+        try:
+            extension = self._extension()
+            if extension is not None and checks_values:
+                extension.check_values()
+        except NotExtendableError as error:
+            problem = f"The result in {self.out} cannot be extended: {error}."
+            if not overwrite:
+                raise InputError(
+                    f"{problem} It is left as it is. Choose another --out, or pass --overwrite to "
+                    "compute everything and replace it."
+                ) from None
+            log_note(f"{problem} It is replaced, and everything is computed.")
+        else:
+            self.extension = extension
+            self.has_grown = True
+
+    def _extension(self) -> Extension | None:
+        """The extension of the folder's result, if one is needed. Raises NotExtendableError."""
+        others = self.other_studies()
+        # The old study may be there in both formats, and both then give way.
+        extensions = {path: Extension(path, self.study, self.grids) for path in others}
+        if self.is_finished():
+            return None
+        if self.path in extensions:
+            return extensions[self.path]
+        if others:
+            old_format = format_at(others[0]).name
+            raise NotExtendableError(f"its format is {old_format}, and not {self.format.name}")
+        if self.path.exists() and damage_to(self.path) is None:
+            # This same study, by other code, or with other warnings or reasons.
+            return Extension(self.path, self.study, self.grids)
+        return None
+
+    def advice_to_extend(self) -> str:
+        """A sentence that names --extend, if that would work."""
+        try:
+            self._extension()
+        except NotExtendableError:
+            return ""
+        return " This study only adds to that one, so --extend would compute just what is new."
 
     def check_disk(self) -> None:
         """Refuse a study whose remaining work does not fit the disk."""
@@ -127,22 +184,25 @@ class StoredRun:
         if self.is_finished():
             if progress:
                 log_note(f"{self.path} is up to date, so nothing is recomputed.")
-        elif others and not overwrite:
+        elif others and not overwrite and not self.has_grown:
             raise InputError(
                 f"{others[0]} holds a different study's result. Choose another --out, or pass "
-                "--overwrite to replace it."
+                f"--overwrite to replace it.{self.advice_to_extend()}"
             )
         else:
-            if progress:
+            if progress and self.extension is not None:
+                log_note(self.extension.summary())
+            elif progress:
                 self._note_why_again()
             self._checkpoints.clear_others(of_any_study=overwrite)
             self._write_result(open_executor, progress)
         self._checkpoints.clear()
-        if overwrite:
+        if overwrite or self.has_grown:
             for path in others:
                 # Only a result of ours is deleted for having another format's name.
                 if path != self.path and study_hash_of(path):
                     format_at(path).remove(path)
+        delete_other_memos(self.out, [study_hash_of(path) for path in self.results()])
 
     def _computation_hash(self) -> str:
         """A hash of all that decides what a checkpoint holds, besides the study."""
@@ -200,5 +260,8 @@ class StoredRun:
             "code_hash": self._code_hash,
             INPUT_WARNING_COUNT: len(self.study.warnings),
         }
-        writer = ResultWriter(plan, self.format, self._checkpoints, progress)
+        if self.extension is None:
+            writer = ResultWriter(plan, self.format, self._checkpoints, progress)
+        else:
+            writer = ExtendingWriter(plan, self.format, self._checkpoints, progress, self.extension)
         self.status_counts = writer.write(open_executor, attributes)

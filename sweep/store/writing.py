@@ -3,6 +3,8 @@
 import contextlib
 from collections.abc import Callable, Iterator, Mapping
 
+import xarray as xr
+
 from ..engine.blocks import Batch, Block
 from ..engine.compute import compile_kernels
 from ..engine.dataset import build_dataset
@@ -12,6 +14,7 @@ from ..engine.executors.progress import progress_bar
 from ..engine.results import BatchResult, BlockResult
 from ..engine.slow_walls import SlowWalls, slow_walls
 from ..engine.totals import Totals
+from ..sampling.sums import Sums
 from ..util.arrays import Arrays
 from ..util.atomic import remove_leftovers
 from ..util.messages import RunError, log_note
@@ -19,6 +22,7 @@ from ..util.text import count_of
 from .checkpoints import Checkpoints, DamagedCheckpointError
 from .contents import Contents, ResultPlan
 from .formats import Format
+from .memo import Memo
 
 # What all threads' blocks may take together, so that a run stays under 1 GB on any machine.
 _WORKING_BYTES = 500_000_000
@@ -40,7 +44,7 @@ class ResultWriter:
         self._format = result_format
         self._checkpoints = checkpoints
         self._progress = progress
-        self._points = sum(grid.whole().points for grid in plan.grids)
+        self._walls = slow_walls(plan.study)
         self._block_writer = result_format.prepare(plan)
 
     def write(self, open_executor: OpenExecutor, attributes: Mapping[str, object]) -> Arrays:
@@ -60,21 +64,23 @@ class ResultWriter:
     def _compute_missing(self, open_executor: OpenExecutor) -> None:
         """Compute each block that has no checkpoint, and save it as it arrives."""
         missing = self._checkpoints.missing()
-        done = self._points - sum(batch.points for batch in missing)
+        points = sum(grid.whole().points for grid in self._checkpoints.grids)
+        done = points - sum(batch.points for batch in missing)
         if done and self._progress:
-            log_note(
-                f"Resuming: {done:,} of {count_of(self._points, 'point')} are already computed."
-            )
+            log_note(f"Resuming: {done:,} of {count_of(points, 'point')} are already computed.")
+        # The memo needs the solved walls even if no block does.
+        unsolved = [self._unsolved(walls) for walls in self._walls]
         if not missing:
             return
         with open_executor() as executor:
-            for walls in slow_walls(self._plan.study):
-                self._solve_ahead(walls, executor)
+            for walls, batches in zip(self._walls, unsolved, strict=True):
+                self._solve_ahead(walls, batches, executor)
+            self._supply_inputs()
             if isinstance(executor, Threads):
                 executor = self._within_memory(executor)
-                for grid in self._plan.grids:
+                for grid in self._checkpoints.grids:
                     compile_kernels(grid)
-            with progress_bar("Computing", self._points, self._progress, done) as advance:
+            with progress_bar("Computing", points, self._progress, done) as advance:
 
                 def deliver(batch: Batch, result: BatchResult) -> None:
                     self._save(batch, result)
@@ -82,20 +88,32 @@ class ResultWriter:
 
                 executor.run(Work(missing, deliver, writer=self._block_writer))
 
-    def _solve_ahead(self, walls: SlowWalls, executor: Executor) -> None:
-        """Solve each of a slow model's walls that has no checkpoint, and supply the grids."""
-        checkpoints = self._checkpoints.of_earlier_stage(walls.grid)
+    def _checkpoints_of(self, walls: SlowWalls) -> Checkpoints:
+        return self._checkpoints.of_earlier_stage(walls.grid.name, [walls.grid])
+
+    def _unsolved(self, walls: SlowWalls) -> list[Batch]:
+        """Give a slow model the walls that have checkpoints, and return those still to solve."""
+        checkpoints = self._checkpoints_of(walls)
         for batch in checkpoints.finished():
             # A damaged checkpoint is discarded, and so is among the missing ones.
             with contextlib.suppress(DamagedCheckpointError):
                 walls.take(checkpoints.load(batch))
-        missing = checkpoints.missing()
+        return checkpoints.missing()
+
+    def _solve_ahead(self, walls: SlowWalls, missing: list[Batch], executor: Executor) -> None:
+        """Solve these walls of a slow model, and save each as it arrives."""
         total = walls.grid.points
+        checkpoints = self._checkpoints_of(walls)
         done = total - sum(batch.points for batch in missing)
         if done and self._progress:
-            log_note(f"Resuming: {done:,} of {count_of(total, 'wall')} are already computed.")
+            start = "Resuming: " if checkpoints.finished() else ""
+            log_note(f"{start}{done:,} of {count_of(total, 'wall')} are already computed.")
         walls.solve(executor, missing, self._progress, checkpoints.save)
-        walls.supply(self._plan.grids)
+
+    def _supply_inputs(self) -> None:
+        """Give the grids the slow models' values."""
+        for walls in self._walls:
+            walls.supply(self._plan.grids)
 
     def _within_memory(self, threads: Threads) -> Threads:
         """As many of the threads as can hold a block each."""
@@ -116,10 +134,24 @@ class ResultWriter:
         frame = build_dataset(self._plan.study, {}).assign_attrs(attributes)
         if self._checkpoints.missing():
             raise DamagedCheckpointError
-        with progress_bar("Writing", self._points, self._progress) as advance:
+
+        def statistics() -> xr.Dataset:
+            """The statistics. The memo is saved too, before the result takes its name."""
+            sums = self._all_sums(totals)
+            memo = Memo(totals.checksums, walls={x.model.name: x.solved() for x in self._walls})
+            memo.keep_sums(sums, self._plan.grids)
+            memo.save(self._plan.path.parent, str(attributes["study_hash"]))
+            return totals.statistics(sums)
+
+        points = sum(grid.whole().points for grid in self._plan.grids)
+        with progress_bar("Writing", points, self._progress) as advance:
             blocks = self._all_blocks(totals, advance)
-            self._format.finish(self._plan, Contents(frame, blocks, totals.statistics))
+            self._format.finish(self._plan, Contents(frame, blocks, statistics))
         return totals.counts
+
+    def _all_sums(self, totals: Totals) -> dict[str, Sums]:
+        """The sums of all the samples, once every block has been read."""
+        return totals.sums()
 
     def _all_blocks(
         self, totals: Totals, advance: Callable[[int], None]

@@ -193,7 +193,8 @@ def test_killed_at_random_moments_it_ends_with_the_same_bits():
 
     assert "Resuming: 2,772,000 of 2,772,000" in command(*arguments).stderr
     assert_same_bits(xr.load_dataset("out/result.nc"), expected)
-    assert [path.name for path in Path("out").iterdir() if path.name != ".lock"] == ["result.nc"]
+    (memo,) = Path("out").glob(".memo-*.npz")
+    assert {path.name for path in Path("out").iterdir()} - {".lock"} == {"result.nc", memo.name}
 
 
 def test_float32_and_compression():

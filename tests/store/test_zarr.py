@@ -64,9 +64,8 @@ def test_it_holds_what_netcdf_does(study, storage):
     xr.testing.assert_identical(result, expected)
     assert [*result] == [*expected]
     assert_same_bits(xr.open_dataset("out/result.zarr"), expected)
-    assert sorted(path.name for path in Path("out").iterdir() if path.name != ".lock") == [
-        "result.zarr"
-    ]
+    (memo,) = Path("out").glob(".memo-*.npz")
+    assert {path.name for path in Path("out").iterdir()} - {".lock"} == {"result.zarr", memo.name}
 
 
 @pytest.mark.slow
