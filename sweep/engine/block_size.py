@@ -43,7 +43,7 @@ _SHARING_POINTS = 16
 # At most so many points, which differ only in their formulas, share one run of the models.
 _MOST_TOGETHER = 64
 # NumPy adds up to so many terms in one order, whatever other points are summed beside them.
-_SUMMED_AT_ONCE = 8192
+SUMMED_AT_ONCE = 8192
 # A study is cut into no more blocks than this for the sake of its sums' last bits.
 _MOST_CUT_AS_TYPED = 2048
 
@@ -230,7 +230,7 @@ class _Cutter:
         cuts = (piece, self._sampled_shape(design, piece))
         sizes = self.sweep.sizes
         is_one_piece = piece.base_samples * design.group == sizes["sample"]
-        if not self.sweep.moving_dims or (is_one_piece and piece.base_samples <= _SUMMED_AT_ONCE):
+        if not self.sweep.moving_dims or (is_one_piece and piece.base_samples <= SUMMED_AT_ONCE):
             return cuts
         typed = _Cutter(self.sweep.at_one_distribution(), design, self.most_blocks)
         piece, typed_shape = typed._sampled_cuts(design)

@@ -100,6 +100,11 @@ class Grid:
         cuts = zip(self.position(number), self.block_shape, self.shape, strict=True)
         return tuple(slice(i * step, min((i + 1) * step, size)) for i, step, size in cuts)
 
+    def stretches(self, axis: int) -> list[slice]:
+        """The stretches into which the blocks cut one axis."""
+        stride = math.prod(self.counts[axis + 1 :])
+        return [self.slices(index * stride)[axis] for index in range(self.counts[axis])]
+
     def points_before(self, number: int) -> int:
         """The points of the study in the blocks before this one."""
         if not self.is_counted:

@@ -6,7 +6,6 @@ its new places, with the earlier places on the axes before it and all places on 
 
 import functools
 import itertools
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 
@@ -14,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .blocks import Grid, slice_inputs
+from .summing_order import summed_alone
 
 # Positions on one axis, rising.
 Places = NDArray[np.intp]
@@ -59,7 +59,13 @@ def parts_outside(grid: Grid, earlier: Sequence[Places] | None) -> list[Part]:
     for axis, own in enumerate(earlier):
         added = np.setdiff1d(everywhere[axis], own)
         if added.size:
-            parts.append(_part(grid, [*earlier[:axis], added, *everywhere[axis + 1 :]]))
+            places = [*earlier[:axis], added, *everywhere[axis + 1 :]]
+            part = _part(grid, places)
+            if grid.design is not None and not has_same_sums(part, grid):
+                # A point that is computed twice is no longer summed alone.
+                places[axis] = added.repeat(2)
+                part = _part(grid, places)
+            parts.append(part)
     return parts
 
 
@@ -69,17 +75,16 @@ def among(places: Places, cut: slice) -> slice:
     return slice(start, stop)
 
 
-def stretches_along(grid: Grid, axis: int) -> list[slice]:
-    """The stretches into which the grid's blocks cut one axis."""
-    stride = math.prod(grid.counts[axis + 1 :])
-    return [grid.slices(index * stride)[axis] for index in range(grid.counts[axis])]
+def has_same_sums(part: Part, whole: Grid) -> bool:
+    """Whether the sums of a sampled part have the bits that they would in the larger grid."""
+    return np.array_equal(summed_alone(part), summed_alone(whole)[np.ix_(*part.places)])
 
 
 def _part(grid: Grid, places: Sequence[Places]) -> Part:
     """The part of a grid at these places, as yet without its inputs."""
     cuts = []
     for axis, own in itertools.zip_longest(range(len(grid.shape)), places):
-        stretches = stretches_along(grid, axis)
+        stretches = grid.stretches(axis)
         if own is not None:
             stretches = [among(own, cut) for cut in stretches]
         cuts.append(tuple(cut for cut in stretches if cut.stop > cut.start))

@@ -13,6 +13,7 @@ from ..engine.blocks import Batch, Block
 from ..engine.parts import Part, Places, among
 from ..engine.results import BlockResult, stored_result
 from ..engine.slow_walls import SlowWalls
+from ..engine.summing_order import summed_names
 from ..engine.totals import Totals
 from ..sampling.sums import Sums
 from ..util.arrays import Array, Arrays
@@ -20,7 +21,6 @@ from .checkpoints import Checkpoints
 from .contents import ResultPlan
 from .extension import Division, Extension
 from .formats import Format
-from .memo import summed_names
 from .reading import read_result
 from .writing import ResultWriter
 
@@ -81,8 +81,8 @@ class ExtendingWriter(ResultWriter):
                         result = self._joined_writer.take(block, result)
                     yield block, result
                     advance(Batch(grid, range(block.number, block.number + 1)).points)
-                for name in summed_names(grid):
-                    self._sums[name] = self._joined_sums(name, division, parts)
+                for key, name in summed_names(grid).items():
+                    self._sums[key] = self._joined_sums(key, name, division, parts)
 
     def _blocks_of(
         self, part: Part, finished: Sequence[Batch]
@@ -92,28 +92,27 @@ class ExtendingWriter(ResultWriter):
             if batch.grid is part:
                 yield from self._load(batch)
 
-    def _joined_sums(self, name: str, division: Division, parts: Sequence["_PartReader"]) -> Sums:
-        """A variable's sums at all its points."""
+    def _joined_sums(
+        self, key: str, name: str, division: Division, parts: Sequence["_PartReader"]
+    ) -> Sums:
+        """The sums with this key, of the variable of this name, at all its points."""
         dims = list(division.sweep.sizes)[:-1]
-        pieces = [(reader.part.places, reader.totals.sums()[name]._asdict()) for reader in parts]
+        pieces = [(reader.part.places, reader.totals.sums()[key]._asdict()) for reader in parts]
         if division.places is not None:
-            old_sweep = next(
-                sweep
-                for sweep in self._extension.old_study.sweeps
-                if name in sweep.analysed or (name in sweep.variables and not sweep.is_auxiliary)
-            )
-            added = [axis for axis, dim in enumerate(dims) if dim not in old_sweep.sizes]
-            fields = self._extension.memo.sums[name]._asdict()
-            old = {key: np.expand_dims(x, added) for key, x in fields.items() if x is not None}
+            old = {
+                field: self._extension.on_new_axes(array, name, division.sweep)
+                for field, array in self._extension.memo.sums[key]._asdict().items()
+                if array is not None
+            }
             pieces.append((tuple(division.places), old))
         joined: Arrays = {}
         for places, fields in pieces:
-            for key, array in fields.items():
-                if array is not None and key != "windows":
-                    if key not in joined:
+            for field, array in fields.items():
+                if array is not None and field != "windows":
+                    if field not in joined:
                         shape = division.grid.shape[:-1] + array.shape[len(dims) :]
-                        joined[key] = np.empty(shape, array.dtype)
-                    joined[key][np.ix_(*places)] = array
+                        joined[field] = np.empty(shape, array.dtype)
+                    joined[field][np.ix_(*places)] = array
         return Sums(**joined)
 
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import hashlib
+import math
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -12,20 +13,25 @@ import xarray as xr
 from ..engine.blocks import Grid
 from ..engine.code_hash import code_hash
 from ..engine.dataset import build_dataset
-from ..engine.parts import Part, Places, parts_outside, point_shape
+from ..engine.library_versions import library_versions
+from ..engine.parts import Part, Places, has_same_sums, parts_outside, point_shape
 from ..engine.results import checksum
 from ..engine.slow_walls import SlowWalls
+from ..engine.summing_order import summed_alone, summed_names, summing_order
+from ..study.steps import DrawStep
 from ..study.study import Study, Sweep
-from ..util.arrays import Mask, contiguous_steps, rectangles
+from ..util.arrays import Array, Mask, contiguous_steps, rectangles
 from ..util.messages import InputError, RunError, silently
 from ..util.text import count_of
 from .embedded_study import load_embedded_study
 from .errors import NotWholeError
 from .growth import NotExtendableError, earlier_places
-from .memo import Memo, summed_names, summing_order
+from .memo import Memo
 from .reading import read_result
 
 _VALUES_CHECKED_AT_ONCE = 2**21
+# Libraries that only carry values. What pandas reads is compared as part of the study.
+_NOT_COMPUTING = ("dask", "pandas", "xarray")
 
 
 class Division(NamedTuple):
@@ -36,6 +42,14 @@ class Division(NamedTuple):
     # The old points' places on each axis but that of samples, or None if none can be used.
     places: list[Places] | None
     parts: list[Part]
+
+    @property
+    def reused_points(self) -> int:
+        """The points of the study that the old result gives."""
+        if self.places is None or not self.grid.is_counted:
+            return 0
+        samples = self.grid.shape[len(self.places) :]
+        return math.prod([*map(len, self.places), *samples])
 
 
 class Extension:
@@ -50,14 +64,15 @@ class Extension:
         self._notes: list[str] = []
         self.divisions = []
         for sweep, grid in zip(study.sweeps, grids, strict=True):
-            places = None
-            obstacle = self._obstacle(sweep, grid)
-            if obstacle is None:
-                axes = zip(sweep.sizes, point_shape(grid), strict=False)
-                places = [self._places.get(dim, np.arange(size)) for dim, size in axes]
-            elif grid.is_counted:
-                self._notes.append(f"Note: all points of {sweep.name} are computed, as {obstacle}.")
-            self.divisions.append(Division(sweep, grid, places, parts_outside(grid, places)))
+            axes = zip(sweep.sizes, point_shape(grid), strict=False)
+            places = [self._places.get(dim, np.arange(size)) for dim, size in axes]
+            division = Division(sweep, grid, places, parts_outside(grid, places))
+            obstacle = self._obstacle(sweep, grid) or self._obstacle_to_sums(division, places)
+            if obstacle is not None:
+                division = Division(sweep, grid, None, parts_outside(grid, None))
+                if grid.is_counted:
+                    self._notes.append(f"Note: all of {sweep.name} is computed, as {obstacle}.")
+            self.divisions.append(division)
         self.parts = [part for division in self.divisions for part in division.parts]
 
     @property
@@ -70,7 +85,7 @@ class Extension:
     def summary(self) -> str:
         """Say how many points are reused, and why any that were there before are not."""
         total = sum(division.grid.whole().points for division in self.divisions)
-        new = sum(part.whole().points for part in self.parts)
+        new = total - sum(division.reused_points for division in self.divisions)
         lines = [
             f"Extending {self.path}: {total - new:,} of {count_of(total, 'point')} reused, "
             f"{new:,} to compute."
@@ -117,12 +132,40 @@ class Extension:
         depths = sweep.values.get("depth_ratio")
         if depths is not None and depths.data.size != old.values["depth_ratio"].data.size:
             return "a wall's depths are computed together"
-        for name in summed_names(grid):
-            if name not in self.memo.sums:
+        return None
+
+    def _obstacle_to_sums(self, division: Division, places: Sequence[Places]) -> str | None:
+        """Why the old sums and the parts' would not be those of a fresh run, if so."""
+        sweep, grid, _, parts = division
+        if grid.design is not None and grid.statuses:
+            assert self.old_study.design is not None
+            drawn = {step.name for step in grid.steps if isinstance(step, DrawStep)}
+            for name, now in grid.design.moving.items():
+                before = self.old_study.design.moving[name]
+                # Its range among the failed samples is then no longer known.
+                if name not in drawn and len(before.extremes) == 1 < len(now.extremes):
+                    return f"the distribution of {name} now moves along an axis"
+        for key, name in summed_names(grid).items():
+            if key not in self.memo.sums:
                 return "the sums behind the old statistics are lost"
-            if not np.array_equal(self.memo.orders[name], summing_order(grid)):
+            was_alone = self.on_new_axes(self.memo.alone[key], name, sweep)
+            if (
+                not np.array_equal(self.memo.orders[key], summing_order(grid))
+                or (was_alone != summed_alone(grid)[np.ix_(*places)]).any()
+                or not all(has_same_sums(part, grid) for part in parts)
+            ):
                 return "the larger study adds up its samples in another order"
         return None
+
+    def on_new_axes(self, array: Array, name: str, sweep: Sweep) -> Array:
+        """An array over a summed variable's old points, with a length of 1 on each new axis."""
+        old_sweep = next(
+            each
+            for each in self.old_study.sweeps
+            if name in each.analysed or (name in each.variables and not each.is_auxiliary)
+        )
+        added = [axis for axis, dim in enumerate(sweep.sizes) if dim not in old_sweep.sizes]
+        return np.expand_dims(array, added)
 
 
 def _amounts(sweep: Sweep) -> set[str]:
@@ -160,6 +203,13 @@ def _study_behind(path: Path) -> Study:
             version = result.attrs.get("earthsweep_version", "unknown")
             raise NotExtendableError(
                 f"it was computed by other code (earthsweep {version}), whose numbers may differ"
+            )
+        libraries = set(result.attrs.get("library_versions", "").split(", "))
+        replaced = sorted(libraries.difference(library_versions().split(", ")))
+        replaced = [each for each in replaced if not each.startswith(_NOT_COMPUTING)]
+        if replaced:
+            raise NotExtendableError(
+                f"it was computed by other code ({', '.join(replaced)}), whose numbers may differ"
             )
         with silently():
             study = load_embedded_study(path, {}, {}).study

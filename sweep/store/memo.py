@@ -12,9 +12,9 @@ import numpy as np
 
 from ..engine.blocks import Grid
 from ..engine.code_hash import code_hash
-from ..engine.parts import stretches_along
+from ..engine.summing_order import summed_alone, summed_names, summing_order
 from ..sampling.sums import Sums
-from ..util.arrays import Array, Arrays
+from ..util.arrays import Arrays
 from ..util.atomic import atomic_write
 
 
@@ -24,9 +24,10 @@ class Memo:
 
     # Of each streamed variable, as `results.checksum` gives them.
     checksums: Arrays = field(default_factory=dict)
-    # Of each variable whose samples are summed: its sums, and their `summing_order`.
+    # Of each variable whose samples are summed: its sums, their `summing_order` and `summed_alone`.
     sums: dict[str, Sums] = field(default_factory=dict)
     orders: Arrays = field(default_factory=dict)
+    alone: Arrays = field(default_factory=dict)
     # Of each slow model, as `SlowWalls.solved` gives them.
     walls: dict[str, Arrays] = field(default_factory=dict)
 
@@ -41,10 +42,11 @@ class Memo:
                 # Windows have ended by now, and alone are not laid out by point.
                 self.sums[name] = sums[name]._replace(windows=None)
                 self.orders[name] = summing_order(grid)
+                self.alone[name] = summed_alone(grid)
 
     def save(self, out: Path, study_hash: str) -> None:
         """Write the memo into a run's folder."""
-        tables = {"checksums": self.checksums, "orders": self.orders}
+        tables = {"checksums": self.checksums, "orders": self.orders, "alone": self.alone}
         for name, sums in self.sums.items():
             tables[f"sums/{name}"] = {k: x for k, x in sums._asdict().items() if x is not None}
         for name, arrays in self.walls.items():
@@ -65,7 +67,11 @@ class Memo:
         for key, array in flat.items():
             table, _, name = key.rpartition("/")
             tables.setdefault(table, {})[name] = array
-        memo = cls(checksums=tables.pop("checksums", {}), orders=tables.pop("orders", {}))
+        memo = cls(
+            checksums=tables.pop("checksums", {}),
+            orders=tables.pop("orders", {}),
+            alone=tables.pop("alone", {}),
+        )
         for key, arrays in tables.items():
             kind, _, name = key.partition("/")
             if kind == "sums":
@@ -73,22 +79,6 @@ class Memo:
             else:
                 memo.walls[name] = arrays
         return memo
-
-
-def summed_names(grid: Grid) -> list[str]:
-    """The grid's variables whose samples are summed."""
-    return [] if grid.design is None else [*grid.statuses, *grid.analysed]
-
-
-def summing_order(grid: Grid) -> Array:
-    """Numbers that are the same for two grids only if a point's sums have the same bits in both."""
-    assert grid.design is not None
-    piece = grid.piece.base_samples
-    starts = [cut.start // grid.design.group for cut in stretches_along(grid, len(grid.shape) - 1)]
-    # Blocks of one piece each are added one after another, just as the pieces of one block are.
-    if starts == list(range(0, grid.design.n, piece)):
-        starts = [0]
-    return np.array([piece, *starts])
 
 
 def delete_other_memos(out: Path, study_hashes: Sequence[str]) -> None:

@@ -66,6 +66,18 @@ root = {formula = "sqrt(K - 0.4)"}
 [sampling]
 seed = 1
 """
+MOVING = (
+    PLAIN.replace("[30, 35, 40]", '{distribution = "uniform", low = 10, high = 38}')
+    + """
+[define]
+m = 300
+W = {distribution = "normal", mean = "m", sd = 10}
+FS = {formula = "W/thrust"}
+[sampling]
+method = "monte_carlo"
+n = 50
+"""
+)
 MORE_KH = {"kh": [0, 0.1, 0.2, 0.3, 0.6]}
 WALLS = 'model = "coulomb"\ncases = "walls.csv"\n[parameters]\ndelta = [0, 10]\ngamma = 18\n'
 SLOW = """model = "limit_analysis"
@@ -153,11 +165,12 @@ def test_only_new_points_are_computed(form, computed, small_blocks, caplog):
         (SEVERAL, {"W": [200, 300]}, 6),
         (SEVERAL, {"depth_ratio": [0, 0.25, 0.5, 1]}, None),
         (SOLVED, MORE, 14),
+        (MOVING, {"m": [300, 350]}, None),
         (SAMPLED + 'method = "sobol"\nn = 16\n', MORE_KH, 3 * 64),
         (SAMPLED + 'method = "morris"\nn = 8\nkeep_samples = false\n', MORE_KH, 3 * 24),
         (SAMPLED + 'method = "monte_carlo"\nn = 50\n', MORE_KH | {"W": [300, 400]}, None),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_it_gives_a_fresh_result(text, changes, points, form, computed, small_blocks):
     run(text, form=form)
@@ -179,6 +192,31 @@ def test_statistics_of_many_pieces_keep_their_bits(method, monkeypatch, caplog):
         result = run(text, parameters=more, extend=True)
         assert_identical(result, run(text, f"fresh{count}", parameters=more))
     assert "root" in result.attrs["warnings"]
+
+
+@audit
+@pytest.mark.parametrize(
+    ("sampling", "before", "reused"),
+    [
+        ('method = "monte_carlo"\nn = 10000', [0.1, 0.3], "20,000 of 30,000"),
+        ('method = "monte_carlo"\nn = 10000', [0.1], " 0 of 30,000"),
+        ('method = "sobol"\nn = [8, 32]\nreplicates = 4', [0.1, 0.3], "768 of 1,152"),
+    ],
+)
+def test_long_pieces_and_lists_of_n_keep_their_bits(sampling, before, reused, caplog):
+    moving = '{distribution = "normal", mean = "m", sd = 1, low = 20, high = 45}\nkh = 0.1'
+    text = PLAIN.replace("[30, 35, 40]\nkh = [0.1, 0.3]", moving)
+    text += f"[define]\nm = 33\n[sampling]\nseed = 1\n{sampling}\n"
+    run(text, parameters={"kh": before})
+    more = {"kh": [0.1, 0.2, 0.3]}
+    with caplog.at_level(logging.INFO, "earthsweep"):
+        result = run(text, parameters=more, extend=True)
+    assert reused in caplog.text
+    assert_identical(result, run(text, "fresh", parameters=more))
+    for count in (1, 2):
+        more["m"] = [30, 33, 36][: count + 1]
+        result = run(text, parameters=more, extend=True)
+        assert_identical(result, run(text, f"fresh{count}", parameters=more))
 
 
 def test_walls_may_be_added_anywhere(computed):
