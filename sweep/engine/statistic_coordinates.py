@@ -19,11 +19,11 @@ def statistic_coordinates(study: Study, design: Design) -> dict[str, xr.Variable
     attributes = _parameter_attributes(study, design)
     coordinates = {BY_PARAMETER: xr.Variable(BY_PARAMETER, factors, attributes)}
     if design.second_order:
-        attributes = {key: attributes[key] for key in ("symbols", "members")}
+        attributes = {key: attributes[key] for key in ("symbols", "members", "sampling")}
         attributes["long_name"] = "other uncertain parameter"
         coordinates[BY_PAIR] = xr.Variable(BY_PAIR, factors, attributes)
     if design.groups:
-        attributes = {"long_name": "uncertain input"}
+        attributes = {"long_name": "uncertain input", "sampling": _sampling_text(design)}
         coordinates[BY_INPUT] = xr.Variable(BY_INPUT, list(design.distributions), attributes)
     if design.sampler.gives_quantiles:
         attributes = {"long_name": "quantile", "units": "1"}

@@ -89,7 +89,8 @@ def envelope_for(
 
 def _over_one(result: xr.Dataset, dim: str, subjects: Sequence[str]) -> xr.Dataset:
     """The envelope over one dimension."""
-    if dim in ("side", "depth_ratio", "parameter", "quantile"):
+    is_of_sampling = dim in result.coords and "sampling" in result[dim].attrs
+    if is_of_sampling or dim in ("side", "depth_ratio", "parameter", "quantile"):
         raise InputError(f"An envelope over {dim} would compare unlike things: select one.")
     earlier = {name: result.variables[name] for name in governing_names(result)}
     # Arithmetic compares coordinates, and so might compute these.

@@ -99,7 +99,7 @@ class Method(Protocol):
     gives_quantiles: bool = False
     # Whether it can use a model whose outputs jitter. Differences between paired samples cannot.
     takes_noise: bool = False
-    # The ``tail`` with which its `draw` asks a distribution for quantiles.
+    # The ``tail`` with which a distribution is asked for the values at its `shares`.
     tail: float = 0.0
 
     def statistics(self, design: "Design") -> tuple[Statistic, ...]:

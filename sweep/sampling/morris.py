@@ -3,13 +3,11 @@
 A group is a trajectory: a starting point, and then one step of each factor in a random order.
 """
 
-import functools
 import math
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..util.arrays import Array, Floats
 from .distribution import uniform_shares
@@ -25,6 +23,7 @@ from .estimate import (
     standard_deviation,
 )
 from .method import BY_PARAMETER, Method, Samples, Shares, Statistic, Summed
+from .salib_trajectories import salib_trajectories
 from .sums import sum_of_products
 
 if TYPE_CHECKING:
@@ -95,7 +94,7 @@ class Morris(Method):
         count = design.base_samples - _first_in_table(design)
         if not count:
             return design
-        table = _salib_trajectories(tuple(design.factor_numbers), design.levels, design.seed, count)
+        table = salib_trajectories(tuple(design.factor_numbers), design.levels, design.seed, count)
         return replace(design, table=table, table_start=1)
 
     def only(self, design: "Design", start: int, stop: int) -> "Design":
@@ -196,28 +195,3 @@ def _streamed_layout(design: "Design", start: int, stop: int) -> Array:
     half = design.levels // 2
     lower_level = half - 1 - (half * for_level).astype(int)
     return np.array(_Trajectories(order, for_rising < 0.5, lower_level))
-
-
-@functools.lru_cache(maxsize=2)
-def _salib_trajectories(
-    factor_numbers: tuple[int, ...], levels: int, seed: int, n: int
-) -> NDArray[np.uint8]:
-    """The n trajectories that SALib draws, each as the fields of `_Trajectories`.
-
-    All are drawn here, because a shuffle takes an unknown share of the generator's stream, and so
-    no trajectory can be skipped.
-    """
-    generator = np.random.default_rng(seed)
-    count = len(factor_numbers)
-    factors = max(factor_numbers) + 1
-    table = np.empty((n, len(_Trajectories._fields), count), np.uint8)
-    for trajectory in table:
-        trajectory[0, :factors] = generator.permutation(factors)
-        if levels == 4:
-            # The same numbers as below, in one call that takes half the time.
-            trajectory[1:] = generator.integers(2, size=(2, count))
-        else:
-            trajectory[1] = generator.integers(2, size=count)
-            trajectory[2] = generator.integers(levels // 2, size=count)
-    table[:, 0] = table[:, 0, factor_numbers]
-    return table

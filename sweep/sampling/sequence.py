@@ -6,12 +6,14 @@ the same linear matrix scramble and digital shift (Matousek 1998), from the same
 """
 
 import functools
+import math
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..util.arrays import Floats
+from .random_words import random_words
 
 if TYPE_CHECKING:
     from scipy.stats import qmc
@@ -32,9 +34,12 @@ def sequence_points(directions: Directions, start: int, stop: int) -> Floats:
     # So each differs from the one before by the direction of its number's lowest set bit.
     numbers = np.arange(start + 1, stop)
     lowest_bits = np.bitwise_count((numbers & -numbers) - 1)
-    points = np.bitwise_xor.accumulate(np.hstack([at_start, directions[:, lowest_bits]]), axis=1)
+    # Unlike indexing, `take` keeps each row contiguous, which all the later steps are quicker for.
+    points = np.hstack([at_start, directions.take(lowest_bits, axis=1)])
+    np.bitwise_xor.accumulate(points, axis=1, out=points)
     # A share of zero would lie at the very end of a normal's tail.
-    shares: Floats = np.maximum(points, 0.5) * 2.0**-_BITS
+    shares: Floats = np.maximum(points, 0.5)
+    shares *= 2.0**-_BITS
     return shares
 
 
@@ -64,13 +69,8 @@ def _scrambled(plain: Directions, stream: np.random.PCG64) -> Directions:
 
 
 def _random_bits(stream: np.random.PCG64, shape: tuple[int, ...]) -> NDArray[np.uint32]:
-    """An even number of bits: the top one of each half of a raw word, with the low half first.
-
-    `Generator.integers` gives the same today, but NumPy promises only the raw words for good.
-    """
-    words = stream.random_raw(int(np.prod(shape)) // 2)
-    bits = np.column_stack([(words >> 31) & 1, words >> 63])
-    return bits.astype(np.uint32).reshape(shape)
+    """The top bit of each of the next words, as `Generator.integers` of 2 gives them."""
+    return (random_words(stream, math.prod(shape)) >> 31).reshape(shape)
 
 
 def _plain_directions(dimensions: int, n: int) -> Directions:

@@ -9,7 +9,7 @@ from scipy import stats
 from scipy.stats import qmc
 
 import earthsweep as es
-from earthsweep.sampling import design, sequence
+from earthsweep.sampling import design, salib_trajectories, sequence
 
 BOUNDS = {"phi": (28, 40), "kh": (0, 0.2), "delta": (0, 18), "slope": (0, 8)}
 PROBLEM = {"num_vars": 4, "names": list(BOUNDS), "bounds": list(map(list, BOUNDS.values()))}
@@ -26,6 +26,8 @@ PINNED = [
 ]
 # A snapshot: the first point of the second and third replicates of that seed, in two dimensions.
 CHILDREN = [698390514, 984954286, 520127489, 96686940]
+# One of this seed's first words falls on a choice among 50 levels, and is rejected.
+REJECTING_SEED = 192218
 
 
 def uniform(low, high):
@@ -57,6 +59,28 @@ class TestTheSobolStream:
         sequence.scrambled_directions.cache_clear()
         monkeypatch.setattr(qmc, "Sobol", lambda d, scramble, bits: engine(d, scramble=scramble))
         np.testing.assert_array_equal(sequence.scrambled_directions(6, 11, 8, 1), expected)
+
+
+class TestTheMorrisStream:
+    @staticmethod
+    def by_numpy(generator, count, levels, n):
+        return [
+            [generator.permutation(count), *(generator.integers(x, size=count) for x in choices)]
+            for choices in [(2, levels // 2)] * n
+        ]
+
+    @pytest.mark.parametrize(("count", "levels"), [(1, 4), (2, 2), (5, 6), (9, 100), (250, 4)])
+    def test_it_is_what_numpys_own_calls_give(self, count, levels):
+        table = salib_trajectories.salib_trajectories(tuple(range(count)), levels, 8, 50)
+        expected = self.by_numpy(np.random.default_rng(8), count, levels, 50)
+        np.testing.assert_array_equal(table, expected)
+
+    def test_so_it_is_after_a_word_that_is_rejected_for_a_level(self):
+        words = np.random.PCG64(REJECTING_SEED).random_raw(500).view(np.uint32)
+        assert (words * np.uint32(50) < 2**32 % 50).any()
+        table = salib_trajectories.salib_trajectories((0, 1, 2), 100, REJECTING_SEED, 150)
+        expected = self.by_numpy(np.random.default_rng(REJECTING_SEED), 3, 100, 150)
+        np.testing.assert_array_equal(table, expected)
 
 
 class TestReplicates:

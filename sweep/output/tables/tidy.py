@@ -11,7 +11,14 @@ import xarray as xr
 
 from earthsweep.kernels import status
 
-from ...schema.result import is_input, is_of_input, is_status, status_name, units_of
+from ...schema.result import (
+    LATER_STATISTIC,
+    is_input,
+    is_of_input,
+    is_status,
+    status_name,
+    units_of,
+)
 from ...schema.sections import TableSpec
 from ...util.arrays import Arrays, contiguous_steps, rectangles
 from ..captions import TABLE_LETTERS, gaps_explained, notes_of
@@ -70,8 +77,11 @@ class TidyTable:
     @property
     def last_names(self) -> list[str]:
         """The values that follow the statuses, so that those keep their place for programs."""
-        of_inputs = [name for name in self.view.names if is_of_input(self.view.result[name])]
-        return of_inputs + [name for name in self._worded_names if name not in of_inputs]
+        view = self.view
+        later = [name for name in view.names if LATER_STATISTIC in view.result[name].attrs]
+        of_inputs = [name for name in view.names if is_of_input(view.result[name])]
+        earlier = dict.fromkeys(of_inputs + self._worded_names)
+        return [name for name in earlier if name not in later] + later
 
     @property
     def _worded_names(self) -> list[str]:
