@@ -198,6 +198,10 @@ class TestCharts:
         with pytest.raises(es.InputError, match=message):
             es.chart(sobol, out, **{"y": "thrust"} | keys)
 
+    def test_one_parameter_may_be_selected(self, sobol):
+        figure = es.chart(sobol, kind="indices", y="thrust", select={"parameter": "phi"})
+        assert names_from_top(figure.axes[0]) == ["$φ$"]
+
     def test_convergence_needs_a_list_of_sizes(self, sobol):
         with pytest.raises(es.InputError, match="a list of sizes"):
             es.chart(sobol.isel(n=0), kind="convergence", y="thrust")

@@ -36,6 +36,7 @@ from .plan import CAUTION_COLOUR
 from .samples import CAUTION_IN_SAMPLES
 
 NO_INDICES = "no indices:\nsome samples have no value"
+_NO_INDEX = "no index"
 # For the statistic that leads a chart: its bars from the top, and their names.
 _BARS = {
     "ST": {"S1": "first order $S_1$", "ST": "total $S_T$"},
@@ -86,6 +87,8 @@ def draw_indices(axes: Axes, layout: Layout, cut: Cut) -> Legend:
     if not any(drawn):
         say_empty(axes, NO_INDICES)
         return legend
+    if not all(drawn):
+        legend |= remark(f"{_NO_INDEX}: some samples have no value")
     return legend | mark_cautions(axes, layout, curves)
 
 
@@ -117,7 +120,7 @@ def _draw_bars(axes: Axes, layout: Layout, curve: Curve, row: _Row) -> bool:
     words: Keywords = {"va": "center", "fontsize": "x-small", "style": "italic", "clip_on": True}
     words |= {"color": curve.style.colour, "textcoords": "offset points", "in_layout": False}
     for place in np.flatnonzero(~is_drawn):
-        reason = "not applicable" if flags[place] == NOT_APPLICABLE else "no index"
+        reason = "not applicable" if flags[place] == NOT_APPLICABLE else _NO_INDEX
         text = NOT_TAKEN if is_ignored[place] else reason
         axes.annotate(text, (0, middles[place]), (6, 0), **words)
     if layout.hue:

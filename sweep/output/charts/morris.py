@@ -104,6 +104,7 @@ def _draw_points(axes: Axes, layout: Layout, curve: Curve) -> Legend:
     axes.errorbar(means[is_drawn], deviations[is_drawn], **whiskers, **style)
     words: Keywords = {"textcoords": "offset points", "ha": "center", "va": "center"}
     words |= {"color": curve.style.colour, "gid": _NAME, "in_layout": False}
+    words["bbox"] = {"facecolor": axes.get_facecolor(), "edgecolor": "none", "pad": 0.3}
     words["arrowprops"] = {"arrowstyle": "-", "color": curve.style.colour, "linewidth": 0.4}
     words["arrowprops"] |= {"shrinkA": 0, "shrinkB": _MARKER_REACH}
     for index in layout.parameter_order:
@@ -144,6 +145,8 @@ def place_names(axes: Axes) -> None:
         name.xyann = tuple((box.get_points().mean(axis=0) - (x, y)) / a_point)
         if name.arrow_patch is not None:
             name.arrow_patch.set_visible(gap > _NEAR)
+        # The line to a distant name passes under the nearer ones.
+        name.set_zorder(Text.zorder + 1 / gap)
         taken.append(box)
 
 

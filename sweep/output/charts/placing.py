@@ -94,9 +94,11 @@ def _view_of(result: xr.Dataset, subject: _Subject, spec: ChartSpec) -> View:
     """The values that a chart shows. Second-order indices are shown once for each pair."""
     if not statistics_in(result):
         return View(result, subject.variables, spec)
-    if has_pairs(result, subject.variables):
+    is_of_pairs = has_pairs(result, subject.variables)
+    if is_of_pairs or subject.kind in KINDS_OF_STATISTICS:
         result, others = select_parameters(result, spec.select)
         spec = spec.model_copy(update={"select": others})
+    if is_of_pairs:
         placed = (spec.x, *spec.y, spec.hue, spec.style, spec.row, spec.column)
         if OTHER_PARAMETER in names_of(result, placed):
             result = in_one_triangle(result)
