@@ -89,6 +89,8 @@ def statistics(study: Study, totals: Mapping[str, Sums] | None) -> xr.Dataset:
     taken |= {name for sweep in study.sweeps for name in sweep.variables}
     variables: Variables = {}
     later: Variables = {}
+    # The second-order indices that were asked for, but whose names the user has taken.
+    left_out: list[str] = []
     findings: list[Finding] = []
     for sweep in study.sweeps:
         for name, variable in sweep.variables.items():
@@ -103,17 +105,26 @@ def statistics(study: Study, totals: Mapping[str, Sums] | None) -> xr.Dataset:
                 arrays = analysis.estimate.statistics
                 own_findings = findings_of(study, design, analysis)
             own = _statistic_variables(study, design, sweep, name, arrays, own_findings)
-            for key, variable in own.items():
-                is_later = LATER_STATISTIC in variable.attrs
+            for key, statistic in own.items():
+                is_later = LATER_STATISTIC in statistic.attrs
                 # Earlier releases left these names to the user.
                 if key in taken and (is_later or name in sweep.analysed_inputs):
-                    continue
-                (later if is_later else variables)[key] = variable
+                    if BY_PAIR in statistic.dims:
+                        left_out.append(key)
+                elif is_later:
+                    later[key] = statistic
+                else:
+                    variables[key] = statistic
             findings += own_findings
     _qualify_statuses(variables)
 
     result = xr.Dataset(variables | later, statistic_coordinates(study, design))
     lines = lines_of([finding for finding in findings if finding.cause.is_warned_of])
+    if left_out and totals is not None:
+        lines.append(
+            f"second_order gives no {listed(left_out)}, because the study uses that name itself. "
+            "Give yours another name."
+        )
     for line in lines:
         warn(line)
     if lines:

@@ -70,7 +70,8 @@ def _scrambled(plain: Directions, stream: np.random.PCG64) -> Directions:
 
 def _random_bits(stream: np.random.PCG64, shape: tuple[int, ...]) -> NDArray[np.uint32]:
     """The top bit of each of the next words, as `Generator.integers` of 2 gives them."""
-    return (random_words(stream, math.prod(shape)) >> 31).reshape(shape)
+    bits = random_words(stream, math.prod(shape)) >> 31
+    return bits.astype(np.uint32).reshape(shape)
 
 
 def _plain_directions(dimensions: int, n: int) -> Directions:

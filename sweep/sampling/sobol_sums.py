@@ -220,12 +220,12 @@ def _mean_of_all(means: SobolSums) -> Floats:
     """The mean of all the outputs, from which SALib measures them."""
     base = means.base
     factors = means.change.plain.shape[-1]
-    total = 2 * base.centre + (base.a + means.change.plain).sum(-1, keepdims=True)
+    total: Floats = 2 * base.centre + (base.a + means.change.plain).sum(-1, keepdims=True)
     if means.pairs is None:
         return total / (factors + 2)
     at_ba = 2 * base.centre - base.a + means.change.plain + means.pairs.imbalance.plain
-    mean: Floats = (total + at_ba.sum(-1, keepdims=True)) / (2 * factors + 2)
-    return mean
+    total += at_ba.sum(-1, keepdims=True)
+    return total / (2 * factors + 2)
 
 
 def _centred_term(

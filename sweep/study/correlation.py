@@ -6,18 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from ..sampling.design import Design
-from ..sampling.registry import METHODS
 from ..schema.spelling import match_name
-from ..util.messages import InputError, either
+from ..util.messages import InputError
 
 
 def with_correlation(design: Design, entries: Sequence[object]) -> Design:
     """The design with these rank correlations, if its method and the entries allow them."""
     if not design.sampler.takes_correlation:
-        methods = either([f'"{name}"' for name, x in METHODS.items() if x.takes_correlation])
         raise InputError(
-            f"correlation needs method = {methods}: the indices of {design.method} assume "
-            "that the parameters are independent."
+            'correlation needs method = "monte_carlo", or "sobol" with each pair in one of its '
+            f"groups: the indices of {design.method} assume that the parameters are independent."
         )
     pairs: dict[frozenset[str], tuple[str, str, float]] = {}
     for entry in entries:

@@ -193,6 +193,12 @@ class TestAgainstSalib:
         np.testing.assert_allclose(result.K_sigma, theirs["sigma"], rtol=1e-10)
 
 
+def test_second_order_leaves_the_user_their_name_and_says_so():
+    with pytest.warns(es.InputWarning, match="second_order gives no K_S2,"):
+        result = wall(second_order=True, inputs={"define": {"K_S2": {"formula": "2*K"}}})
+    np.testing.assert_array_equal(result.K_S2, 2 * result.K)
+
+
 class TestGroups:
     def test_a_correlated_group_has_its_share_of_a_sum_of_normals(self):
         normal = {"distribution": "normal", "mean": 0, "sd": 1}
