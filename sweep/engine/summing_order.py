@@ -5,6 +5,7 @@ Sums from another grid may stand for a point's own only if all this is the same 
 
 import itertools
 import math
+from types import EllipsisType
 
 import numpy as np
 
@@ -42,7 +43,9 @@ def summed_alone(grid: Grid) -> Mask:
     if grid.piece.base_samples <= SUMMED_AT_ONCE:
         return is_alone
     for cuts in itertools.product(*map(grid.stretches, range(is_alone.ndim))):
-        block = is_alone[(*cuts, ...)]
+        # The ellipsis gives a view even of a grid without axes.
+        index: tuple[slice | EllipsisType, ...] = (*cuts, ...)
+        block = is_alone[index]
         for points in rectangles(block.shape, contiguous_steps(block.shape, grid.piece.points)):
             block[points] = math.prod(cut.stop - cut.start for cut in points) == 1
     return is_alone

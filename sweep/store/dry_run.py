@@ -79,6 +79,7 @@ def _size_line(run: StoredRun) -> str:
 
 
 def _time_line(run: StoredRun, slow: list[_SlowWork], threads: int) -> str:
+    """A line on the time that the run will take. An extension computes only its new points."""
     points = [grid.points for grid in run.grids]
     if run.extension is not None:
         points = [sum(part.points for part in x.parts) for x in run.extension.divisions]

@@ -134,6 +134,20 @@ def computed(monkeypatch):
 
 
 @pytest.fixture
+def solved(monkeypatch):
+    """The walls that limit_analysis solves in this process."""
+    walls = []
+    original = limit_analysis._outputs_of
+
+    def counting(wall, tolerance):
+        walls.append(wall)
+        return original(wall, tolerance)
+
+    monkeypatch.setattr(limit_analysis, "_outputs_of", counting)
+    return walls
+
+
+@pytest.fixture
 def small_blocks(monkeypatch):
     monkeypatch.setattr(block_size, "BLOCK_BYTES", 400)
 
@@ -248,12 +262,7 @@ def test_a_new_borehole_may_have_more_layers(first, computed):
 
 
 @audit
-def test_limit_analysis_solves_only_new_walls(monkeypatch):
-    solved = []
-    original = limit_analysis._outputs_of
-    monkeypatch.setattr(
-        limit_analysis, "_outputs_of", lambda *wall: solved.append(wall) or original(*wall)
-    )
+def test_limit_analysis_solves_only_new_walls(solved):
     run(SLOW)
     more = {"kh": [0, 0.1], "W": [300, 400]}
     result = run(SLOW, parameters=more, extend=True)
@@ -261,6 +270,18 @@ def test_limit_analysis_solves_only_new_walls(monkeypatch):
     run(SLOW, parameters=more | {"W": [200, 300, 400]}, extend=True)
     assert len(solved) == 2
     assert_identical(result, run(SLOW, "fresh", parameters=more))
+
+
+@audit
+def test_a_sampled_slow_study_solves_only_new_walls(solved):
+    text = SLOW.replace("phi = 32", 'phi = {distribution = "uniform", low = 30, high = 34}')
+    sampling = '[sampling]\nmethod = "monte_carlo"\nn = 2\nkeep_samples = false\n'
+    text = text.replace("[storage]", sampling + "[storage]")
+    run(text)
+    more = {"W": [300, 400]}
+    result = run(text, parameters=more, extend=True)
+    assert len(solved) == 2
+    assert_identical(result, run(text, "fresh", parameters=more))
 
 
 def test_any_other_difference_is_refused_and_named():
@@ -366,7 +387,7 @@ def test_a_stop_while_writing_loses_nothing(form, computed, small_blocks, monkey
 
 
 @audit
-def test_a_kill_keeps_the_old_result_and_the_solved_walls(monkeypatch):
+def test_a_kill_keeps_the_old_result_and_the_solved_walls(solved):
     old = run(SLOW)
     arguments = [
         "run",
@@ -385,11 +406,7 @@ def test_a_kill_keeps_the_old_result_and_the_solved_walls(monkeypatch):
     finished = len(list(Path("out").glob(".parts/*/limit_analysis-*.npz")))
     with es.open("out") as kept:
         assert_identical(kept.load(), old)
-    solved = []
-    original = limit_analysis._outputs_of
-    monkeypatch.setattr(
-        limit_analysis, "_outputs_of", lambda *wall: solved.append(wall) or original(*wall)
-    )
+    solved.clear()
     assert CliRunner().invoke(app, arguments).exit_code == 0
     assert len(solved) == 3 - finished
 
