@@ -7,8 +7,18 @@ import xarray as xr
 
 from earthsweep.kernels import status
 
-from ..schema.result import Role, inputs_read, role_of, statistic_of, units_of, warnings_of
+from ..schema.result import (
+    Role,
+    inputs_read,
+    is_computed_input,
+    is_input,
+    role_of,
+    statistic_of,
+    units_of,
+    warnings_of,
+)
 from ..util.arrays import contiguous_steps, rectangles
+from .claims import is_certain
 from .envelope_notes import envelope_notes
 from .level_names import amount_text, point_names
 from .sampling_notes import sampling_notes
@@ -20,6 +30,7 @@ from .wording import one_line, short_text
 CHART_LETTERS = 900
 TABLE_LETTERS = 8000
 _READ_AT_ONCE = 1_000_000
+_MOST_PLACES = 40
 
 
 def notes_of(view: View, placed: Sequence[str], described: Sequence[str], room: int) -> list[str]:
@@ -35,6 +46,7 @@ def notes_of(view: View, placed: Sequence[str], described: Sequence[str], room: 
         *general_notes(view),
         *_fixed(fixed),
         *(note for dim in dict.fromkeys(listed) for note in _inputs_along(view, dim, room)),
+        *_changing_inputs(view, listed),
         *_formulas(view),
         *_uncertain(view),
         *sampling_notes(view),
@@ -141,8 +153,45 @@ def _methods(view: View) -> list[str]:
 
 
 def _fixed(fixed: dict[str, xr.DataArray]) -> list[str]:
-    settings = [f"{name} = {amount_text(x.values, units_of(x))}" for name, x in fixed.items()]
-    return [f"Fixed: {'; '.join(settings)}."] if settings else []
+    """The notes that state the fixed inputs. Those that only a part may have stand apart."""
+    settings: dict[str, list[str]] = {}
+    for name, coordinate in fixed.items():
+        heading = "Fixed" if is_certain(coordinate) else "Recorded, but perhaps not true of all"
+        amount = amount_text(coordinate.values, units_of(coordinate))
+        settings.setdefault(heading, []).append(f"{name} = {amount}")
+    return [f"{heading}: {'; '.join(own)}." for heading, own in settings.items()]
+
+
+def _changing_inputs(view: View, listed: Sequence[str]) -> list[str]:
+    """A note for each input that a join left changing along another's axis, or along several."""
+    notes = []
+    for key, coordinate in view.selected.coords.items():
+        name = str(key)
+        dims = [str(dim) for dim in coordinate.dims]
+        is_given = is_input(name, coordinate) and not is_computed_input(coordinate)
+        if not is_given or name in dims or "sample" in dims or not set(dims).intersection(listed):
+            continue
+        is_of_walls = len(dims) == 1 and name in view.inputs_of_points(dims[0])
+        if is_of_walls or not view.is_decided_by(name) or not 1 < coordinate.size <= _READ_AT_ONCE:
+            continue
+        if coordinate.notnull().any():
+            notes.append(_changes_of(view, coordinate))
+    return notes
+
+
+def _changes_of(view: View, coordinate: xr.DataArray) -> str:
+    """Where an input has each of its values, or their range if that would take too many words."""
+    dims = [str(dim) for dim in coordinate.dims]
+    if len(dims) > 1 or coordinate.size > _MOST_PLACES:
+        return f"Along {' and '.join(dims)}: {coordinate.name} {_range(coordinate)}."
+    places: dict[str, list[str]] = {}
+    for value, place in zip(coordinate.to_numpy(), point_names(view, dims[0]), strict=True):
+        places.setdefault(amount_text(value, units_of(coordinate)), []).append(place)
+    settings = (
+        f"{coordinate.name} = {amount} where {dims[0]} is {', '.join(own)}"
+        for amount, own in places.items()
+    )
+    return f"{'; '.join(settings)}."
 
 
 def _inputs_along(view: View, dim: str, room: int) -> list[str]:

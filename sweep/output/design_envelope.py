@@ -31,7 +31,7 @@ from .governing import (
     in_first_case,
     prefix_of,
 )
-from .reshaped import restored
+from .reshaped import restored, restored_part
 from .select import is_reason, status_of
 from .worst_case import LOADS, WORSE_WHEN_HIGH, governing_variable, siblings_of, worst_sign
 
@@ -68,14 +68,17 @@ def envelope(result: xr.Dataset, over: str | Sequence[str]) -> xr.Dataset:
     """
     is_list = isinstance(over, Iterable) and not isinstance(over, str)
     names: list[Any] = list(over) if is_list else [over]
-    return envelope_for(result, names, None)
+    return envelope_for(restored(result, names, is_shown=False), names, None)
 
 
 def envelope_for(
     result: xr.Dataset, over: Sequence[str], subjects: Sequence[str] | None
 ) -> xr.Dataset:
-    """As `envelope`, with the cases that govern these variables, or by default each main load."""
-    result = restored(result, over)
+    """As `envelope`, with the cases that govern these variables, or by default each main load.
+
+    The dataset, or the one that it was cut from, has been through `restored`.
+    """
+    result = restored_part(result, over)
     dims = [match_name("dimension for the envelope", name, map(str, result.dims)) for name in over]
     if subjects is None:
         subjects = main_loads(result, dims)

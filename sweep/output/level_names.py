@@ -34,16 +34,30 @@ def level_names(view: View, dim: str, indices: Sequence[int]) -> list[str]:
 def point_names(view: View, dim: str) -> list[str]:
     """The number of each point of a list, with its name if it has one. It may be enveloped."""
     indices = range(view.selected.sizes[dim])
-    texts = _level_texts(view.selected[dim].to_numpy(), indices)
-    return _with_wall_names(texts, view.selected, dim, indices)
+    levels = view.selected[dim].to_numpy()
+    names = _with_wall_names(_level_texts(levels, indices), view.selected, dim, indices)
+    if view.has_repeats(dim):
+        for index in np.flatnonzero(view.selected.indexes[dim].duplicated(keep=False)):
+            names[index] += _which_of(levels == levels[index], int(index))
+    return names
 
 
 def which_point(view: View, dim: str, index: int) -> str:
     """Text such as " (case 3)", where the value that is shown does not tell the points apart."""
-    levels = view.levels(dim)
-    if dim not in view.named_by or np.count_nonzero(levels == levels[index]) == 1:
+    if dim not in view.named_by and not view.has_repeats(dim):
         return ""
+    levels = view.levels(dim)
+    is_alike = levels == levels[index]
+    if np.count_nonzero(is_alike) <= 1:
+        return ""
+    if view.has_repeats(dim):
+        return _which_of(is_alike, index)
     return f" ({dim} {level_text(view.result[dim][index])})"
+
+
+def _which_of(is_alike: Array, index: int) -> str:
+    """Text such as " (2 of 3)", for one of several positions that have the same value."""
+    return f" ({np.count_nonzero(is_alike[: index + 1])} of {np.count_nonzero(is_alike)})"
 
 
 def setting_text(view: View, dim: str, index: int) -> str:

@@ -1,4 +1,4 @@
-"""A result that its user has interpolated, masked, averaged or stacked, made fit to show."""
+"""A result that its user has joined, interpolated, masked or stacked, made fit to show."""
 
 from collections.abc import Collection
 
@@ -10,9 +10,13 @@ from earthsweep.kernels import status
 from ..schema.result import Role, is_computed_input, is_status, status_name, with_roles
 from ..schema.spelling import parameter_named
 from ..util.messages import InputError
+from .added_statuses import STATUS_OF, with_statuses_of_added
+from .claims import held_against_study
 from .governing import GOVERNS, governing_names, no_case
 from .select import FLAG_NAMES, NO_VALUE, is_reason
 
+# The dimension along which a view lists its variables.
+SERIES = "model"
 BLENDED = (
     "The result was interpolated, masked or averaged after it was computed. A value that may draw "
     "on a flagged point is marked as a caution."
@@ -25,13 +29,31 @@ def check_dataset(result: object) -> None:
         raise InputError(f"This needs a result Dataset, not a {type(result).__name__}.")
 
 
-def restored(result: xr.Dataset, placed: Collection[object]) -> xr.Dataset:
-    """The result with plain dimensions, a role on every variable, and true statuses.
+def restored(result: xr.Dataset, placed: Collection[object], is_shown: bool = True) -> xr.Dataset:
+    """A user's dataset with plain dimensions, roles, true statuses, and no doubtful claim.
 
-    ``placed`` are the names that the user gave places in a chart or a table.
+    Every chart, table, page and envelope starts here. ``placed`` are the names that the user gave
+    places in a chart or a table. It warns if the dataset differs from the study inside it.
     """
     check_dataset(result)
-    result = with_roles(_without_stacks(result.set_coords(governing_names(result)), placed))
+    if is_shown and SERIES in result.dims:
+        raise InputError(f"Charts and tables need the name '{SERIES}': rename that dimension.")
+    result = held_against_study(_described(result, placed))
+    return with_statuses_of_added(_with_true_statuses(result))
+
+
+def restored_part(part: xr.Dataset, placed: Collection[object]) -> xr.Dataset:
+    """As `restored`, for some of a dataset that has been through it, and needs no second check."""
+    return _with_true_statuses(_described(part, placed))
+
+
+def _described(result: xr.Dataset, placed: Collection[object]) -> xr.Dataset:
+    """The result with plain dimensions, and a role on every variable."""
+    return with_roles(_without_stacks(result.set_coords(governing_names(result)), placed))
+
+
+def _with_true_statuses(result: xr.Dataset) -> xr.Dataset:
+    """The result with codes in the place of statuses, reasons and cases that were blended."""
     result = _with_statuses_of_reduced(result)
     blended = {
         name: _true_statuses(result, str(name))
@@ -98,6 +120,7 @@ def _with_statuses_of_reduced(result: xr.Dataset) -> xr.Dataset:
         if lost:
             # As floats, so that they count as blended.
             worst = statuses.max(lost).astype(float).assign_attrs(statuses.attrs)
+            worst.attrs[STATUS_OF] = name
             linked = variable.assign_attrs(ancillary_variables=f"{name}_status")
             result = result.assign({name: linked, f"{name}_status": worst})
     return result

@@ -8,6 +8,7 @@ from typing import Any
 import xarray as xr
 
 from ..schema.result import is_users_own, statistic_of, subject_of
+from .claims import is_certain
 from .sampled_view import INDICES
 from .uncertain import PARAMETER, Parameters, size_name
 from .view import View
@@ -33,6 +34,8 @@ def sampling_notes(view: View) -> list[str]:
 
 def design_notes(result: xr.Dataset) -> list[str]:
     """The method, n, the replicates and the seed, and which of several sizes is shown."""
+    if not is_certain(result):
+        return []
     table = _sampling_table(str(result.attrs.get("study", "")))
     if not table.keys() >= {"method", "n"} or table["method"] not in _METHODS:
         # A dataset may have lost its study, and kept what its coordinate says.

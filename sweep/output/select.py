@@ -25,6 +25,7 @@ from ..schema.result import (
 from ..schema.spelling import match_name, normalised_name
 from ..util.arrays import Array
 from ..util.messages import InputError
+from .claims import has_repeats
 from .governing import governing_names
 from .wording import level_text
 
@@ -81,12 +82,13 @@ def select(result: xr.Dataset, selection: Mapping[str, object]) -> xr.Dataset:
     """The points that a selection keeps. Nothing is read, and nothing is interpolated.
 
     One value drops its dimension, and a list, a range table or a slice keeps it. A value that
-    several walls have keeps them all.
+    several walls or joined parts have keeps them all.
     """
     for typed, given in selection.items():
         name, levels = levels_to_select(result, typed)
         wanted = in_numbers(result[name], given)
-        positions = _selected_positions(name, levels, wanted, is_axis=name in result.dims)
+        is_axis = name in result.dims and not has_repeats(result[name])
+        positions = _selected_positions(name, levels, wanted, is_axis)
         if not positions:
             raise InputError(f"The selection of {name} is empty.")
         if result[name].ndim == 0:

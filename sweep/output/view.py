@@ -12,16 +12,15 @@ from ..schema.sections import ChartSpec, Product
 from ..schema.spelling import match_name, parameter_named
 from ..util.arrays import Array
 from ..util.messages import InputError
+from .claims import has_repeats
 from .design_envelope import envelope_for
 from .governing import GOVERNS, governing_names
+from .reshaped import SERIES as SERIES
 from .select import select
 from .shown_values import check_drawable, find_values
 from .view_reader import Reader, is_worded, with_only
 from .view_reader import Region as Region
 from .wording import level_text
-
-# The dimension along which a view lists its variables.
-SERIES = "model"
 
 # An index on each of some dimensions.
 Position = Mapping[str, int]
@@ -36,8 +35,6 @@ class View:
 
     def __init__(self, result: xr.Dataset, names: Sequence[str], spec: Product) -> None:
         """Find the named variables, apply the selection, and check the envelope."""
-        if SERIES in result.dims:
-            raise InputError(f"Charts and tables need the name '{SERIES}': rename that dimension.")
         points = select(result, spec.select)
         self.names, stand_ins = find_values(points, names, spec.envelope)
         self.note = spec.note
@@ -123,8 +120,16 @@ class View:
         shared = level_text(self.result["side"]) if is_fixed else None
         return len({self.result[name].attrs.get("side", shared) for name in self.names}) > 1
 
+    def has_repeats(self, dim: str) -> bool:
+        """Whether joined parts share a value of this dimension, and both are still in the view."""
+        if dim not in self.selected.indexes or not has_repeats(self.selected[dim]):
+            return False
+        return not self.selected.indexes[dim].is_unique
+
     def is_scattered(self, dim: str) -> bool:
         """Whether other inputs change along a dimension too, so that no curve joins its points."""
+        if self.has_repeats(dim):
+            return True
         inputs = self.input_names()
         # Along an input's own axis, whatever else changes is a formula of it.
         if dim not in self.named_by or dim in inputs:

@@ -12,14 +12,12 @@ from ..inputs.values import Values
 from ..models.model import Model
 from ..schema.labels import Label
 from ..schema.quantities import Parameter
+from ..schema.result import IN_COORDINATES as IN_COORDINATES
 from ..schema.units import SI
 from .steps import Step
 
 if TYPE_CHECKING:
     from ..sampling.design import Design
-
-# In a study's record, this stands for values too many to repeat.
-IN_COORDINATES = "see the coordinates"
 
 
 @dataclass(frozen=True)

@@ -364,7 +364,10 @@ def described_value(layout: Layout, position: Position) -> xr.DataArray:
     outputs = {short_name(view.result[name]) for name in view.names}
     if SERIES in layout.curve_dims and len(outputs) > 1:
         units = units_of(variable)
-        return xr.DataArray(0.0, name="value" if units else "coefficient", attrs={"units": units})
+        is_unknown = "units" not in variable.attrs
+        return xr.DataArray(
+            0.0, name="value" if units or is_unknown else "coefficient", attrs={"units": units}
+        )
     long_name = variable.attrs.get("long_name", variable.name)
     if statistic_of(variable) == "quantile":
         long_name = long_name.removeprefix("quantile of ").removeprefix("the ")

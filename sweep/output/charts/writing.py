@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from ...schema.sections import ChartSpec, validate_section
 from ...util.file_types import CHART_FORMATS, format_of, output_path
-from ...util.messages import InputError, warn
+from ...util.messages import InputError, collecting_warnings, warn
 from ..reshaped import check_dataset
 from .explorer.first_view import first_view
 from .explorer.page import write_explorer
@@ -217,6 +217,8 @@ def chart(
     return figures if spec.book else figures[0]
 
 
+# Each layout checks the result, and a warning about it is given once.
+@collecting_warnings()
 def plan_chart(result: xr.Dataset, spec: ChartSpec, formats: Sequence[str] = ()) -> Chart:
     """Check a chart against a result's form, for these formats or else its own."""
     suffixes = set(formats or spec.suffixes)

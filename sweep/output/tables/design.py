@@ -119,9 +119,9 @@ class DesignTable:
             return levels
         named_by = view.coordinate(dim).name
         indices = range(len(levels))
-        if named_by == "case" or named_by not in view.result.coords:
-            return list(level_names(view, dim, indices))
-        if named_by != dim and len(set(levels)) < len(levels):
+        if view.has_repeats(dim) or (named_by != dim and len(set(levels)) < len(levels)):
             names = level_names(view, dim, indices)
             return [name + which_point(view, dim, index) for index, name in enumerate(names)]
+        if named_by == "case" or named_by not in view.result.coords:
+            return list(level_names(view, dim, indices))
         return levels

@@ -9,6 +9,7 @@ import pandas as pd
 from tabulate import tabulate
 
 from ...schema.result import units_of
+from ..claims import is_certain
 from ..select import FLAG_NAMES
 from ..wording import level_text, one_line
 from .cells import CAUTION, KEY, MARKS, Cell, Row, ValueCell, cell_text
@@ -89,7 +90,7 @@ def _write_tidy_csv(table: TidyTable, file: TextIO) -> None:
     Fixed parameters are columns. The title, source and units are in the first row's ``notes``.
     """
     view = table.view
-    fixed = view.fixed(table.dims)
+    fixed = {name: x for name, x in view.fixed(table.dims).items() if is_certain(x)}
     described = table.coordinates | fixed | {name: view.result[name] for name in view.names}
     units = "; ".join(f"{name}: {units_of(x)}" for name, x in described.items() if units_of(x))
     notes = [note for note in table.notes if not note.startswith("Fixed")]

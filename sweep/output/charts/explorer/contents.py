@@ -12,7 +12,7 @@ from ....schema.result import is_input, is_status, short_name, units_of
 from ....util.arrays import Array, contiguous_steps, rectangles
 from ...captions import CHART_LETTERS, notes_of, users_notes, warning_notes
 from ...lettering import capitalised_name
-from ...level_names import inputs_at, level_names, setting_text
+from ...level_names import inputs_at, level_names, setting_text, which_point
 from ...select import FLAG_NAMES
 from ...view import SERIES, View
 from ...wording import one_line, typeset, unit_sign, with_unit
@@ -90,6 +90,11 @@ def _dimension(layout: Layout, dim: str) -> JsonObject:
     if not is_numeric or size <= _MOST_NAMED:
         names = level_names(view, dim, range(size))
         dimension["names"] = [one_line(with_unit(name, units_of(coordinate))) for name in names]
+        if view.has_repeats(dim):
+            dimension["names"] = [
+                one_line(with_unit(name, units_of(coordinate))) + which_point(view, dim, index)
+                for index, name in enumerate(names)
+            ]
     if dim in layout.pages and size <= _MOST_DESCRIBED:
         dimension["ownInputs"] = [typeset(x) for x in inputs_at(view, dim, range(size))]
     if coordinate.name != dim and len(set(levels.tolist())) < size:

@@ -6,6 +6,7 @@ import xarray as xr
 
 from ....schema.sections import ChartSpec, validate_section
 from ....util.messages import InputError, silently
+from ...reshaped import restored
 from .planning import plan_explorer
 
 # These keys dress a chart, and do not say what it draws.
@@ -43,8 +44,11 @@ def first_view(result: xr.Dataset, asked: ChartSpec) -> ChartSpec:
 
 def _recorded_charts(result: xr.Dataset) -> list[dict[str, object]]:
     """The [[chart]] sections of the study, as its result holds them. Damaged ones are none."""
+    with silently():
+        # A joined result loses them, since their titles and notes are those of its first part.
+        recorded = restored(result, ()).attrs.get("charts", "")
     try:
-        tables = tomllib.loads(str(result.attrs.get("charts", ""))).get("chart")
+        tables = tomllib.loads(str(recorded)).get("chart")
     except tomllib.TOMLDecodeError:
         return []
     if not isinstance(tables, list):
