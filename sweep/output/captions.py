@@ -41,12 +41,14 @@ def notes_of(view: View, placed: Sequence[str], described: Sequence[str], room: 
     """
     fixed = stated_inputs(view, placed)
     listed = [dim for dim in (*placed, *view.enveloped) if dim not in described]
+    # Only a wall's inputs are described elsewhere, and not those that a join has spread.
+    is_as_computed = "study" in view.result.attrs and is_certain(view.result)
     return [
         *users_notes(view),
         *general_notes(view),
         *_fixed(fixed),
         *(note for dim in dict.fromkeys(listed) for note in _inputs_along(view, dim, room)),
-        *_changing_inputs(view, listed),
+        *_changing_inputs(view, listed if is_as_computed else [*placed, *view.enveloped]),
         *_formulas(view),
         *_uncertain(view),
         *sampling_notes(view),

@@ -72,6 +72,8 @@ class TestJoinedAlongAnAxis:
         assert "20 m" not in text
         assert "kN" not in text
         assert "phi (degree)" in text
+        in_rows = warned_text(joined, value="thrust", rows="H", columns="phi")
+        assert "gamma = 120 where H is 20" in in_rows
 
     def test_an_input_that_changes_part_way_is_stated(self):
         joined = concat([wall(), wall(kh=[0.2, 0.3], delta=15)], "kh")
