@@ -220,12 +220,14 @@ def _mean_of_all(means: SobolSums) -> Floats:
     """The mean of all the outputs, from which SALib measures them."""
     base = means.base
     factors = means.change.plain.shape[-1]
-    total: Floats = 2 * base.centre + (base.a + means.change.plain).sum(-1, keepdims=True)
-    if means.pairs is None:
-        return total / (factors + 2)
-    at_ba = 2 * base.centre - base.a + means.change.plain + means.pairs.imbalance.plain
-    total += at_ba.sum(-1, keepdims=True)
-    return total / (2 * factors + 2)
+    total = 2 * base.centre + (base.a + means.change.plain).sum(-1, keepdims=True)
+    members = factors + 2
+    if means.pairs is not None:
+        at_ba = 2 * base.centre - base.a + means.change.plain + means.pairs.imbalance.plain
+        total += at_ba.sum(-1, keepdims=True)
+        members += factors
+    mean: Floats = total / members
+    return mean
 
 
 def _centred_term(
