@@ -41,6 +41,9 @@ class SkippedRow(NamedTuple):
     number: int
     kind: str
     text: str
+    # Whether it is a row of words with data under it, so that it may name a borehole or a group.
+    # The rows of the title block are such rows too.
+    is_heading: bool = False
 
 
 def short_date(cell: str) -> str:

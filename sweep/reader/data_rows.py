@@ -11,6 +11,7 @@ from .totals import TOTAL_WORDS
 _FOOTNOTE = re.compile(
     r"(notes?|nb|source|remarks?)\b|[#*†‡(\[注备说]|\d[.)] |.*[:：]|(\S+ ){3}", re.IGNORECASE
 )
+_MAY_HEAD_A_GROUP = ("a heading or a note", "a note", "a comment")
 
 
 def split_body(
@@ -38,7 +39,8 @@ def split_body(
         remark = "" if is_data else _kind_of_remark(row, titles, known, data, after_gap)
         if remark:
             _check_beside(row, header, kind, name, is_csv=False)
-            skipped.append(SkippedRow(row.number, remark, row.text))
+            is_heading = not is_below and remark in _MAY_HEAD_A_GROUP
+            skipped.append(SkippedRow(row.number, remark, row.text, is_heading))
             after_gap = is_below
             continue
         if len(row.cells) > width and any(row.cells[width:]):

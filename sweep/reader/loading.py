@@ -113,7 +113,7 @@ def _from_file(path: Path, sheet: str | None, kind: TableKind) -> InputTable:
     body, skipped = split_body(rows[header.end :], header, kind, path.name, is_csv=bool(delimiter))
     if len(rows) == too_many or not 0 < len(body) <= MOST_ROWS:
         raise InputError(f"{path.name} must have from 1 to {MOST_ROWS:,} rows under its header.")
-    above = [SkippedRow(row.number, "above the header", row.text) for row in header.above]
+    above = [SkippedRow(x.number, "above the header", x.text, True) for x in header.above]
     return InputTable(
         kind.name,
         header.titles,
