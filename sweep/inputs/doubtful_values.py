@@ -24,6 +24,8 @@ class _LikelyUnit(NamedTuple):
     system: str = ""
 
 
+# Submerged weights are often worked out with water at 10 kN/m3, which is 2% too heavy.
+_ROUNDED_WATER = 0.025
 # A unit weight of exactly 1 makes a chart dimensionless.
 _DENSITIES = (
     _LikelyUnit("t/m3", 1, 3),
@@ -99,9 +101,15 @@ def _warn_of_radians(parameter: Parameter, array: Array) -> None:
         )
 
 
-def warn_of_light_saturated_soil(inputs: Extents, units: str) -> None:
+def warn_of_wet_weights(inputs: Extents, units: str) -> None:
+    """Warn of a weight under water that does not suit the gamma of the same soil."""
+    _warn_of_light_saturated_soil(inputs, units)
+    _warn_of_odd_submerged_weight(inputs, units)
+
+
+def _warn_of_light_saturated_soil(inputs: Extents, units: str) -> None:
     """Warn, once, of a gamma_sat below the gamma of the same soil."""
-    for saturated, moist, is_same_soil in _pairs_of_weights(inputs):
+    for saturated, moist, is_same_soil in _pairs_of_weights(inputs, "gamma_sat"):
         low, high, applies = np.broadcast_arrays(
             inputs.least(saturated), inputs.greatest(moist), is_same_soil
         )
@@ -116,16 +124,45 @@ def warn_of_light_saturated_soil(inputs: Extents, units: str) -> None:
             return
 
 
-def _pairs_of_weights(inputs: Extents) -> Iterator[tuple[str, str, Truth]]:
-    """The names of a saturated and a moist weight, and where they belong to one soil."""
+def _warn_of_odd_submerged_weight(inputs: Extents, units: str) -> None:
+    """Warn, once, of a gamma_sub that is too light or too heavy for the same soil's gamma."""
+    for submerged, moist, is_same_soil in _pairs_of_weights(inputs, "gamma_sub"):
+        lightest, heaviest, least_moist, most_moist, water, applies = np.broadcast_arrays(
+            inputs.least(submerged),
+            inputs.greatest(submerged),
+            inputs.least(moist),
+            inputs.greatest(moist),
+            inputs.least("gamma_water"),
+            is_same_soil,
+        )
+        is_light = applies & (lightest + water < most_moist - _ROUNDED_WATER * water)
+        if is_light.any():
+            warn(
+                f"{submerged} = {lightest[is_light][0]:g} and the water's {water[is_light][0]:g} "
+                f"are together below {moist} = {most_moist[is_light][0]:g} {units}, but soil is "
+                "heaviest when saturated."
+            )
+            return
+        is_heavy = applies & (heaviest >= least_moist)
+        if is_heavy.any():
+            warn(
+                f"{submerged} = {heaviest[is_heavy][0]:g} is not below {moist} = "
+                f"{least_moist[is_heavy][0]:g} {units}. If that is the saturated weight, give it "
+                "as gamma_sat. gamma is the total weight above the water table."
+            )
+            return
+
+
+def _pairs_of_weights(inputs: Extents, wet: str) -> Iterator[tuple[str, str, Truth]]:
+    """The names of this weight under water and of a moist one, and where they are one soil's."""
     for layer in layers_of(inputs):
-        own_saturated, own_moist = layer.own("gamma_sat"), layer.own("gamma")
-        if own_saturated in inputs:
-            yield own_saturated, own_moist, np.True_
-            yield own_saturated, "gamma", layer.lacks("gamma")
-        if "gamma_sat" in inputs:
-            yield "gamma_sat", "gamma", layer.lacks("gamma_sat") & layer.lacks("gamma")
-        if "gamma_sat" in inputs and own_moist in inputs:
-            # The wall's gamma_sat is not meant for a layer that stays dry.
+        own_wet, own_moist = layer.own(wet), layer.own("gamma")
+        if own_wet in inputs:
+            yield own_wet, own_moist, np.True_
+            yield own_wet, "gamma", layer.lacks("gamma")
+        if wet in inputs:
+            yield wet, "gamma", layer.lacks(wet) & layer.lacks("gamma")
+        if wet in inputs and own_moist in inputs:
+            # The wall's weight under water is not meant for a layer that stays dry.
             is_submerged = layer.is_reached() & layer.is_wet()
-            yield "gamma_sat", own_moist, layer.lacks("gamma_sat") & is_submerged
+            yield wet, own_moist, layer.lacks(wet) & is_submerged

@@ -141,7 +141,8 @@ def _some_layer(words: str, test: Callable[[layer_conditions.Layer], Truth]) -> 
 
 def _without_own(name: str) -> Condition:
     """The condition that some layer takes this property from the wall."""
-    return _some_layer(f"in a layer that has no {name}_i", lambda layer: layer.lacks(name))
+    words = f"in a layer that has no {layer_conditions.own_names(name)}"
+    return _some_layer(words, lambda layer: layer.lacks(name))
 
 
 def _on_wall(number: int) -> Condition:
@@ -190,7 +191,7 @@ def _of_layer(number: int) -> Matters:
     """When each parameter of one layer matters."""
     in_box = _in_box(number)
     matters = {f"{name}_{number}": (in_box,) for name in ("phi", "c", "gamma")}
-    when_wet = {f"{name}_{number}": (_WET, in_box) for name in ("gamma_sat", "ru")}
+    when_wet = {f"{name}_{number}": (_WET, in_box) for name in ("gamma_sat", "gamma_sub", "ru")}
     return {**matters, **when_wet, f"delta_{number}": (_on_wall(number),)}
 
 
@@ -214,6 +215,7 @@ _MATTERS: Matters = {
     "strip_width": (positive("strip_load"),),
     "water_depth": (_WET,),
     "gamma_sat": (_WET, _without_own("gamma_sat")),
+    "gamma_sub": (_WET, _without_own("gamma_sub")),
     "gamma_water": (_WET,),
     "pore_water": (_WET, WITH_KH),
     "ru": (_WET, _without_own("ru")),

@@ -13,6 +13,7 @@ from ..util.arrays import Array, Arrays, Floats
 from .geometry.mechanisms import Case, Mechanism
 from .geometry.site import Site
 from .shared.conditions import Matters
+from .shared.submerged import with_total_weights
 
 # Inputs that broadcast, the outputs wanted, and arrays that may be written to directly.
 Compute = Callable[[Arrays, Collection[str], Arrays], Arrays]
@@ -107,6 +108,7 @@ class Model:
         """The optional parameters whose absence bears on the result."""
         # These are given, or their absence only means that some output is not computed.
         settled = {*given, *self.only_with}
+        settled.update(x.instead_of for name, x in self.parameters.items() if name in given)
         for names in self.needs.values():
             settled.update(names)
         optional = [parameter for parameter in self.parameters.values() if parameter.if_absent]
@@ -119,7 +121,7 @@ class Model:
         return {name: np.asarray(x) for name, x in defaults.items() if x is not None}
 
     def as_numbers(self, values: Arrays) -> Arrays:
-        """The values as kernels take them: words as indices, and ratios multiplied out."""
+        """The values as kernels take them: words as indices, no ratios, no submerged weights."""
         # A user's own name may have shadowed a newer parameter, which then has its default.
         newer = self.parameters.keys() - PARAMETERS_OF.get(self.name, ALL_PARAMETERS)
         newer -= {p.instead_of for name, p in self.parameters.items() if name in values}
@@ -134,7 +136,7 @@ class Model:
                 numbers[name] = _indices_of(values[name], parameter.words)
             elif parameter.ratio_to:
                 numbers[parameter.instead_of] = values[name] * values[parameter.ratio_to]
-        return numbers
+        return with_total_weights(numbers)
 
 
 def _indices_of(given: Array, words: tuple[str, ...]) -> Floats:

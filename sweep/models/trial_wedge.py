@@ -186,6 +186,7 @@ _MATTERS: Matters = {
     "crack": (ACTIVE, COHESIVE),
     "water_depth": (Condition("above the heel", _is_wet),),
     "gamma_sat": (_WET,),
+    "gamma_sub": (_WET,),
     "gamma_water": (Condition(f"{_WET.words}, or water in a crack", _has_water),),
     "pore_water": (_WET, WITH_KH),
     "ru": (_WET,),

@@ -231,6 +231,8 @@ _PARAMETERS = (
               if_absent="the soil is dry", hints=("water table", "water level", "groundwater")),
     Parameter("gamma_sat", "saturated unit weight", "kN/m3", "γ_sat", **_POSITIVE,
               if_absent="gamma", aliases=("γ_sat",)),
+    Parameter("gamma_sub", "submerged unit weight", "kN/m3", "γ_sub", **_POSITIVE,
+              instead_of="gamma_sat", aliases=("γ_sub",)),
     Parameter("gamma_water", "unit weight of water", "kN/m3", "γ_w", **_POSITIVE, default=9.81,
               aliases=("γ_w", "gamma_w")),
     Parameter("pore_water", "pore water under shaking", words=choices.PORE_WATERS,
@@ -262,13 +264,19 @@ def _of_layer(soil_property: Parameter, number: int | str) -> Parameter:
     symbol = soil_property.symbol
     if symbol:
         symbol += f",{number}" if "_" in symbol else f"_{number}"
+    if_absent = name if name in PARAMETERS else "the layer runs to the heel"
+    instead_of = ""
+    if soil_property.instead_of:
+        if_absent = ""
+        instead_of = f"{soil_property.instead_of}_{number}"
     return replace(
         soil_property,
         name=f"{name}_{number}",
         long_name=f"{soil_property.long_name} of layer {number}",
         symbol=symbol,
         default=None,
-        if_absent=name if name in PARAMETERS else "the layer runs to the heel",
+        if_absent=if_absent,
+        instead_of=instead_of,
         aliases=tuple(f"{alias}_{number}" for alias in soil_property.aliases),
         hints=(),
         layer=number if isinstance(number, int) else 0,
@@ -279,6 +287,8 @@ _IN_A_LAYER = {"phi": FRICTIONLESS, "K0": ANY_K0}
 _OF_EACH_LAYER = [
     Parameter("thickness", "thickness", "m", "t", low=0),
     *(replace(PARAMETERS[name], **_IN_A_LAYER.get(name, {})) for name in LAYER_PROPERTIES),
+    # Kernels never see this one: it becomes gamma_sat.
+    PARAMETERS["gamma_sub"],
 ]
 _ANY_LAYER = {own.name: _of_layer(own, "i") for own in _OF_EACH_LAYER}
 PARAMETERS |= {
@@ -291,7 +301,7 @@ del PARAMETERS[f"thickness_{MOST_STRATA}"]
 # A table may leave these out for some of its walls, which NaN stands for.
 MAY_HAVE_GAPS = frozenset(name for name, parameter in PARAMETERS.items() if parameter.layer).union(
     ("water_depth", "gamma_sat", "slope_height", "slope_length", "backfill_length"),
-    ("K0", "ocr_exponent"),
+    ("gamma_sub", "K0", "ocr_exponent"),
 )
 
 _NO_FORCE = "there is no such force, so it has no height"

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..inputs.values import Values, as_array, check_range
 from ..models.model import Model
+from ..models.shared.submerged import is_submerged_weight
 from ..schema.quantities import PARAMETERS
 from ..schema.spelling import as_name_list, match_name
 from ..util.messages import InputError, log_note
@@ -92,6 +93,8 @@ def _values_of(
     """The values that this model takes, checked, with its defaults."""
     # For a name such as delta, the alternative that is given in its place.
     replaced_by = {PARAMETERS[name].instead_of: name for name in given if name in PARAMETERS}
+    # Each wall of a table may give its own choice of these two. `check_weights` refuses both.
+    replaced_by = {name: x for name, x in replaced_by.items() if not is_submerged_weight(x)}
     values = {}
     if "deflection" in given and model.deflection_replaces:
         values["deflection"] = given["deflection"]
@@ -111,6 +114,9 @@ def _values_of(
             values[name] = given[name]
         elif parameter.default is not None:
             values[name] = Values((), as_array(parameter, parameter.default))
+        elif name == "gamma" and "gamma_sub" in given and "gamma_sub" in model.parameters:
+            # Soil under water may do without it, which `check_weights` decides.
+            continue
         elif not parameter.if_absent and not parameter.instead_of:
             alternatives = [x.name for x in model.parameters.values() if x.instead_of == name]
             raise InputError(

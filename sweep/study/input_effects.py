@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..inputs.doubtful_values import warn_of_light_saturated_soil
+from ..inputs.doubtful_values import warn_of_wet_weights
 from ..inputs.values import Values
 from ..models.model import Model
 from ..models.shared.conditions import Condition
 from ..models.shared.extents import Extents, Truth
 from ..models.shared.layer_conditions import ABOVE_HEEL, ENDS_ON_WALL
+from ..models.shared.submerged import check_weights
 from ..schema.quantities import PARAMETERS
 from ..util.messages import warn
 from .study import Study
@@ -36,11 +37,12 @@ def with_effects_checked(
     for model in study.models:
         values = model_values[model.name]
         bounds = _bounds_of_unknowns(study, model, values)
-        unmet[model.name] = _unmet_conditions(model, Extents(values, bounds))
+        inputs = Extents(values, bounds)
+        unmet[model.name] = _unmet_conditions(model, inputs)
         if "gamma_sat" in model.parameters:
-            warn_of_light_saturated_soil(
-                _with_typical_weights(study, values, bounds), model.parameters["gamma_sat"].units
-            )
+            check_weights(model.name, inputs)
+            typical = _with_typical_weights(study, values, bounds)
+            warn_of_wet_weights(typical, model.parameters["gamma_sat"].units)
     _warn_of_idle(study, model_values, unmet, logged)
     without_effect = {model_name: frozenset(names) for model_name, names in unmet.items()}
     return replace(study, without_effect=without_effect)

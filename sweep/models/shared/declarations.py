@@ -12,7 +12,7 @@ SIZE = ("gamma", "H")
 OPTIONAL_SIZE = {name: {"if_absent": "no thrust is computed"} for name in SIZE}
 THRUSTS_NEED_SIZE = dict.fromkeys(THRUSTS, SIZE)
 LOCAL_LOADS = "strip_load strip_setback strip_width line_load line_setback"
-WATER = "water_depth gamma_sat gamma_water pore_water ru"
+WATER = "water_depth gamma_sat gamma_sub gamma_water pore_water ru"
 WATER_OUTPUTS = ("water_thrust", "water_height", "total_horizontal", "total_height")
 
 # Caveats and sources, which users read.

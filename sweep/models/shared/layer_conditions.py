@@ -11,6 +11,9 @@ from ...schema.quantities import MOST_STRATA
 from .conditions import ACTIVE, LOAD_PLACES, WITH_KH, Condition, Matters, is_above_heel, positive
 from .extents import Extents, Numbers, Truth
 
+# The two ways to give a soil's weight under water. A layer's own of either overrides the wall's.
+WET_WEIGHTS = ("gamma_sat", "gamma_sub")
+
 
 class Layer:
     """One layer over a whole study. Like `Extents`, it says what may hold."""
@@ -25,6 +28,9 @@ class Layer:
 
     def lacks(self, name: str) -> Truth:
         """Whether it has no value of its own, and so takes the wall's."""
+        if name in WET_WEIGHTS:
+            saturated, submerged = (self.inputs.is_left_out(self.own(x)) for x in WET_WEIGHTS)
+            return saturated & submerged
         return self.inputs.is_left_out(self.own(name))
 
     def least(self, name: str) -> Numbers:
@@ -43,6 +49,19 @@ class Layer:
         for number in range(1, self.number):
             depth = depth + thickness(f"thickness_{number}")
         return depth
+
+    def is_above_water(self) -> Truth:
+        """Whether some of it lies above the water table, as rising ground does."""
+        top = self._top(self.inputs.least)
+        # A layer that starts at the table but for rounding does start there.
+        starts_dry = top < self.inputs.greatest("water_depth") * (1 - 1e-9)
+        rises = (top == 0) & self.inputs.is_positive("slope")
+        return starts_dry | rises | self.inputs.is_left_out("water_depth")
+
+    def exists(self) -> Truth:
+        """Whether no layer above it is the last."""
+        exists: Truth = ~np.isnan(self._top(self.inputs.least))
+        return exists
 
     def is_reached(self) -> Truth:
         """Whether some of it lies above the heel."""
@@ -114,6 +133,11 @@ def _this_layer(words: str, number: int, test: Callable[[Layer], Truth]) -> Cond
     return Condition(words, lambda inputs: test(Layer(inputs, number)))
 
 
+def own_names(name: str) -> str:
+    """In words, the values of a layer that override this property of the wall."""
+    return "gamma_sat_i or gamma_sub_i" if name in WET_WEIGHTS else f"{name}_i"
+
+
 def _without_own(name: str) -> Condition:
     """The condition that some layer takes this property from the wall."""
     words = f"in a layer above the heel that has no {name}_i"
@@ -131,7 +155,7 @@ def _checked_without_own(name: str) -> Condition:
 
 def _wet_without_own(name: str) -> Condition:
     """The condition that some layer under water takes this property from the wall."""
-    words = f"in a layer under water that has no {name}_i"
+    words = f"in a layer under water that has no {own_names(name)}"
     return _some_layer(words, lambda layer: layer.lacks(name) & layer.is_wet())
 
 
@@ -224,6 +248,7 @@ def _of_layer(number: int) -> Matters:
         "delta": (reached, _USES_DELTA),
         "gamma": (reached,),
         "gamma_sat": (reached, _WET, wet),
+        "gamma_sub": (reached, _WET, wet),
         "OCR": (reached, _AT_REST, _this_layer(_NO_K0, number, _derives_K0)),
         "K0": (reached, _AT_REST),
         "ru": (reached, _WET, wet),
@@ -273,6 +298,7 @@ _OF_WALL: Matters = {
     "crack": (ACTIVE, _COHESIVE),
     "water_depth": (Condition("above the heel", is_above_heel),),
     "gamma_sat": (_WET, _wet_without_own("gamma_sat")),
+    "gamma_sub": (_WET, _wet_without_own("gamma_sub")),
     "gamma_water": (Condition(f"{_WET.words}, or water in a crack", _has_water),),
     "pore_water": (_WET, WITH_KH, _AT_A_LIMIT),
     "ru": (_WET, _wet_without_own("ru")),

@@ -34,9 +34,19 @@ def check_layers(values: Arrays, missing_soil_message: Callable[[str, int, int],
     exists: Truth = np.True_
     for number in range(1, count + 1):
         for name in REQUIRED:
-            if name not in values and np.any(exists & _is_left_out(values, f"{name}_{number}")):
+            if name not in values and np.any(exists & _lacks(values, name, number)):
                 raise InputError(missing_soil_message(name, number, count))
         exists = exists & ~_is_left_out(values, f"thickness_{number}")
+
+
+def _lacks(values: Arrays, name: str, number: int) -> Truth:
+    """For which walls a layer has no value of its own. A submerged weight may stand for gamma."""
+    lacks = _is_left_out(values, f"{name}_{number}")
+    if name == "gamma":
+        return (
+            lacks & _is_left_out(values, f"gamma_sub_{number}") & _is_left_out(values, "gamma_sub")
+        )
+    return lacks
 
 
 def _is_left_out(values: Arrays, name: str) -> Truth:
