@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from ..inputs.values import expand_range
-from ..schema.result import IN_COORDINATES
+from ..schema.labels import IN_COORDINATES
 from ..schema.units import SI
 from ..util.arrays import Array
 

@@ -5,6 +5,9 @@ from typing import NamedTuple
 
 from ..util.arrays import Array
 
+# What the attribute ``study`` has in the place of values that are too many to store as text.
+IN_COORDINATES = "see the coordinates"
+
 
 class Label(NamedTuple):
     """One such coordinate. The fields are in the order in which xarray takes them."""

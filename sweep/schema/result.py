@@ -18,8 +18,6 @@ from .reserved import ALL_PARAMETERS, NEVER_LABELS
 
 # The layout of a stored result. A change to it needs a migration, and a snapshot in tests/stored.
 FORMAT_VERSION = 3
-# What the attribute ``study`` has in the place of values that are too many to store as text.
-IN_COORDINATES = "see the coordinates"
 
 # An attribute may hold anything that its user put there.
 Attributes = Mapping[Hashable, Any]

@@ -11,13 +11,13 @@ import xarray as xr
 from .. import __version__
 from ..reader.dataframe import cells_of
 from ..reader.sources import LABEL, Source, StoredColumns
+from ..schema.labels import IN_COORDINATES
 from ..schema.result import Role, is_computed_input, is_input
 from ..schema.spelling import match_name
 from ..schema.units import SI, US
 from ..study.examples import shipped_studies
 from ..study.file import StudyFile, load_study, study_from_document
 from ..study.reasons import reasons_in, with_reasons
-from ..study.study import IN_COORDINATES
 from ..util.atomic import as_path
 from ..util.library_locks import PROCESS_SETTINGS
 from ..util.messages import InputError, silently, warn

@@ -8,11 +8,12 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..inputs.shadowing import newer_parameters
+from ..schema.labels import IN_COORDINATES
 from ..schema.quantities import TABLES
 from ..schema.spelling import as_name_list
 from ..schema.units import SI
 from .checked_inputs import CheckedInputs
-from .study import IN_COORDINATES, Study
+from .study import Study
 
 _MOST_RECORDED = 1000
 

@@ -12,7 +12,6 @@ from ..inputs.values import Values
 from ..models.model import Model
 from ..schema.labels import Label
 from ..schema.quantities import Parameter
-from ..schema.result import IN_COORDINATES as IN_COORDINATES
 from ..schema.units import SI
 from .steps import Step
 
