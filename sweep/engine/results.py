@@ -134,7 +134,8 @@ def stored_result(grid: Grid, variables: Arrays, sums: dict[str, Sums]) -> Block
     """The result of a block with these variables, which are counted and summed for checking."""
     counts = {name: count_statuses(variables[name]) for name in grid.statuses if name in variables}
     checksums = None
-    if variables:
+    # What only a drawing needs is an object, and is never stored.
+    if variables and "object" not in grid.dtypes.values():
         checksums = np.array([checksum(variables[name]) for name in grid.dtypes], np.uint64)
     return BlockResult(variables, counts, sums, checksums=checksums)
 
