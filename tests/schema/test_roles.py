@@ -108,7 +108,8 @@ def test_statistics_of_an_input_go_last_in_a_table_and_leave_an_envelope():
     define = {"loose": {"formula": "phi < 30 + 10*kh"}}
     result = es.sweep("coulomb", define=define, sampling=sampling, phi=phi, kh=[0, 0.1])
     columns = list(pd.read_csv(es.table(result, "tidy.csv")))
-    assert columns[-6:-3] == ["analysis_status", "notes", "loose_quantile"]
+    assert columns[-7:-4] == ["analysis_status", "notes", "loose_quantile"]
+    assert all(name.startswith("loose_") for name in columns[-5:])
     assert "loose_mean" not in es.envelope(result, "kh")
     worst = pd.read_csv(es.table(result, "worst.csv", envelope="kh"))
     np.testing.assert_allclose(worst.K_mean, result.K_mean.max())

@@ -327,9 +327,9 @@ class TestWarnings:
     ):
         statistics = totals.Totals.statistics
 
-        def warned(self):
+        def warned(self, sums=None):
             lines = [*self._study.warnings, "Few samples."]
-            return statistics(self).assign_attrs(warnings="\n".join(lines))
+            return statistics(self, sums).assign_attrs(warnings="\n".join(lines))
 
         monkeypatch.setattr(totals.Totals, "statistics", warned)
         with warnings.catch_warnings(action="ignore", category=es.InputWarning):
