@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Collection
+from collections import Counter
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from rapidfuzz.distance import OSA
@@ -13,7 +14,7 @@ from ..util.messages import InputError
 from .cells import inline_table, quoted
 from .sources import LABEL
 from .table import InputTable
-from .titles import plain_words, split_title
+from .titles import is_laboratory, parameter_in, plain_words, split_title
 
 # What a title resembles if it is a garbled letter, which may have been any symbol.
 ANY_PARAMETER = ""
@@ -85,7 +86,9 @@ def resembled_parameter(title: str, taken: Collection[str], is_numeric: bool) ->
     """
     stem = split_title(title).stem
     typed = normalised_name(stem)
-    if typed in _PLAIN_LABELS:
+    # Without a unit, a permeability's symbol may as well be a seismic coefficient's.
+    may_be_kh = "kh" in taken and re.fullmatch("k[xyz]?", normalised_name(title))
+    if typed in _PLAIN_LABELS or (is_laboratory(title) and not may_be_kh):
         return None
     if is_numeric:
         if name := _parameter_within(stem, taken):
@@ -138,40 +141,77 @@ def _is_slip(typed: str, name: str, is_numeric: bool) -> bool:
     return OSA.distance(typed, normalised_name(name)) <= (2 if is_long else 1)
 
 
+def may_load_the_wall(title: str) -> bool:
+    """Whether a column reads like a load, water or the like, which it is unsafe to leave out."""
+    name = parameter_in(title).name
+    return name is not None or subject_of(title) is not None
+
+
 class _Finding(NamedTuple):
-    """What is doubtful about a column, and what we offer for it in the option ``columns``."""
+    """What is doubtful about a column, and what we offer for it in ``columns``, if anything."""
 
     problem: str
-    guess: str
+    offer: str | None
 
 
 class DoubtfulColumns:
-    """Gathers a table's doubtful columns, so that its user can correct them all at once."""
+    """Gathers a table's doubtful columns, so that its user can correct them all at once.
+
+    The line that we offer is pasted unread, so it holds only what we are sure of.
+    """
 
     def __init__(self, table: InputTable) -> None:
         self._table = table
         self._findings: dict[int, _Finding] = {}
 
+    def ask(self, column: int, question: str) -> None:
+        """Record a column's problem, which only the user can settle. It stays out of the line."""
+        self._findings[column] = _Finding(question, None)
+
     def add(self, column: int, problem: str, guess: str = LABEL) -> None:
-        """Record a column's problem. No two columns are offered the same name."""
-        if any(guess == finding.guess for finding in self._findings.values()):
-            guess = LABEL
-        self._findings[column] = _Finding(problem, guess)
+        """Record a column's problem, and what it surely is. If that is not sure, use `ask`.
+
+        A column that may load the wall is never offered as a label.
+        """
+        if guess == LABEL and may_load_the_wall(self._table.header[column]):
+            self.ask(column, problem)
+        else:
+            self._findings[column] = _Finding(problem, guess)
+
+    def _offers(self) -> dict[int, str]:
+        """What we offer, by column. Of two columns for one name, we are sure of neither."""
+        offers = {i: x.offer for i, x in sorted(self._findings.items()) if x.offer is not None}
+        names = Counter(split_title(offer).stem for offer in offers.values())
+        return {i: x for i, x in offers.items() if x == LABEL or names[split_title(x).stem] == 1}
 
     def refuse_any(self) -> None:
-        """Raise one error with every problem and a line to paste, if there are any."""
+        """Raise one error with every problem, and a line to paste for those that we are sure of."""
         if not self._findings:
             return
         table = self._table
-        mapping = {table.key(column): name for column, name in table.mapped.items()}
-        lines = []
-        for column, finding in sorted(self._findings.items()):
-            mapping[table.key(column)] = finding.guess
-            lines.append(str(table.error_at(column, finding.problem)))
-        beside = f", beside file = {quoted(table.file, 300)}" if table.file else ""
-        lines += [
-            f'Say what each column is, or "{LABEL}" to leave it out of the computation. Check '
-            f"these guesses, and paste them under [{table.study_key}]{beside}:",
-            f"columns = {inline_table(mapping)}",
-        ]
+        lines = [str(table.error_at(i, x.problem)) for i, x in sorted(self._findings.items())]
+        offers = self._offers()
+        asked = [table.key(column) for column in sorted(self._findings) if column not in offers]
+        if asked:
+            lines.append(
+                f"Only you can say what is in {', '.join(map(quoted, asked))}. Correct the file, "
+                f"or give each an entry in columns {where_options_go(table)}: a name, with any "
+                f'unit in brackets, or "{LABEL}" to leave it out of the computation.'
+            )
+        if offers:
+            which = "For the rest, check" if asked else "Check"
+            lines.append(f"{which} this line, and paste it {where_options_go(table)}:")
+            lines.append(columns_line(table, offers))
         raise InputError("\n".join(lines))
+
+
+def where_options_go(table: InputTable) -> str:
+    """The place in a study of a table's options, as in "under [cases], beside file = 'a.csv'"."""
+    beside = f", beside file = {quoted(table.file, 300)}" if table.file else ""
+    return f"under [{table.study_key}]{beside}"
+
+
+def columns_line(table: InputTable, entries: Mapping[int, str]) -> str:
+    """The option ``columns`` in TOML, with the user's own entries and then these."""
+    mapping = {table.key(column): name for column, name in {**table.mapped, **entries}.items()}
+    return f"columns = {inline_table(mapping)}"

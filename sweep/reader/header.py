@@ -2,13 +2,14 @@
 
 import itertools
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..schema.units import DASHES, is_unit
 from ..util.messages import InputError
 from .cells import UNCOMPUTED, Row, is_number, is_value
+from .headings import Heading, headings_over
 from .titles import split_title, with_unit
 
 # The header is among this many rows that hold anything.
@@ -55,6 +56,8 @@ class Header(NamedTuple):
     end: int
     # How many cells its main row has, empty ones included.
     cell_count: int
+    # By column: the words over its title.
+    headings: Mapping[int, list[Heading]] = {}
 
 
 class HeaderRow(NamedTuple):
@@ -115,7 +118,8 @@ def read_header(rows: Sequence[Row], kind: TableKind, name: str) -> Header:
     for row in above:
         _check_title_block(row, kind, name)
     heading_units = _heading_units([*over, main, *under], titles)
-    return Header(main.number, titles, heading_units, above, end, len(main.cells))
+    headings = headings_over(rows[:start], [main, *under], titles)
+    return Header(main.number, titles, heading_units, above, end, len(main.cells), headings)
 
 
 def _with_units(titles: Sequence[str], units: Row) -> list[str]:

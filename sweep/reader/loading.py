@@ -121,6 +121,7 @@ def _from_file(path: Path, sheet: str | None, kind: TableKind) -> InputTable:
         header_row=header.number,
         delimiter=delimiter,
         heading_units=header.heading_units,
+        headings=header.headings,
         skipped=above + skipped,
     )
 

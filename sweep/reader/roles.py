@@ -4,10 +4,15 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ..schema.quantities import PARAMETERS
+from ..util.messages import warn
+from .cells import quoted
 from .column_units import ColumnContent
 from .doubtful_columns import DoubtfulColumns
+from .qualifiers import Effect, qualified
 from .sources import LABEL
 from .table import InputTable
+from .titles import rival_by_case
 
 
 class Roles(NamedTuple):
@@ -32,6 +37,8 @@ class RoleFinder(ABC):
         self.claims: dict[str, list[int]] = {role: [] for role in self.required}
         # By role: the column that has been chosen.
         self.positions: dict[str, int] = {}
+        # By column: what to warn of, if the table is read.
+        self.cautions: dict[int, str] = {}
 
     def assign(self) -> Roles:
         """Give each role one column, or raise one error that lists every doubtful column."""
@@ -40,10 +47,12 @@ class RoleFinder(ABC):
             if self.table.mapped.get(column) == LABEL:
                 continue
             role = self.role_of(column)
+            if role is None and column not in self.table.mapped:
+                unused.append(column)
+            if role in PARAMETERS and column not in self.table.mapped:
+                role = self._in_context(column, role)
             if role is not None:
                 self.claims.setdefault(role, []).append(column)
-            elif column not in self.table.mapped:
-                unused.append(column)
 
         for role, columns in self.claims.items():
             chosen = self.choose(role, columns)
@@ -59,7 +68,26 @@ class RoleFinder(ABC):
         for column in sorted(unused):
             self.check_unused(column)
         self.doubtful.refuse_any()
+        for column, caution in sorted(self.cautions.items()):
+            warn(str(self.table.error_at(column, caution)))
         return Roles(self.positions, contents)
+
+    def _in_context(self, column: int, name: str) -> str | None:
+        """The parameter that a title gives, if its headings and its case leave it one."""
+        table = self.table
+        title = table.header[column]
+        name, effect, heading = qualified(name, title, table.headings.get(column, []))
+        if effect is Effect.OTHER_THING:
+            return None
+        if effect is Effect.OTHER_KIND:
+            self.doubtful.ask(column, f"it stands under {quoted(heading)}, so is it {name}?")
+            return None
+        advice = f'In columns, map it to "{name}" if that is right, and to "{LABEL}" if not.'
+        if effect is Effect.UNKNOWN:
+            self.cautions[column] = f"it is read as {name}, under {quoted(heading)}. {advice}"
+        elif rival := rival_by_case(title):
+            self.cautions[column] = f"it is read as {name}, but may be {rival}. {advice}"
+        return name
 
     def precedence(self) -> list[int]:
         """All columns, the most explicit first: those in the option ``columns``, then the rest."""
@@ -73,7 +101,7 @@ class RoleFinder(ABC):
         """Which of the columns that claim a role gets it, if any. The others are doubtful."""
         first, *others = columns
         for column in others:
-            self.doubtful.add(column, also_in_column(role, first))
+            self.doubtful.ask(column, also_in_column(role, first))
         return first
 
     @abstractmethod

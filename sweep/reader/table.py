@@ -9,6 +9,7 @@ from ..schema.spelling import normalised_name, unknown_name_error
 from ..util.arrays import Mask
 from ..util.messages import InputError, log_note
 from .cells import UNCOMPUTED, Row, SkippedRow, is_value, quoted
+from .headings import Heading
 from .titles import parameter_in, split_title
 
 # A quick test, which spares most words the parsing.
@@ -29,6 +30,8 @@ class InputTable:
     delimiter: str = ""
     # By column: the units of headings over it.
     heading_units: Mapping[int, list[str]] = field(default_factory=dict)
+    # By column: the words over its title.
+    headings: Mapping[int, list[Heading]] = field(default_factory=dict)
     skipped: Sequence[SkippedRow] = ()
     # By column: what the option ``columns`` says that it is.
     mapped: Mapping[int, str] = field(default_factory=dict)
@@ -39,6 +42,11 @@ class InputTable:
     def name(self) -> str:
         """What messages call the table."""
         return Path(self.file).name or self.study_key
+
+    def full_title(self, column: int) -> str:
+        """A column's title after the headings over it, as in "Backfill: phi"."""
+        over = [heading.text for heading in self.headings.get(column, ())]
+        return ": ".join([*over, self.header[column]])
 
     def error_at(self, column: int, problem: str, index: int | None = None) -> InputError:
         """An error at a cell of the data row with this index, or else of the header."""

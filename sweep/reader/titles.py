@@ -119,6 +119,29 @@ _SHORT_FORMS = {
     "vert": "vertical",
     "ang": "angle",
 }
+# With one of these, or with a prime, a unit weight is the submerged one.
+_SUBMERGED = {"submerged", "subm", "sub", "buoyant", "effective", "eff"}
+_SUBMERGED_CHINESE = re.compile("有效(?=重度|容重)|浮(?=重度|容重)")
+_PRIME = re.compile("['’′´ʹ]|(?<![A-Za-z])prime$")
+# In this case a symbol is another quantity: a base width, and a movement.
+_OTHER_QUANTITIES = ("B", "Δ")
+# In this case it is as often another quantity as ours.
+_RIVALS = {"Q": "a line or a point load", "M": "a moment", "r": "a radius", "k0": "a permeability"}
+# The symbols of laboratory and field tests, without case or underscores.
+_LABORATORY_SYMBOLS = """
+    e e0 eo emax emin n w w0 wn wc mc wl wp ws ll pl pi ip il li ic sl gs sg sr dr id rd
+    cc cs cr ce cv ch cα ca cz mv av a12 es e50 eoed eur eu em ed g g0 go gmax vs vp nu ν
+    k kx ky kz ksat qu ucs qc qt fs rf u2 bq st spt nspt sptn n60 n160 n1 n30 cbr rqd tcr scr
+    d10 d30 d50 d60 d90 ph oc loi omc mdd pc σp σc pop ψ psi γd gammad ρd ρs
+"""
+_LABORATORY_WORDS = re.compile(
+    r"void ratio|porosity|(water|moisture|fines|clay|organic) content|moisture|liquid limit"
+    r"|plastic|liquidity|specific gravity|degree of saturation|relative density|compression index"
+    r"|swelling index|consolidation coefficient|coefficient of (consolidation|uniformity|curvature)"
+    r"|permeability|conductivity|modulus|unconfined|\bspt\b|blow|cone resistance|sensitivity"
+    r"|poisson|dilat[ia]|preconsolidation|wave velocity"
+    r"|孔隙比|含水[率量]|液限|塑限|[塑液]性指数|压缩(系数|指数)|模量|渗透系数|比重|饱和度|标贯|泊松比"
+)
 
 
 def split_title(title: str) -> Title:
@@ -159,21 +182,65 @@ def plain_words(title: str) -> str:
     return " ".join(words_of(title))
 
 
+def is_laboratory(title: str) -> bool:
+    """Whether a title is that of an ordinary test result, such as e0 or Cc, and so of a label.
+
+    Ask this only of a column that is not exactly a parameter of the study, as nu may be.
+    """
+    stem = split_title(title).stem
+    symbol = re.sub(r"[(),.']", "", normalised_name(stem))
+    is_symbol = symbol in _LABORATORY_SYMBOLS.split()
+    return is_symbol or bool(_LABORATORY_WORDS.search(plain_words(stem)))
+
+
 def symbol_in(title: str) -> str | None:
     """The parameter that a title gives by its own name."""
-    return parameter_named(title) or parameter_named(split_title(title).stem)
+    return _spelt(title, "") or _spelt(*split_title(title))
+
+
+def _spelt(symbol: str, unit: str) -> str | None:
+    """The parameter with this name or symbol, unless its case makes it another quantity."""
+    name = parameter_named(symbol)
+    if name is None or symbol.strip() in _OTHER_QUANTITIES:
+        return None
+    if symbol in _RIVALS and unit and not conversion_factor(unit, PARAMETERS[name].units):
+        return None
+    return name
+
+
+def rival_by_case(title: str) -> str:
+    """What else a symbol such as Q may be, if only its case differs from ours. Otherwise ""."""
+    stem, unit = split_title(title)
+    return "" if unit else _RIVALS.get(stem.replace("_", ""), "")
 
 
 @functools.lru_cache(maxsize=4096)
 def parameter_in(title: str) -> Meaning:
-    """The parameter that a title names, by symbol or in words, and the title's unit."""
-    if name := parameter_named(title):
+    """The parameter that a title names, by symbol or in words, and the title's unit.
+
+    Each word must be known to be harmless, so "Foundation cohesion" names nothing.
+    """
+    if name := _spelt(title, ""):
         return Meaning(name, "")
     stem, unit = split_title(title)
     # What is in the brackets may be a symbol, or the words for one.
-    if unit and not is_unit(unit) and (name := _named_in_words(title, "")):
+    if unit and not is_unit(unit) and (name := _named(title, "")):
         return Meaning(name, "")
-    return Meaning(parameter_named(stem) or _named_in_words(stem, unit), unit)
+    return Meaning(_spelt(stem, unit) or _named(stem, unit), unit)
+
+
+def _named(text: str, unit: str) -> str | None:
+    """The parameter that this text names in words, with regard to a prime on a unit weight."""
+    unmarked = _SUBMERGED_CHINESE.sub("", _PRIME.sub("", text))
+    words = words_of(unmarked)
+    if unmarked != text or _SUBMERGED.intersection(words):
+        rest = " ".join(word for word in words if word not in _SUBMERGED)
+        weight = parameter_named(rest) or _named_in_words(rest, unit) or ""
+        if re.fullmatch(r"gamma(_\d+)?", weight):
+            return parameter_named(weight.replace("gamma", "gamma_sub"))
+        if weight in ("gamma_sat", "gamma_water"):
+            return None
+    return _named_in_words(text, unit)
 
 
 def _named_in_words(text: str, unit: str) -> str | None:
@@ -200,6 +267,12 @@ def _fits(words: frozenset[str], wording: Wording) -> bool:
     terms = [set(term.split()) for term in wording.terms.split(";")]
     extras = set(wording.extras.split())
     return any(term <= latin <= term | extras for term in terms)
+
+
+def harmless_words(name: str) -> frozenset[str]:
+    """The words that are known not to change this parameter's meaning."""
+    wording = _WORDINGS.get(name, Wording(PARAMETERS[name].long_name))
+    return frozenset(words_of(" ".join(wording)))
 
 
 @functools.cache
