@@ -136,7 +136,7 @@ def test_a_users_own_block_force_keeps_its_name():
     assert result.status == CAUTION
 
 
-@pytest.mark.slow
+@pytest.mark.audit
 @pytest.mark.parametrize("name", ["lagging_fig7", "lagging_fig8"])
 def test_a_shipped_study_replaces_its_edition_without_the_block(name):
     text = shipped_studies()[name].read_text("utf-8")

@@ -99,7 +99,7 @@ def test_an_envelope_keeps_each_height_with_its_own_force():
     assert rigid.K == pytest.approx(0.5)
 
 
-@pytest.mark.slow
+@pytest.mark.audit
 def test_the_walls_example_replaces_its_earlier_edition_but_no_other_study():
     folder = Path(es.configs.__file__).parent
     write("walls.csv", (folder / "walls.csv").read_text())

@@ -26,7 +26,7 @@ def result():
     return es.sweep("coulomb", **axes, phi=range(40, 19, -1), gamma=18, H=5)
 
 
-@pytest.mark.slow
+@pytest.mark.audit
 class TestInChromium:
     def test_the_controls_choose_slices_of_the_dataset(self, explore, result):
         """The curves, the table, the notes and the saved file all follow the controls."""

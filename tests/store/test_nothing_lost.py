@@ -41,7 +41,7 @@ def python(script, **options):
     return subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, **options)
 
 
-@pytest.mark.slow
+@pytest.mark.audit
 def test_a_result_that_is_held_open_can_be_opened_again():
     write("study.toml", SAMPLED)
     shutil.copy(ROOT / "tests/stored/format_1/pressures/result.nc", "old.nc")

@@ -155,6 +155,7 @@ class TestDamage:
         "name",
         ["K/0.0", "status/0.0", "analysis_status/0", "kh/0", "side/0", "K/.zarray", ".zmetadata"],
     )
+    @pytest.mark.audit
     def test_a_store_is_refused_and_then_computed_again(self, name, harm, compression, capsys):
         expected = run(SAMPLED, "zarr", compression=compression).load()
         path = Path("out/result.zarr", name)

@@ -143,7 +143,7 @@ def test_a_second_run_into_a_folder_is_turned_away():
     assert checkpoints() == []
 
 
-@pytest.mark.slow
+@pytest.mark.audit
 def test_a_write_that_fails_keeps_the_old_result_and_the_new_work():
     old = run(parameters={"kh": 0.1})
     arguments = ("run", write("study.toml", STUDY), "--out", "out", "--overwrite")

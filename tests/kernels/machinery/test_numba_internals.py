@@ -107,6 +107,7 @@ def test_a_sound_entry_that_numba_cannot_load_is_not_taken_for_damage():
         "del event.install_listener",
     ],
 )
+@pytest.mark.audit
 def test_any_other_change_names_the_versions_that_work(change):
     done = calc_after(change)
     assert done.returncode == 1
