@@ -11,7 +11,7 @@ from earthsweep.kernels import status
 from .. import __version__
 from ..schema.labels import Label
 from ..schema.quantities import CONVENTIONS, PARAMETERS, Quantity
-from ..schema.result import FORMAT_VERSION, Role, unit_attributes
+from ..schema.result import FORMAT_VERSION, TABLES_READ, Role, unit_attributes
 from ..schema.units import in_system, unit_in
 from ..study.input_effects import idle_inputs
 from ..study.study import Study, Sweep, Variable, statement_of
@@ -248,6 +248,8 @@ def _global_attributes(study: Study) -> Attributes:
         attributes["not_given"] = "\n".join(absent)
     if study.charts:
         attributes["charts"] = study.charts
+    if study.account:
+        attributes[TABLES_READ] = "\n".join(study.account)
     if study.warnings:
         attributes["warnings"] = "\n".join(study.warnings)
     return attributes

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from ..schema.spelling import normalised_name
 from ..util.messages import InputError, log_note
+from .account import begin_table, keep
 from .cells import Row, SkippedRow, is_value, quoted
 from .csv_file import DELIMITERS, split_rows
 from .data_rows import split_body
@@ -32,6 +33,7 @@ _ZIP_START = b"PK\x03\x04"
 
 def load_table(source: Source, folder: Path, kind: TableKind) -> InputTable:
     """The rows that the source asks for. A header is the row with the most known titles."""
+    begin_table(kind.name, source.path)
     kind = _with_users_titles(kind, source)
     if source.path is None:
         if source.sheet is not None:
@@ -100,6 +102,7 @@ def _from_file(path: Path, sheet: str | None, kind: TableKind) -> InputTable:
         delimiter = ""
         with open_workbook(content, path) as book:
             chosen = book.choose_sheet(sheet, lambda rows: _score_sheet(_top(rows), kind))
+            keep(f"the sheet is '{chosen}'.")
             rows = book.rows(chosen, too_many)
     elif sheet is not None:
         raise InputError(f"{path.name} is no workbook, so it has no sheet '{sheet}'.")

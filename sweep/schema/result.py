@@ -18,6 +18,8 @@ from .reserved import ALL_PARAMETERS, NEVER_LABELS
 
 # The layout of a stored result. A change to it needs a migration, and a snapshot in tests/stored.
 FORMAT_VERSION = 3
+# The global attribute that says how the study's tables were read.
+TABLES_READ = "tables_read"
 
 # An attribute may hold anything that its user put there.
 Attributes = Mapping[Hashable, Any]

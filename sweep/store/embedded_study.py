@@ -9,11 +9,13 @@ from typing import Any, NamedTuple
 import xarray as xr
 
 from .. import __version__
+from ..reader.account import only_table, without_table
 from ..reader.dataframe import cells_of
 from ..reader.sources import LABEL, Source, StoredColumns
 from ..schema.labels import IN_COORDINATES
-from ..schema.result import Role, is_computed_input, is_input
-from ..schema.spelling import match_name
+from ..schema.quantities import PARAMETERS
+from ..schema.result import TABLES_READ, Role, is_computed_input, is_input
+from ..schema.spelling import match_name, normalised_name, parameter_named
 from ..schema.units import SI, US
 from ..study.examples import shipped_studies
 from ..study.file import StudyFile, load_study, study_from_document
@@ -39,6 +41,8 @@ class _EmbeddedStudy(NamedTuple):
     charts: str
     # Its variables of reasons. The document names none that only a table asked for.
     reasons: list[str]
+    # How its tables were read, from files that may since have gone.
+    account: tuple[str, ...]
 
 
 def load_study_or_result(
@@ -67,7 +71,7 @@ def load_embedded_study(
         _check_units(path, embedded.document, units)
         if changes or embedded.warnings is None:
             file = study_from_document(embedded.document, path, changes, storage, units)
-            return _as_stored(file, embedded)
+            return _as_stored(file, embedded, changes)
         # A stored study has lost the spellings and units that were typed. Read again it would miss
         # some warnings and draw false ones, so only another release can have any to add.
         if embedded.is_of_this_release:
@@ -82,15 +86,38 @@ def load_embedded_study(
             warn(text)
     warnings = tuple(dict.fromkeys([*embedded.warnings, *issued]))
     file = replace(file, study=replace(file.study, warnings=warnings))
-    return _as_stored(file, embedded)
+    return _as_stored(file, embedded, changes)
 
 
-def _as_stored(file: StudyFile, embedded: _EmbeddedStudy) -> StudyFile:
-    """The study with the charts and the reasons that its result has."""
-    study = replace(file.study, charts=embedded.charts)
+def _as_stored(
+    file: StudyFile, embedded: _EmbeddedStudy, changes: Mapping[str, object]
+) -> StudyFile:
+    """The study with the charts, the account and the reasons that its result has."""
+    account = _continued_account(embedded.account, file.study.account, changes)
+    study = replace(file.study, charts=embedded.charts, account=account)
     if not reasons_in(study).keys() >= set(embedded.reasons):
         study = with_reasons(study)
     return replace(file, study=study)
+
+
+def _continued_account(
+    stored: tuple[str, ...], fresh: tuple[str, ...], changes: Mapping[str, object]
+) -> tuple[str, ...]:
+    """A result's account, with what the changes do to its tables.
+
+    The rest of the ``fresh`` one only says that the stored values were read back.
+    """
+    changed = [parameter_named(str(name)) or normalised_name(str(name)) for name in changes]
+    of_log = [x for x in changed if x == "water_depth" or (x in PARAMETERS and PARAMETERS[x].layer)]
+    lines = stored
+    if of_log and only_table(stored, "strata"):
+        lines += (f"strata: a later run set {', '.join(of_log)}, whatever the log gave.",)
+    if "strata" in changed:
+        # The stored layers override those of a new log, so their account still holds.
+        lines += only_table(fresh, "strata")
+    if "deflection" in changed:
+        lines = without_table(lines, "deflection") + only_table(fresh, "deflection")
+    return lines
 
 
 def _result_at(source: object) -> Path | None:
@@ -134,6 +161,7 @@ def _read(path: Path) -> _EmbeddedStudy:
                 warnings=input_warnings(result.attrs),
                 is_of_this_release=result.attrs.get("earthsweep_version") == __version__,
                 charts=result.attrs.get("charts", ""),
+                account=tuple(result.attrs.get(TABLES_READ, "").splitlines()),
                 reasons=[
                     str(name)
                     for name, variable in result.data_vars.items()

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
+from ..reader.account import keeping_account
 from ..schema.units import SI
 from ..util.messages import collecting_warnings
 from .builder import StudyBuilder
@@ -28,12 +29,13 @@ def crossed_study(
 
     The arguments are those of `earthsweep.sweep`, still unchecked. Files are relative to
     ``folder``. With ``on_request``, the default outputs include those that a study must otherwise
-    name. The study keeps the warnings that were issued while it was built.
+    name. The study keeps the warnings that were issued while it was built, and the account
+    of its tables.
     """
-    with collecting_warnings() as warnings:
+    with collecting_warnings() as warnings, keeping_account() as account:
         builder = StudyBuilder(model, units, parameters, define, outputs)
         study = builder.build_crossed(cases, strata, solve, sampling, folder, on_request)
-    return replace(study, warnings=tuple(warnings))
+    return replace(study, warnings=tuple(warnings), account=account.lines())
 
 
 def pointwise_study(
@@ -48,8 +50,8 @@ def pointwise_study(
     """The study in which arrays broadcast: by name if they are xarray's, else as in NumPy.
 
     The arguments are those of `earthsweep.evaluate`, still unchecked. The study keeps the warnings
-    that were issued while it was built.
+    that were issued while it was built, and the account of its tables.
     """
-    with collecting_warnings() as warnings:
+    with collecting_warnings() as warnings, keeping_account() as account:
         study = StudyBuilder(model, units, parameters, define, outputs).build_pointwise(strata)
-    return replace(study, warnings=tuple(warnings))
+    return replace(study, warnings=tuple(warnings), account=account.lines())

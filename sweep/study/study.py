@@ -176,6 +176,8 @@ class Study:
     without_effect: Mapping[str, frozenset[str]] = field(default_factory=dict)
     # What is doubtful about the input, a sentence or two each.
     warnings: tuple[str, ...] = ()
+    # The lines that say how its tables were read. They are no part of the identity.
+    account: tuple[str, ...] = ()
     title: str = ""
     # The file's [[chart]] sections, as TOML. Like the title, they are no part of the identity.
     charts: str = ""

@@ -106,6 +106,11 @@ def silently() -> Iterator[None]:
         _SILENT.reset(token)
 
 
+def is_silent() -> bool:
+    """Whether this is inside `silently`."""
+    return _SILENT.get()
+
+
 def either(words: Sequence[str]) -> str:
     """The words as in 'a, b or c'."""
     *others, last = words

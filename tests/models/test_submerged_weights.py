@@ -1,4 +1,4 @@
-"""gamma_sub gives what the same soil's gamma_sat gives, and gamma is left out only where it may be."""
+"""gamma_sub gives what gamma_sat gives, and gamma is left out only where no force needs it."""
 
 import numpy as np
 import pytest

@@ -1,0 +1,123 @@
+"""A result says how its tables were read."""
+
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import openpyxl
+import pytest
+from helpers import write
+
+import earthsweep as es
+from earthsweep.study.arguments import crossed_study
+
+WALLS = "Ramp A\nWall,Height (ft),phi\nW1,10,30\nW2,20,32\nW3,12,34\nTotal,42,\n"
+STUDY = """
+model = "mononobe_okabe"
+cases = "tables/walls.csv"
+[parameters]
+gamma = 18
+kh = [0, 0.1]
+"""
+LAYERED = 'model = "layered"\nstrata = "log.csv"\n[parameters]\nH = 6\n'
+
+
+def account_of(model, parameters, **tables):
+    return "\n".join(crossed_study(model, parameters, **tables).account)
+
+
+def write_study(form="netcdf"):
+    Path("tables").mkdir()
+    write("tables/walls.csv", WALLS)
+    return write("study.toml", f'{STUDY}[storage]\nformat = "{form}"\n').absolute()
+
+
+def stored_account(study, out, **options):
+    with es.run(study, out, progress=False, **options) as result:
+        return result.attrs["tables_read"]
+
+
+@pytest.mark.parametrize("form", ["netcdf", pytest.param("zarr", marks=pytest.mark.audit)])
+def test_it_is_stored_and_outlives_the_file(form, tmp_path):
+    account = stored_account(write_study(form), "first")
+    assert account.splitlines()[0] == "cases: tables/walls.csv"
+    assert "'Height (ft)' as H in m, from ft" in account
+    assert "labels: 'Wall'" in account
+    assert "row 1, above the header: 'Ramp A'" in account
+    assert "row 6, " in account
+    assert str(tmp_path) not in account
+    Path("tables/walls.csv").unlink()
+    assert stored_account("first", "again") == account
+    more = {"kh": [0, 0.1, 0.2]}
+    assert stored_account("first", "first", parameters=more, extend=True) == account
+
+
+@pytest.mark.audit
+def test_an_extension_tells_of_the_longer_table():
+    study = write_study()
+    stored_account(study, "out")
+    write("tables/walls.csv", WALLS.replace("Total,42", "W4,8,30\nTotal,50"))
+    assert "row 7, " in stored_account(study, "out", extend=True)
+
+
+def test_it_is_no_part_of_the_identity():
+    write("plain.csv", "H,phi\n3,30\n")
+    write("titled.csv", "Ramp A\nH (m),Friction angle\n3,30\n")
+    plain = crossed_study("mononobe_okabe", {}, cases="plain.csv")
+    titled = crossed_study("mononobe_okabe", {}, cases="titled.csv")
+    assert plain.account != titled.account
+    assert plain.identity() == titled.identity()
+
+
+def test_a_study_without_tables_has_none():
+    assert "tables_read" not in es.sweep("mononobe_okabe", phi=30).attrs
+
+
+def test_it_names_the_sheet():
+    book = openpyxl.Workbook()
+    book.active.title = "East"
+    book.active.append(["H", "phi"])
+    book.active.append([3, 30])
+    book.save("walls.xlsx")
+    assert "the sheet is 'East'" in account_of("mononobe_okabe", {}, cases="walls.xlsx")
+
+
+def test_columns_from_python_are_accounted_for():
+    account = account_of("mononobe_okabe", {}, cases={"H": [3], "phi": [30]})
+    assert "'H' as H in m" in account
+
+
+def test_each_table_has_its_own_part_once():
+    write("walls.csv", "Wall,H\nW1,3\n")
+    write("log.csv", "thickness,phi,gamma_sub,Colour\n9,30,10,grey\n")
+    account = account_of("layered", {"water_depth": 0}, cases="walls.csv", strata="log.csv")
+    headings = [line for line in account.splitlines() if not line.startswith(" ")]
+    assert headings == ["cases: walls.csv", "strata: log.csv"]
+    assert account.count("'H' as H") == 1
+    assert "not used: 'Colour'" in account
+
+
+@pytest.mark.audit
+def test_a_later_run_says_what_it_changed_in_a_log(tmp_path):
+    write("log.csv", "thickness,phi,gamma\n2,30,18\n9,34,19\n")
+    first = stored_account(write("study.toml", LAYERED), "first")
+    changed = stored_account("first", "second", parameters={"phi_2": 36})
+    assert changed == f"{first}\nstrata: a later run set phi_2, whatever the log gave."
+    replaced = stored_account("study.toml", "third", parameters={"strata": "log.csv"})
+    assert str(tmp_path) not in replaced
+
+
+def test_threads_keep_their_accounts_apart():
+    names = [write(f"walls{number}.csv", "H,phi\n3,30\n").name for number in range(12)]
+    with ThreadPoolExecutor(4) as pool:
+        accounts = list(pool.map(lambda x: account_of("mononobe_okabe", {}, cases=x), names))
+    for name, account in zip(names, accounts, strict=True):
+        assert [other for other in names if other in account] == [name]
+
+
+def test_it_does_not_grow_with_the_table():
+    def length(count):
+        rows = (f"B{number},9,30,18,{'' if number else 2}" for number in range(count))
+        write("log.csv", "Borehole,thickness,phi,gamma,Depth to water\n" + "\n".join(rows))
+        return len(account_of("layered", {"H": 5}, strata="log.csv"))
+
+    assert length(900) < 1.05 * length(300)
