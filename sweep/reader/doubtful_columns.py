@@ -87,7 +87,7 @@ def resembled_parameter(title: str, taken: Collection[str], is_numeric: bool) ->
     stem = split_title(title).stem
     typed = normalised_name(stem)
     # Without a unit, a permeability's symbol may as well be a seismic coefficient's.
-    may_be_kh = "kh" in taken and re.fullmatch("k[xyz]?", normalised_name(title))
+    may_be_kh = "kh" in taken and normalised_name(title) == "k"
     if typed in _PLAIN_LABELS or (is_laboratory(title) and not may_be_kh):
         return None
     if is_numeric:
@@ -183,6 +183,10 @@ class DoubtfulColumns:
         offers = {i: x.offer for i, x in sorted(self._findings.items()) if x.offer is not None}
         names = Counter(split_title(offer).stem for offer in offers.values())
         return {i: x for i, x in offers.items() if x == LABEL or names[split_title(x).stem] == 1}
+
+    def has_offers(self) -> bool:
+        """Whether the error has a line to paste."""
+        return bool(self._offers())
 
     def refuse_any(self) -> None:
         """Raise one error with every problem, and a line to paste for those that we are sure of."""

@@ -10,7 +10,8 @@ from pathlib import Path
 
 from ..inputs.shadowing import warn_of_unused
 from ..util.messages import InputError
-from .cells import inline_table, quoted
+from .cells import quoted
+from .doubtful_columns import columns_line
 from .header import TableKind
 from .loading import load_table
 from .sources import Source
@@ -40,16 +41,19 @@ class NewerColumns:
         has_any = any(parameter_in(title).name in self.names for title in titles)
         return table, has_any and self.was_refused()
 
-    def warn_of_any(self, table: InputTable, read: Collection[int]) -> None:
-        """Warn of each such column that is not ``read``, and of which the user said nothing."""
+    def warn_of_any(self, table: InputTable, read: Collection[int]) -> list[int]:
+        """Warn of each such column that is neither ``read`` nor mapped, and return those."""
+        columns = []
         for column, title in enumerate(table.header):
             if column in read or column in table.mapped:
                 continue
             name = parameter_in(title).name
             if name is not None and name in self.names:
-                mapping = inline_table({table.key(column): name})
+                columns.append(column)
+                line = columns_line(table, {column: name})
                 warn_of_unused(
                     f"The column {quoted(title)} in {table.name}",
                     name,
-                    f'To use it, give columns = {mapping}. To keep it out, map it to "label".',
+                    f'To use it, give {line}. To keep it out, map it to "label".',
                 )
+        return columns

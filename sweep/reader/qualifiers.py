@@ -71,6 +71,12 @@ def qualified(name: str, title: str, headings: list[Heading]) -> Qualified:
     return min(results, key=lambda result: result.effect.value)
 
 
+def has_qualifier_in_brackets(title: str) -> bool:
+    """Whether a title's brackets change its meaning, as in "Cohesion (foundation)"."""
+    bracketed = split_title(title).unit
+    return is_of_another_soil(bracketed) or bool(_OTHER_KIND.search(plain_words(bracketed)))
+
+
 def is_of_another_soil(text: str) -> bool:
     """Whether a title or a heading speaks of the foundation, or of anything but the backfill."""
     return bool(_OTHER_SOIL.search(plain_words(text)))
@@ -89,7 +95,8 @@ def _effect(name: str, heading: Heading) -> Effect:
         is_unaffected = "undrained" in words and not re.match(r"phi|c\b|c_", name)
         if is_unaffected or (name.startswith("gamma_sub") and re.search("subm|buoy", words)):
             return Effect.NONE
-        return Effect.OTHER_KIND if heading.is_certain or name == "c" else Effect.UNKNOWN
+        is_sure = heading.is_certain or (name == "c" and "undrained" in words)
+        return Effect.OTHER_KIND if is_sure else Effect.UNKNOWN
     if _WATER.search(words):
         if re.search("water|gamma_s|^ru", name):
             return Effect.NONE

@@ -10,6 +10,8 @@ from ..util.messages import InputError
 
 # In the option ``columns``: a column that is not computed with.
 LABEL = "label"
+# In a line that shows how to map columns: what the user must fill in.
+BLANK = "?"
 # The tables that may also be given where a parameter is.
 TABLE_PARAMETERS = ("strata", "deflection")
 
@@ -63,6 +65,11 @@ def source_of(given: object, what: str) -> Source:
     columns = source.columns
     if not isinstance(columns, Mapping) or not all(isinstance(x, str) for x in columns.values()):
         raise InputError(f'columns in {what} must be like {{ "Ret. ht" = "H", Zone = "label" }}.')
+    if unfilled := [f"'{title}'" for title, name in columns.items() if name == BLANK]:
+        raise InputError(
+            f'columns in {what} still has "{BLANK}" for {", ".join(unfilled)}. '
+            f'Put a name there, or "{LABEL}" to leave the column out.'
+        )
     if not isinstance(source.where, Mapping):
         raise InputError(f'where in {what} must be like {{ Structure = "Ramp A" }}.')
     return replace(

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..schema.quantities import PARAMETERS
 from ..schema.spelling import normalised_name, parameter_named
-from ..schema.units import DASHES, conversion_factor, is_unit, normalised_unit
+from ..schema.units import DASHES, conversion_factor, is_unit, normalised_unit, si_unit_of
 
 
 class Title(NamedTuple):
@@ -127,13 +127,19 @@ _PRIME = re.compile("['’′´ʹ]|(?<![A-Za-z])prime$")
 _OTHER_QUANTITIES = ("B", "Δ")
 # In this case it is as often another quantity as ours.
 _RIVALS = {"Q": "a line or a point load", "M": "a moment", "r": "a radius", "k0": "a permeability"}
-# The symbols of laboratory and field tests, without case or underscores.
-_LABORATORY_SYMBOLS = """
-    e e0 eo emax emin n w w0 wn wc mc wl wp ws ll pl pi ip il li ic sl gs sg sr dr id rd
-    cc cs cr ce cv ch cα ca cz mv av a12 es e50 eoed eur eu em ed g g0 go gmax vs vp nu ν
-    k kx ky kz ksat qu ucs qc qt fs rf u2 bq st spt nspt sptn n60 n160 n1 n30 cbr rqd tcr scr
-    d10 d30 d50 d60 d90 ph oc loi omc mdd pc σp σc pop ψ psi γd gammad ρd ρs
-"""
+# The symbols of laboratory and field tests, without case or underscores, by the kind of unit that
+# they may have. In another they are something else: "LL (kPa)" is a live load, and "WL (m)" water.
+_LABORATORY_SYMBOLS = {
+    "": """
+        e0 eo emax emin n w w0 wn wc mc wl wp ws ll pl pi ip il li ic gs sg sr dr id rd cc cs cr
+        ce cv ch cα cz mv av a12 vs vp nu ν k kx ky kz ksat rf bq st spt nspt sptn n60 n160 n1 n30
+        cbr rqd tcr scr ph oc loi omc
+        """,
+    "kPa": "e es e50 eoed eur eu em ed g g0 go gmax qu ucs qc qt fs u2 pc σp σc pop",
+    "kN/m3": "mdd γd gammad ρd ρs",
+    "m": "d10 d30 d50 d60 d90",
+    "degree": "ψ psi",
+}
 _LABORATORY_WORDS = re.compile(
     r"void ratio|porosity|(water|moisture|fines|clay|organic) content|moisture|liquid limit"
     r"|plastic|liquidity|specific gravity|degree of saturation|relative density|compression index"
@@ -187,10 +193,18 @@ def is_laboratory(title: str) -> bool:
 
     Ask this only of a column that is not exactly a parameter of the study, as nu may be.
     """
-    stem = split_title(title).stem
+    stem, unit = split_title(title)
     symbol = re.sub(r"[(),.']", "", normalised_name(stem))
-    is_symbol = symbol in _LABORATORY_SYMBOLS.split()
-    return is_symbol or bool(_LABORATORY_WORDS.search(plain_words(stem)))
+    measures = si_unit_of(unit)
+    for kind, symbols in _LABORATORY_SYMBOLS.items():
+        if symbol in symbols.split():
+            return measures in ("", "1", kind)
+    return bool(_LABORATORY_WORDS.search(plain_words(stem)))
+
+
+def is_primed(text: str) -> bool:
+    """Whether a title has a prime, as in "phi'"."""
+    return bool(_PRIME.search(text))
 
 
 def symbol_in(title: str) -> str | None:
@@ -206,6 +220,11 @@ def _spelt(symbol: str, unit: str) -> str | None:
     if symbol in _RIVALS and unit and not conversion_factor(unit, PARAMETERS[name].units):
         return None
     return name
+
+
+def is_other_by_case(title: str) -> bool:
+    """Whether a title is a symbol such as B, which differs from one of ours only by its case."""
+    return split_title(title).stem in _OTHER_QUANTITIES
 
 
 def rival_by_case(title: str) -> str:

@@ -11,17 +11,39 @@ from ..models.model import Model
 from ..schema.quantities import OUTPUTS, PARAMETERS, TABLES, Parameter
 from ..schema.reserved import ALL_PARAMETERS, NEVER_LABELS
 from ..schema.spelling import normalised_name
-from ..util.messages import InputError, log_note
-from .cells import quoted
+from ..util.messages import InputError
+from .account import record
+from .cells import is_number, quoted
 from .column_units import ColumnContent, settle_unit, units_in_cells
 from .doubtful_columns import ANY_PARAMETER, Subject, resembled_parameter, subject_of
 from .header import TableKind
-from .roles import RoleFinder, also_in_column
+from .qualifiers import Effect, has_qualifier_in_brackets, qualified
+from .roles import RoleFinder, Roles, also_in_column
+from .slips import surely_means
+from .sources import LABEL
 from .table import InputTable
-from .titles import parameter_in, split_title, symbol_in
+from .titles import (
+    is_laboratory,
+    is_other_by_case,
+    parameter_in,
+    rival_by_case,
+    split_title,
+    symbol_in,
+)
+from .unread_columns import how_to_map
+from .wall_questions import question_about
 
 # An empty cell, a number from 0 to 1, or a fraction such as 2/3.
 _RATIO_OR_EMPTY = re.compile(r"|0?[.,]\d+|[01]([.,]0*)?|\d/\d")
+# Slopes that are given as a ratio have a few values, up to 6H:1V.
+_FLATTEST_RATIO = 6
+_MOST_RATIOS = 30
+# Laboratory symbols that also stand for a live load, a water level or an acceleration.
+_ALSO_ACTIONS = ("ll", "wl", "av", "k")
+_LIMITS = frozenset(("pl", "pi", "wp", "ip"))
+_USUAL = ("H", "phi", "gamma", "c", "q", "delta", "slope", "batter", "kh", "kv", "water_depth")
+# Titles of labels, and the parameters that some mean by them.
+_NAMESAKES = {"b": "b", "δ": "delta", "kx": "kh", "ky": "kv", "kz": "kv"}
 
 
 def wall_table_kind(
@@ -62,6 +84,26 @@ class WallRoles(RoleFinder):
         self.defined = defined
         self.in_study = in_study
 
+    def assign(self) -> Roles:
+        """The roles. If no title is known, the error shows how to map them all."""
+        try:
+            return super().assign()
+        except InputError as error:
+            if self.claims or self.table.mapped or self.doubtful.has_offers():
+                raise
+            raise InputError(f"{error}\n{self.no_parameter_error()}") from None
+
+    def no_parameter_error(self) -> InputError:
+        """The error for a table in which we know no title."""
+        table = self.table
+        message = f"{table.name} has no column that is a parameter."
+        columns = [i for i in range(len(table.header)) if i not in table.mapped]
+        numeric = [i for i in columns if table.is_numeric(i)]
+        if numeric:
+            names = [x for x in self.taken if x in _USUAL]
+            message += f" Ours include {', '.join(names)}. {how_to_map(table, numeric)}"
+        return InputError(message)
+
     def precedence(self) -> list[int]:
         """The columns in the option ``columns``, then those titled by a symbol, then the rest."""
         header, mapped = self.table.header, self.table.mapped
@@ -80,10 +122,14 @@ class WallRoles(RoleFinder):
             except InputError as error:
                 raise InputError(f"In columns, for {quoted(title)}: {error}") from None
             return name
-        if self._is_exported(title):
+        if self.is_exported(title):
+            return None
+        if parameter_in(title).unit and has_qualifier_in_brackets(title):
             return None
         name = symbol_in(title)
-        if name in NEVER_LABELS or name in self.taken:
+        if name in self.taken:
+            return name
+        if name in NEVER_LABELS and not (is_laboratory(title) or rival_by_case(title)):
             return name
         name = parameter_in(title).name
         if name not in self.taken:
@@ -92,7 +138,7 @@ class WallRoles(RoleFinder):
         has_digits = any(re.search(r"^\W*\d", cell) for cell in table.text(column))
         return name if has_digits or table.is_numeric(column) else None
 
-    def _is_exported(self, title: str) -> bool:
+    def is_exported(self, title: str) -> bool:
         """Whether this is an output's column in a table that we wrote, now read back."""
         stem = split_title(title).stem
         is_output = any(stem in (name, *(f"{m}_{name}" for m in MODELS)) for name in OUTPUTS)
@@ -105,7 +151,7 @@ class WallRoles(RoleFinder):
         if not problem:
             return super().choose(role, columns)
         for column in columns:
-            self.doubtful.add(column, problem)
+            self.doubtful.ask(column, problem)
         return None
 
     def _obstacle(self, name: str) -> str:
@@ -147,6 +193,9 @@ class WallRoles(RoleFinder):
         content = settle_unit(table, column, parameter, unit, self.doubtful, self.system)
         if role == "delta" and not (content.unit or symbol_in(title) or column in table.mapped):
             self._check_wall_friction(column)
+        # A column of a data frame that has our own name is in our own unit.
+        if role == "slope" and not content.unit and (table.file or title != role):
+            self._check_slope(column)
         return content
 
     def _check_wall_friction(self, column: int) -> None:
@@ -157,7 +206,22 @@ class WallRoles(RoleFinder):
                 "these are too small for degrees. Did you mean 'delta_ratio'? "
                 "A coefficient, tan(delta), is neither."
             )
-            self.doubtful.add(column, problem, guess="delta_ratio")
+            self.doubtful.ask(column, problem)
+
+    def _check_slope(self, column: int) -> None:
+        """Warn of slopes without a unit that all look like ratios, as the 2 of 2H:1V does."""
+        sizes = set()
+        for cell in self.table.formatted_text(column):
+            if is_number(cell):
+                sizes.add(abs(float(cell.replace(",", "."))))
+                if max(sizes) > _FLATTEST_RATIO or len(sizes) > _MOST_RATIOS:
+                    return
+        # 5 and 6 alone are as usual in degrees.
+        if any(0 < size < 5 for size in sizes):
+            self.cautions[column] = (
+                "these are read as degrees, but look like ratios. In columns, map it to "
+                '"slope (deg)", "slope (H:V)" or "slope (V:H)".'
+            )
 
     def _defined_content(self, column: int, quantity: Parameter) -> ColumnContent:
         """A defined name and its unit. One without units measures whatever its column does."""
@@ -176,21 +240,31 @@ class WallRoles(RoleFinder):
         title = self.table.header[column]
         is_numeric = self.table.is_numeric(column)
         if not title and column > 0 and is_numeric:
-            self.doubtful.add(column, "this column of numbers has no title.")
-        if not title or self._is_exported(title):
+            self.doubtful.ask(column, "this column of numbers has no title.")
+        if not title or self.is_exported(title):
+            return
+        if is_other_by_case(title) or self._is_test_result(title):
+            if is_numeric:
+                self._check_namesake(column)
             return
 
         named = parameter_in(title).name
+        if named in self.taken and has_qualifier_in_brackets(title) and is_numeric:
+            self._suggest(column, named, subject_of(title))
+            return
         if named not in ALL_PARAMETERS and named not in self.taken:
             named = None
         meant = None if named else resembled_parameter(title, self.taken, is_numeric)
         if meant and (problem := past_last_layer(split_title(title).stem, self.taken)):
-            self.doubtful.add(column, problem)
+            self.doubtful.ask(column, problem)
             return
         subject = subject_of(title) if is_numeric else None
         # A resemblance to a name of one letter counts for less than what the words say.
         if subject is not None and len(meant or "") <= 1:
             meant = named or subject.guess or None
+
+        if is_numeric and not named:
+            meant = next((name for name in _USUAL if surely_means(title, name)), meant)
 
         if meant is not None and meant in self.taken:
             self._suggest(column, meant, subject)
@@ -198,22 +272,54 @@ class WallRoles(RoleFinder):
             problem = (
                 "this is not a parameter. Did you mean a Greek letter, saved in the wrong encoding?"
             )
-            self.doubtful.add(column, problem)
+            self.doubtful.ask(column, problem)
         elif subject is not None:
             problem = f"this reads like {subject.name}, but is no parameter here."
             if meant:
                 problem += f" As a label it has no effect. {_models_that_take(meant)}"
-            self.doubtful.add(column, problem)
+            self.doubtful.ask(column, problem)
+
+    def _is_test_result(self, title: str) -> bool:
+        """Whether this is a laboratory title. A bare LL may be a live load, unless PL is there."""
+        if not is_laboratory(title):
+            return False
+        stem, unit = split_title(title)
+        if unit or normalised_name(stem) not in _ALSO_ACTIONS:
+            return True
+        others = (normalised_name(split_title(x).stem) for x in self.table.header)
+        return not _LIMITS.isdisjoint(others)
+
+    def _check_namesake(self, column: int) -> None:
+        """Warn of a label whose symbol some use for a parameter that the study leaves open."""
+        title = self.table.header[column]
+        name = _NAMESAKES.get(title.replace("_", "").casefold(), "")
+        if name in self.taken and not self._obstacle(name):
+            self.cautions[column] = (
+                f"it is a label, and is not read as {name}, the {PARAMETERS[name].long_name}. "
+                f'In columns, map it to "{name}" to use it, or to "{LABEL}" to silence this.'
+            )
 
     def _suggest(self, column: int, meant: str, subject: Subject | None) -> None:
-        """Ask whether an unused column is meant as this parameter."""
-        finding = f"this reads like {subject.name}" if subject else "this is not a parameter"
-        meaning = f"'{meant}', the {PARAMETERS[meant].long_name}" if meant in PARAMETERS else meant
-        problem = f"{finding}. Did you mean {meaning}?"
+        """Ask whether an unused column is meant as this parameter, and offer it if that is sure."""
+        title = self.table.header[column]
+        problem = question_about(title, meant, subject)
         if obstacle := self._obstacle(meant):
-            self.doubtful.add(column, f"{problem} But {obstacle}")
-        else:
+            self.doubtful.ask(column, f"{problem} But {obstacle}")
+        elif self._is_sure(column, meant):
             self.doubtful.add(column, problem, guess=meant)
+        else:
+            self.doubtful.ask(column, problem)
+
+    def _is_sure(self, column: int, meant: str) -> bool:
+        """Whether nothing in a column's title, headings or unit leaves room for another reading."""
+        title = self.table.header[column]
+        if not surely_means(title, meant):
+            return False
+        # Without a unit, these are as often given as ratios.
+        if meant in ("slope", "batter", "delta") and not split_title(title).unit:
+            return False
+        in_context = qualified(meant, title, self.table.headings.get(column, []))
+        return in_context.name == meant and in_context.effect is Effect.NONE
 
 
 def defined_in(title: str, defined: Collection[str]) -> str | None:
@@ -236,8 +342,8 @@ def mention_label(table: InputTable, column: int, taken: Collection[str]) -> Non
     name = parameter_in(title).name
     place = f"{quoted(title)} in {table.name}"
     if name is not None and name not in taken and PARAMETERS[name].is_number:
-        log_note(f"Note: {place} has no effect here. {_models_that_take(name)}")
+        record(f"Note: {place} has no effect here. {_models_that_take(name)}")
     elif column in table.mapped:
         subject = subject_of(title)
         if subject and table.is_numeric(column):
-            log_note(f"Note: {place} reads like {subject.name}, and has no effect.")
+            record(f"Note: {place} reads like {subject.name}, and has no effect.")

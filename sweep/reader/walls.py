@@ -16,7 +16,7 @@ from ..schema.quantities import Parameter
 from ..schema.reserved import ALL_OUTPUTS, NEVER_LABELS, TAKEN_BY_RESULTS
 from ..schema.spelling import normalised_name
 from ..util.arrays import Arrays
-from ..util.messages import InputError, log_note
+from .account import record
 from .cells import quoted
 from .column_units import ColumnContent, describe_reading
 from .column_values import parameter_values
@@ -24,6 +24,7 @@ from .newer_columns import NewerColumns
 from .numbers import read_numbers
 from .sources import Source, StoredColumns
 from .table import InputTable
+from .unread_columns import defaults_taken, warn_of_unread
 from .wall_columns import WallRoles, mention_label, wall_table_kind
 
 _RESERVED = NEVER_LABELS | TAKEN_BY_RESULTS
@@ -62,16 +63,19 @@ def read_cases(
         # What a formula uses is then our parameter. A stored study lists its own under [define].
         defined = {k: x for k, x in defined.items() if parameter_or_own_name(k) not in newer.names}
     taken = names_taken(models if reads_newer else released)
-    roles = WallRoles(table, models, taken, defined, in_study).assign()
-    contents = dict(sorted(roles.contents.items()))
-    newer.warn_of_any(table, contents)
+    finder = WallRoles(table, models, taken, defined, in_study)
+    contents = dict(sorted(finder.assign().contents.items()))
+    warned_of = newer.warn_of_any(table, contents)
     if not contents:
-        raise InputError(f"{table.name} has no column that is a parameter.")
+        raise finder.no_parameter_error()
+    exported = [i for i, title in enumerate(table.header) if finder.is_exported(title)]
+    given = {*in_study, *finder.positions}
+    warn_of_unread(table, {*contents, *warned_of, *exported}, defaults_taken(models, given))
 
     values = _values(table, contents, models, source)
     is_verbatim = all(table.header[i] == x.quantity.name for i, x in contents.items())
     if not is_stored and (table.file or not is_verbatim):
-        log_note(f"Note: in {table.name}, read {describe_reading(table, contents)}.")
+        record(f"Note: in {table.name}, read {describe_reading(table, contents)}.")
 
     computed = _computed_names(models, released, outputs, newer)
     used = {*NEVER_LABELS, *names_taken(released), *values, *computed, *defined, *in_study}
@@ -127,7 +131,7 @@ def _labels(
         mention_label(table, column, names_taken(models))
     if titles:
         listed = ", ".join(titles)
-        log_note(f"Note: in {table.name}, not parameters and carried along as labels: {listed}.")
+        record(f"Note: in {table.name}, not parameters and carried along as labels: {listed}.")
     return labels
 
 

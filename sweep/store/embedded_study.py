@@ -12,6 +12,7 @@ from .. import __version__
 from ..reader.account import only_table, without_table
 from ..reader.dataframe import cells_of
 from ..reader.sources import LABEL, Source, StoredColumns
+from ..reader.unread_columns import column_warnings
 from ..schema.labels import IN_COORDINATES
 from ..schema.quantities import PARAMETERS
 from ..schema.result import TABLES_READ, Role, is_computed_input, is_input
@@ -71,7 +72,12 @@ def load_embedded_study(
         _check_units(path, embedded.document, units)
         if changes or embedded.warnings is None:
             file = study_from_document(embedded.document, path, changes, storage, units)
-            return _as_stored(file, embedded, changes)
+            changed = {parameter_named(str(name)) or name for name in changes}
+            kept = column_warnings(embedded.warnings or (), changed)
+            for text in kept:
+                warn(text)
+            study = replace(file.study, warnings=(*kept, *file.study.warnings))
+            return _as_stored(replace(file, study=study), embedded, changes)
         # A stored study has lost the spellings and units that were typed. Read again it would miss
         # some warnings and draw false ones, so only another release can have any to add.
         if embedded.is_of_this_release:

@@ -77,6 +77,7 @@ def test_a_load_that_the_model_cannot_take_is_refused():
         read("Backslope", 10, "rankine")
 
 
+@pytest.mark.filterwarnings("ignore:.*'(Length|Base width) .m.' are not read")
 def test_other_columns_are_labels_and_the_defaults_are_named(capsys):
     titles = "Length (m)|Chainage|Cost|Concrete grade|Base width (m)|Easting|X1"
     titles += "|Drawing no|Water content (%)"
@@ -92,7 +93,7 @@ def test_one_message_lists_every_doubt_with_a_mapping_that_works():
         es.sweep("layered", cases={"file": "walls.csv", "columns": {"B": "label"}})
     *lines, _, mapping = str(refusal.value).splitlines()
     assert [line.split("'")[1] for line in lines[:4]] == ["sds", "gama", "fi", "hw"]
-    mapping = mapping.replace(" }", ', sds = "label" }')
+    mapping = mapping.replace(" }", ', sds = "label", hw = "water_depth" }')
     study = write("study.toml", f'model = "layered"\n[cases]\nfile = "walls.csv"\n{mapping}')
     assert tomllib.loads(mapping)["columns"]["B"] == "label"
     walls = {"H": [6, 7], "q": [10, 5], "gamma": [20, 19], "c": [0, 20], "phi": [36, 30]}
@@ -108,7 +109,7 @@ def test_a_mapping_can_give_the_unit_and_take_a_parameters_own_title():
 
 
 def test_wall_friction_that_looks_like_a_ratio_is_doubted():
-    with pytest.raises(es.InputError, match='"Wall friction" = "delta_ratio"'):
+    with pytest.raises(es.InputError, match="Did you mean 'delta_ratio'"):
         read("Wall friction", 0.67)
 
 

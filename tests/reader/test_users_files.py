@@ -164,6 +164,7 @@ def test_a_near_miss_never_becomes_a_default(title):
 
 
 @pytest.mark.parametrize("title", ["No.", "ID", "chainage", "x", "year", "station (m)", "编号"])
+@pytest.mark.filterwarnings("ignore:.*'station .m.' are not read")
 def test_an_ordinary_column_of_numbers_is_a_label(title):
     assert title in [c.long_name for c in walls(f"phi,{title}\n30,12\n").coords.values()]
 

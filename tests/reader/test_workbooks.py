@@ -128,6 +128,7 @@ def test_what_could_mislead_is_refused_for_its_true_cause(rows, message, save):
         ),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*Length' are not read")
 def test_a_unit_is_found_wherever_it_is_kept(file, capsys):
     result = es.sweep("coulomb", cases=file())
     assert result.H == 4.572
@@ -208,7 +209,8 @@ def test_a_formula_that_was_never_computed_is_refused_even_where_blanks_are_allo
 
 def test_a_workbook_that_libreoffice_saved(capsys):
     """It has a title block, merges, formulas, formats, a total, a footnote and a hidden sheet."""
-    result = es.sweep("coulomb", cases=Path(__file__).with_name("saved_by_libreoffice.xlsx"))
+    with pytest.warns(es.InputWarning, match=r"'Length \(ft\)' are not read"):
+        result = es.sweep("coulomb", cases=Path(__file__).with_name("saved_by_libreoffice.xlsx"))
     assert result.Wall_ID.values.tolist() == ["RW-1", "RW-2", "RW-3"]
     assert result.H.values.tolist() == [3.048, 4.572, 6.096]
     assert result.phi.values.tolist() == [30, 30, 36]
