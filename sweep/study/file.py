@@ -1,6 +1,5 @@
 """Reading a study file: the study, and what the file says to do with its result."""
 
-import tomllib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -23,12 +22,13 @@ from ..schema.spelling import did_you_mean, match_name, parameter_named
 from ..schema.units import SI
 from ..util.atomic import as_path
 from ..util.library_locks import PROCESS_SETTINGS
-from ..util.messages import InputError
+from ..util.messages import InputError, collecting_warnings
 from .arguments import crossed_study
 from .changes import parameters_of, with_changes
 from .examples import shipped_studies
 from .reasons import with_reasons
 from .study import Study
+from .toml_text import parse_study, warn_of_decimal_commas
 
 # In bytes.
 LARGEST_STUDY = 2_000_000
@@ -77,7 +77,14 @@ def load_study(
 ) -> StudyFile:
     """Read a study file or a shipped study. `study_from_document` describes the other arguments."""
     path = _locate(source)
-    return study_from_document(_parse(path), path, changes, storage, units)
+    # Text copied from a web page has no-break spaces, which TOML does not allow between keys.
+    text = decode(read_bytes(path, LARGEST_STUDY), path).replace("\xa0", " ")
+    document = parse_study(text, path)
+    with collecting_warnings() as warnings:
+        warn_of_decimal_commas(text, document, path, changes)
+    loaded = study_from_document(document, path, changes, storage, units)
+    study = replace(loaded.study, warnings=(*warnings, *loaded.study.warnings))
+    return replace(loaded, study=study)
 
 
 def study_from_document(
@@ -154,16 +161,6 @@ def _locate(source: str | Path) -> Path:
         f"There is no study file '{source}', and no shipped study of that name."
         f"{did_you_mean(path.stem, shipped)} 'earthsweep examples' lists them."
     )
-
-
-def _parse(path: Path) -> dict[str, object]:
-    """The document in a TOML file."""
-    text = decode(read_bytes(path, LARGEST_STUDY), path)
-    try:
-        # Text copied from a web page has no-break spaces, which TOML does not allow between keys.
-        return tomllib.loads(text.replace("\xa0", " "))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{path} is not valid TOML: {error}.") from None
 
 
 def _with_canonical_keys(document: Mapping[str, object]) -> dict[str, object]:
