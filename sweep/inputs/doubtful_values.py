@@ -1,7 +1,7 @@
 """Warnings about values that are allowed, but that look like another unit or quantity."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ from ..schema.quantities import Parameter
 from ..schema.units import SI, US, conversion_factor
 from ..util.arrays import Array
 from ..util.messages import warn
+from .several_values import may_be_two_values
 
 
 class _LikelyUnit(NamedTuple):
@@ -41,6 +42,9 @@ _LIKELY_UNITS = {
     "kPa": (_LikelyUnit("psf", 300, 4999, US), _LikelyUnit("Pa", 4999, 2e6)),
     "psf": (_LikelyUnit("ksf", 0, 4), _LikelyUnit("kPa", 4, 40, SI)),
 }
+# The runs to a rise of 1 that ground is built at. As degrees, the first four are next to level.
+_COMMON_RUNS = (1.5, 2, 2.5, 3)
+_RUNS = (*_COMMON_RUNS, 1, 1.25, 1.75, 3.5, 4, 5, 6)
 
 
 def warn_of_other_units(parameter: Parameter, array: Array) -> None:
@@ -166,3 +170,47 @@ def _pairs_of_weights(inputs: Extents, wet: str) -> Iterator[tuple[str, str, Tru
             # The wall's weight under water is not meant for a layer that stays dry.
             is_submerged = layer.is_reached() & layer.is_wet()
             yield wet, own_moist, layer.lacks(wet) & is_submerged
+
+
+def may_be_slope_ratios(slopes: Array) -> bool:
+    """Whether all the slopes that are not level are such as 2 and 3, the H of a ratio H:1V."""
+    sizes = np.abs(slopes)
+    sizes = sizes[sizes > 0]
+    if not sizes.size or sizes.max() > max(_RUNS):
+        return False
+    is_telling = np.isin(sizes, _COMMON_RUNS).any() or (sizes == 4).all()
+    return bool(is_telling and np.isin(sizes, _RUNS).all())
+
+
+def slope_ratio_message(slopes: Array) -> str:
+    """What such slopes are read as, and what they may mean."""
+    slope = float(slopes[np.isin(np.abs(slopes), (*_COMMON_RUNS, 4))][0])
+    return (
+        f"slope = {slope:g} is read as {slope:g} degrees, but may be the ratio {slope:g}H:1V, "
+        f"which is {math.degrees(math.atan(1 / slope)):.1f} degrees."
+    )
+
+
+def warn_of_slope_ratios(given: object, slopes: Array) -> None:
+    """Warn of a study's slopes that may be ratios, unless they are a sweep or state their unit."""
+    if not may_be_slope_ratios(slopes):
+        return
+    items = given if isinstance(given, list | tuple) else [given]
+    if any(isinstance(item, str | Mapping | range) for item in items):
+        return
+    steps = np.diff(np.unique(slopes))
+    is_even = steps.size > 1 and bool(np.ptp(steps) == 0)
+    if is_even and (slopes.min() <= 0 or steps.size > 3):
+        return
+    warn(f'{slope_ratio_message(slopes)} Say which, as in "2H:1V" or "2 deg".')
+
+
+def warn_of_fractions(parameter: Parameter, given: object) -> None:
+    """Warn of text such as "18/20", which is divided out but may be meant as two values."""
+    for item in given if isinstance(given, list | tuple) else [given]:
+        if isinstance(item, str) and may_be_two_values(item, parameter):
+            warn(
+                f'{parameter.name} = "{item}" is read as a fraction. If it is two values, give '
+                "one, or a list."
+            )
+            return

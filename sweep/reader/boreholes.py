@@ -17,6 +17,7 @@ from .borehole_columns import DEPTH_ROLES, BoreholeRoles, borehole_table_kind
 from .cells import quoted
 from .column_units import describe_reading
 from .column_values import BLANK_ADVICE, checked_array
+from .merged_layers import with_merged_layers_joined
 from .newer_columns import NewerColumns
 from .numbers import read_numbers, refuse_gaps
 from .roles import Roles
@@ -90,6 +91,8 @@ def read_strata(
         )
     newer.warn_of_any(table, positions.values())
 
+    depth_columns = [column for role, column in positions.items() if role in DEPTH_ROLES]
+    table = with_merged_layers_joined(table, depth_columns, positions.values())
     by_column = read_numbers(table, roles.contents)
     numbers = {role: by_column[i] for role, i in positions.items() if i in by_column}
     columns = _Columns(table, positions, numbers)

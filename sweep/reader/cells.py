@@ -10,6 +10,8 @@ from ..inputs.number_text import is_quantity
 
 # In the place of a formula that the workbook stores no value for.
 UNCOMPUTED = "\0formula"
+# What a cell that is struck through shows.
+STRUCK = "\0struck"
 _MOST_LISTED = 10
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,3})?", re.ASCII)
 _ERROR = re.compile(r"#(N/[ADB]|NV|[^\s#]{3,12}[!?])|Err:\d+", re.IGNORECASE)
@@ -20,10 +22,12 @@ class Row(NamedTuple):
 
     number: int
     cells: list[str]
-    # By column: a number as its format shows it, if that adds a unit.
+    # By column: a number as its format shows it, if that adds a unit or a scale, or `STRUCK`.
     formatted: Mapping[int, str] = {}
     # By column: the last column of a cell that is merged across.
     spans: Mapping[int, int] = {}
+    # By column: the number of the first row of a cell that is merged downward.
+    merged_from: Mapping[int, int] = {}
 
     def cell(self, column: int) -> str:
         """The cell in a column, or "" beyond the end of the row."""
@@ -59,6 +63,11 @@ def cell_text(value: object) -> str:
 def is_number(cell: str) -> bool:
     """Whether a cell is written as a bare number."""
     return _NUMBER.fullmatch(cell) is not None
+
+
+def are_plain_digits(cells: Iterable[str]) -> bool:
+    """Whether cells hold nothing but digits, points and minus signs: a quick test of a column."""
+    return re.fullmatch(r"[0-9.-]*", "".join(cells)) is not None
 
 
 def is_broken(cell: str) -> bool:

@@ -9,16 +9,19 @@ from ..inputs.number_text import converts, unit_in_text, why_not_converted
 from ..inputs.unit_objects import warn_of_attribute
 from ..schema import units
 from ..schema.quantities import Parameter
-from .cells import is_number, quoted
+from .cells import are_plain_digits, is_number, quoted
 from .dataframe import NumberRows
 from .doubtful_columns import DoubtfulColumns
 from .table import InputTable
 from .titles import split_title
+from .unit_systems import check_system
 
 # Where a remark may go on to name a unit: "all in feet", "Units: ft, psf" or "(mm)".
 _STATEMENT = re.compile(
     r"(?i)(?:\bin |\bunits?\b|单位[为是]?|均?以|\(|^)[\s:：=,]*(?=([^.;()计]*))"
 )
+# The end of a title such as "q ton/m2", which is a unit although we may not know it.
+_UNBRACKETED_UNIT = re.compile(r"(?<=[\s_,])[A-Za-z]+/(?:[cm]?m|ft|in|yd)\^?[23²³]?$")
 # The words that name a system of units, and the units that they imply.
 _SYSTEMS = {
     r"(?i)\b(imperial|us customary|english units|us units)|units?\W+us\b": ("ft", "psf", "pcf"),
@@ -44,13 +47,27 @@ def settle_unit(
     """The column's content, with its unit. An unfit or a contradicted unit is doubtful."""
     unit = _stated_unit(table, column, quantity, title_unit)
     if unit and not converts(unit, quantity):
-        guess = f"{quantity.name} ({quantity.units.replace('1', '-')})"
-        doubtful.add(column, why_not_converted(unit, quantity), guess)
+        doubtful.ask(column, _unit_question(unit, quantity))
     elif not unit and quantity.units != "1" and _has_bare_numbers(table, column):
-        _check_remarks(table, column, quantity, doubtful)
+        is_doubted = _doubt_by_remarks(table, column, quantity, doubtful)
+        if not is_doubted:
+            check_system(table, column, quantity, doubtful, system)
     read_as = replace(quantity, units=unit or quantity.units)
     warn_of_attribute(read_as, table.unit_attributes.get(table.header[column], ""), system)
     return ColumnContent(quantity, unit)
+
+
+def _unit_question(unit: str, quantity: Parameter) -> str:
+    """What to ask about a unit that is unknown, ambiguous or of another kind."""
+    problem = why_not_converted(unit, quantity)
+    if re.match(r"(?i)ton(ne)?s?f?(?![a-z])", unit):
+        return (
+            f"{problem} Which ton is it? Write the metric tonne as t, as in t/m2 or t/m3, and "
+            "the short ton on a square foot as tsf."
+        )
+    if quantity.units == "1":
+        return f'{problem} If these are pure numbers, map it to "{quantity.name} (-)".'
+    return f"{problem} Which unit are these numbers in?"
 
 
 def _stated_unit(table: InputTable, column: int, quantity: Parameter, title_unit: str) -> str:
@@ -60,6 +77,8 @@ def _stated_unit(table: InputTable, column: int, quantity: Parameter, title_unit
             return mapped_unit
         if quantity.units == "1" and not units.is_unit(title_unit):
             title_unit = ""
+        elif not title_unit and (unknown := _UNBRACKETED_UNIT.search(table.header[column])):
+            title_unit = unknown[0]
     if title_unit and title_unit not in units.DASHES:
         return title_unit
     for unit in table.heading_units.get(column, ()):
@@ -73,10 +92,13 @@ def _has_bare_numbers(table: InputTable, column: int) -> bool:
     return any(map(is_number, table.formatted_text(column)))
 
 
-def _check_remarks(
+def _doubt_by_remarks(
     table: InputTable, column: int, quantity: Parameter, doubtful: DoubtfulColumns
-) -> None:
-    """Doubt a column without a unit, if a remark names another than it would be read in."""
+) -> bool:
+    """Doubt a column without a unit, if a remark names another than it would be read in.
+
+    Returns whether it did.
+    """
     for place, text in _remarks(table):
         for unit in _units_in_remark(text):
             is_alike = units.resembles(unit, quantity.units)
@@ -86,7 +108,8 @@ def _check_remarks(
                     f"but {place} says {quoted(text)}."
                 )
                 doubtful.add(column, problem, guess=f"{quantity.name} ({unit})")
-                return
+                return True
+    return False
 
 
 def _remarks(table: InputTable) -> Iterator[tuple[str, str]]:
@@ -119,7 +142,10 @@ def units_in_cells(table: InputTable, column: int) -> list[str]:
     """The units and forms that a column's cells bring with them."""
     if isinstance(table.rows, NumberRows):
         return []
-    distinct = dict.fromkeys(table.formatted_text(column))
+    cells = list(table.formatted_text(column))
+    if are_plain_digits(cells):
+        return []
+    distinct = dict.fromkeys(cells)
     found = [unit_in_text(cell.replace(",", ".")) for cell in distinct if not is_number(cell)]
     return [unit for unit in dict.fromkeys(found) if unit]
 

@@ -8,8 +8,9 @@ from ..inputs.values import as_array, check_range
 from ..models.model import Model
 from ..schema.quantities import MAY_HAVE_GAPS, PARAMETERS, Parameter
 from ..util.arrays import Array, Floats
-from ..util.messages import InputError, log_note
+from ..util.messages import InputError
 from ..util.text import count_of
+from .account import record
 from .numbers import check_computed, refuse_gaps
 from .sources import Source
 from .table import InputTable
@@ -47,7 +48,7 @@ def parameter_values(
         cells[gaps] = default
         rows = count_of(int(gaps.sum()), "row")
         meaning = "is left out" if parameter.name in MAY_HAVE_GAPS else f"is {default}"
-        log_note(f"Note: in {table.name}, {parameter.name} {meaning} where it is blank ({rows}).")
+        record(f"Note: in {table.name}, {parameter.name} {meaning} where it is blank ({rows}).")
     return checked_array(table, column, parameter, cells, models)
 
 

@@ -6,21 +6,28 @@ uncomputed formula from an empty cell, so those are looked up in the sheet's XML
 
 import bisect
 import contextlib
-import functools
 import io
 import itertools
 import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator
-from decimal import Decimal
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from ..schema.spelling import match_name
-from ..util.messages import InputError, log_note
+from ..util.messages import InputError, InputWarning, warn
 from ..util.text import size_text
-from .cells import UNCOMPUTED, Row, cell_text, first_few
+from .account import record
+from .cells import STRUCK, UNCOMPUTED, Row, cell_text, first_few, is_number, quoted
+from .number_formats import shown_number, shown_text
+from .struck_text import (
+    STRUCK_START,
+    standing_text,
+    whole_text,
+    with_struck_runs_marked,
+    without_struck_rows,
+)
 
 _LARGEST_UNPACKED = 300_000_000
 _TAG = rb"<(?:\w+:)?"
@@ -30,20 +37,8 @@ _FORMULA = re.compile(
     _TAG + rb"c ([^<>]*)>\s*" + _TAG + rb"f\b[^<>]*(?:/>|>[^<]*</[\w:]+>)\s*"
     rb"(?:" + _TAG + rb"v>([^<]*))?"
 )
-# The parts of a number format: text in quotes, after a backslash or as a currency, then padding
-# and colours, then any other sign.
-_FORMAT_PART = re.compile(r'"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|[_*].|\[[^\]]*\]|(General|.)')
-
-
-class _NumberFormat(NamedTuple):
-    """What a number format adds to the digits."""
-
-    # The first side of a ratio, as in 1:4.
-    before: str
-    # Any text after the digits, such as a unit.
-    after: str
-    # Whether it shows a hundred times the value.
-    is_percent: bool
+# A workbook stores a control character, such as the return in a line break, as _x000D_.
+_ESCAPED_CONTROL = re.compile(r"_x00[01][0-9A-Fa-f]_\n?")
 
 
 class Workbook:
@@ -61,7 +56,9 @@ class Workbook:
                 f"{size_text(_LARGEST_UNPACKED)}. Split it, or save it as CSV."
             )
         self._name = path.name
-        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+        marked = io.BytesIO(with_struck_runs_marked(content))
+        book = openpyxl.load_workbook(marked, read_only=True, data_only=True)
+        self._conditional_styles = book._differential_styles.styles
         self._sheets_by_title: dict[str, Any] = {sheet.title: sheet for sheet in book.worksheets}
         # A program that cannot compute formulas stores zeros, and asks for this.
         settings = (archive.read(x) for x in archive.namelist() if x.endswith("workbook.xml"))
@@ -96,7 +93,7 @@ class Workbook:
             unread = _list_sheets(others)
             if others == hidden:
                 unread = f"hidden {unread}"
-            log_note(f"Note: in {self._name}, read '{chosen}' and not the {unread}.")
+            record(f"Note: in {self._name}, read '{chosen}' and not the {unread}.")
         return chosen
 
     def rows(self, title: str, most: int) -> list[Row]:
@@ -104,11 +101,28 @@ class Workbook:
         sheet = self._sheets_by_title[title]
         with sheet._get_source() as stream:
             xml = stream.read()
-        filled = (row for row in _rows(sheet, self._uncomputed(xml)) if row.cells)
+        revised: list[str] = []
+        filled = (row for row in _rows(sheet, self._uncomputed(xml), revised) if row.cells)
         rows = list(itertools.islice(filled, most))
         _spread_merges(rows, xml)
+        rows = without_struck_rows(rows, self._name)
+        if revised:
+            record(f"Note: in {self._name}, read without its struck part: {first_few(revised)}.")
         self._mention_hidden(xml, {row.number for row in rows})
+        self._warn_of_conditional_formats(xml)
         return rows
+
+    def _warn_of_conditional_formats(self, xml: bytes) -> None:
+        """Warn of a rule that may strike cells or change their unit, which we cannot evaluate."""
+        for index, style in enumerate(self._conditional_styles):
+            strikes = style.font is not None and style.font.strike
+            reformats = style.numFmt is not None and shown_number("1", style.numFmt.formatCode)
+            if (strikes or reformats) and re.search(rb'cfRule [^<>]*dxfId="%d"' % index, xml):
+                effect = "strike cells through" if strikes else "change the unit that cells show"
+                warn(
+                    f"In {self._name}, conditional formatting may {effect}. "
+                    "It is not applied: every cell is read as it is without it."
+                )
 
     def _uncomputed(self, xml: bytes) -> dict[int, list[int]]:
         """By row, the columns of the formulas that have no stored value."""
@@ -142,7 +156,7 @@ class Workbook:
             elif number in filled:
                 places.append(f"row {number}")
         if places:
-            log_note(f"Note: in {self._name}, hidden but read like the rest: {first_few(places)}.")
+            record(f"Note: in {self._name}, hidden but read like the rest: {first_few(places)}.")
 
 
 @contextlib.contextmanager
@@ -152,9 +166,10 @@ def open_workbook(content: bytes, path: Path) -> Iterator[Workbook]:
     Cells are parsed as they are read, so damage can show at any time.
     """
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="openpyxl")
             yield Workbook(content, path)
-    except InputError:
+    except (InputError, InputWarning):
         raise
     except Exception as error:  # openpyxl passes on whatever a damaged file provokes
         raise InputError(f"{path} is not a readable XLSX file ({error}).") from None
@@ -165,19 +180,40 @@ def _list_sheets(titles: list[str]) -> str:
     return f"{noun} " + ", ".join(f"'{title}'" for title in titles)
 
 
-def _rows(sheet: Any, uncomputed: dict[int, list[int]] | None = None) -> Iterator[Row]:
-    """The rows of an openpyxl sheet, with the ``uncomputed`` cells marked."""
+def _rows(
+    sheet: Any, uncomputed: dict[int, list[int]] | None = None, revised: list[str] | None = None
+) -> Iterator[Row]:
+    """The rows of an openpyxl sheet, with the ``uncomputed`` cells marked.
+
+    The list ``revised`` gains the place of each cell that is read without a struck part.
+    """
     # Some programs record a sheet's size wrongly, which would cut rows off.
     sheet.reset_dimensions()
+    # By the number of a style: whether it is struck, and its number format.
+    styles: dict[int, tuple[bool, str]] = {}
     for number, cells in enumerate(sheet.iter_rows(), 1):
         texts = [cell_text(cell.value) for cell in cells]
         formatted = {}
         for column, cell in enumerate(cells):
-            if cell.data_type == "n" and texts[column] and cell.has_style:
-                before, after, is_percent = _parse_format(cell.number_format)
-                if before or after:
-                    value = Decimal(texts[column]).scaleb(2 if is_percent else 0).normalize()
-                    formatted[column] = f"{before}{value:f}{after}"
+            text = texts[column]
+            if not text:
+                continue
+            if cell._style_id not in styles:
+                styles[cell._style_id] = (bool(cell.font.strike), cell.number_format)
+            is_struck, number_format = styles[cell._style_id]
+            if "_x00" in text:
+                text = texts[column] = cell_text(_ESCAPED_CONTROL.sub("\n", text))
+            if STRUCK_START in text:
+                standing = standing_text(text)
+                # Each run has its own font, which overrides the cell's.
+                is_struck = not standing
+                text = texts[column] = standing or whole_text(text)
+                if standing and revised is not None:
+                    revised.append(f"row {number}, column {column + 1} ({quoted(text)})")
+            if is_struck:
+                formatted[column] = STRUCK
+            elif number_format != "General" and (shown := _shown(cell, text, number_format)):
+                formatted[column] = shown
         for column in (uncomputed or {}).get(number, ()):
             texts[column] = UNCOMPUTED
             formatted.pop(column, None)
@@ -187,23 +223,13 @@ def _rows(sheet: Any, uncomputed: dict[int, list[int]] | None = None) -> Iterato
         yield Row(number, texts, formatted) if formatted else Row(number, texts)
 
 
-@functools.lru_cache(maxsize=256)
-def _parse_format(number_format: str) -> _NumberFormat:
-    """What a number format adds to a positive number."""
-    # The texts between the signs that stand for digits.
-    texts = [""]
-    is_percent = False
-    for quoted, escaped, currency, sign in _FORMAT_PART.findall(number_format):
-        if sign == ";":
-            break
-        if sign == "General" or (sign and sign in "0#?.,/Ee+@"):
-            texts.append("")
-        else:
-            texts[-1] += quoted or escaped or currency or sign
-            is_percent |= sign == "%"
-    before = texts[0] if re.fullmatch(r"1 ?[HVhv]? ?(:|in) ?", texts[0]) else ""
-    after = texts[-1].rstrip() if len(texts) > 1 else ""
-    return _NumberFormat(before, after, is_percent)
+def _shown(cell: Any, text: str, number_format: str) -> str:
+    """What a cell's number format makes of its text, or "" if it adds nothing."""
+    if cell.data_type == "n":
+        return shown_number(text, number_format)
+    if "@" in number_format and is_number(text) and "," not in text:
+        return shown_text(text, number_format)
+    return ""
 
 
 def _spread_merges(rows: list[Row], xml: bytes) -> None:
@@ -222,10 +248,13 @@ def _spread_merges(rows: list[Row], xml: bytes) -> None:
         origin = rows[first]
         formatted = {column: origin.formatted[column]} if column in origin.formatted else {}
         span = {column: right - 1} if right > left else {}
+        merged_from = {column: top} if bottom > top else {}
         for index in range(first, bisect.bisect_right(numbers, bottom)):
             row = rows[index]
             row.cells.extend([""] * (left - len(row.cells)))
             row.cells[column] = origin.cells[column]
             rows[index] = row._replace(
-                formatted={**row.formatted, **formatted}, spans={**row.spans, **span}
+                formatted={**row.formatted, **formatted},
+                spans={**row.spans, **span},
+                merged_from={**row.merged_from, **merged_from},
             )

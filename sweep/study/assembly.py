@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..inputs.doubtful_values import warn_of_other_units
+from ..inputs.doubtful_values import warn_of_fractions, warn_of_other_units, warn_of_slope_ratios
 from ..inputs.formula_parser import UNSOLVED, Formula
 from ..inputs.number_text import unit_in_text
 from ..inputs.shadowing import as_released
@@ -228,9 +228,17 @@ def _warn_of_doubtful_units(inputs: CheckedInputs, sampled: Mapping[str, Values]
     """Warn of each parameter whose numbers look as if they were in another unit."""
     for name, values in {**inputs.values, **sampled}.items():
         is_parameter = name in PARAMETERS and name not in inputs.definitions
+        if not is_parameter:
+            continue
+        given = inputs.given.get(name)
+        warn_of_fractions(inputs.quantity(name), given)
         # A value with its own unit leaves no doubt.
-        if is_parameter and not _has_own_unit(inputs.given.get(name)):
-            warn_of_other_units(inputs.quantity(name), values.data)
+        if _has_own_unit(given):
+            continue
+        warn_of_other_units(inputs.quantity(name), values.data)
+        # The reader warns of a table's slopes, since it knows their title.
+        if name == "slope" and given is not None and name not in inputs.tables.values:
+            warn_of_slope_ratios(given, values.data)
 
 
 def _has_own_unit(entry: object) -> bool:
