@@ -39,6 +39,7 @@ bench: $(VENV)/.bench
 	$(BIN)/python benchmarks/against_release.py
 	$(BIN)/python benchmarks/limit_analysis.py
 	$(BIN)/python benchmarks/flags.py
+	$(BIN)/python benchmarks/reading.py
 	$(BIN)/python benchmarks/start_up.py
 	$(BIN)/python benchmarks/scale.py
 	$(BIN)/python benchmarks/questions.py
