@@ -36,13 +36,12 @@ _BELOW_GROUND = re.compile(r"(?i) ?b\.?g\.?[ls]\.?$")
 
 def borehole_table_kind(properties: Collection[str], in_study: Collection[str]) -> TableKind:
     """How to find the header of a table that may give these properties."""
-    open_roles = {*properties, "water_depth"}.difference(in_study)
     roles = _roles(properties)
     return TableKind(
         "strata",
         knows=lambda title: _meaning(title, properties).name not in (None, "borehole"),
         suspects=lambda title: bool(resembled_parameter(title, roles, is_numeric=True)),
-        is_settled=lambda title: _meaning(title, properties).name not in open_roles,
+        in_study=in_study,
         names_groups=lambda title: _meaning(title, properties).name == "borehole",
     )
 

@@ -3,7 +3,7 @@
 import itertools
 import json
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from ..inputs.number_text import is_quantity
@@ -15,6 +15,13 @@ STRUCK = "\0struck"
 _MOST_LISTED = 10
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,3})?", re.ASCII)
 _ERROR = re.compile(r"#(N/[ADB]|NV|[^\s#]{3,12}[!?])|Err:\d+", re.IGNORECASE)
+# What stands in the place of a number that is not known yet.
+_PLACEHOLDER = re.compile(r"(?i)tb[acd]|n/?a|nan|var(ies|\.)?|unknown|\?+|[-–—]|待定")
+# Numbers with signs and small words between them, as in 6-7, ~30, "20 to 30" or "6 m max".
+_LOOSE_VALUE = re.compile(
+    r"(?i)(?:[\W\d]|to|or|ca|approx|about|max|min|say|mm|m|ft|kpa|kn|deg|psf|pcf)+"
+)
+_DATE = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{2,4}( [\d:]+)?")
 
 
 class Row(NamedTuple):
@@ -48,6 +55,13 @@ class SkippedRow(NamedTuple):
     # Whether it is a row of words with data under it, so that it may name a borehole or a group.
     # The rows of the title block are such rows too.
     is_heading: bool = False
+    # Whether the number is that of a column, in a table that has one record a column.
+    is_column: bool = False
+
+    @property
+    def place(self) -> str:
+        """Where it is in the file, for a message."""
+        return f"{'column' if self.is_column else 'row'} {self.number}"
 
 
 def short_date(cell: str) -> str:
@@ -78,6 +92,24 @@ def is_broken(cell: str) -> bool:
 def is_value(cell: str) -> bool:
     """Whether a cell holds a number in any form, or was meant to."""
     return is_number(cell) or is_broken(cell) or is_quantity(cell)
+
+
+def looks_like_value(cell: str) -> bool:
+    """Whether a cell stands for a number without being one, as a range or TBC does."""
+    if _PLACEHOLDER.fullmatch(cell):
+        return True
+    has_digit = re.search(r"(?<![A-Za-z])\d", cell) is not None
+    return has_digit and bool(_LOOSE_VALUE.fullmatch(cell)) and not _DATE.fullmatch(cell)
+
+
+def is_named_like(text: str, column: int, records: Sequence[Row]) -> bool:
+    """Whether it differs from a record's name only in its number or last letter."""
+
+    def shape_of(name: str) -> str:
+        return re.sub(r"\d+[A-Za-z]?|\b[A-Z]$", "0", name)
+
+    shape = shape_of(text)
+    return any(shape == shape_of(row.cell(column)) for row in (*records[:50], *records[-50:]))
 
 
 def quoted(text: str, longest: int = 70) -> str:

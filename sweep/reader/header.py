@@ -2,13 +2,12 @@
 
 import itertools
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..schema.units import DASHES, is_unit
-from ..util.messages import InputError
-from .cells import UNCOMPUTED, Row, is_number, is_value
+from .cells import UNCOMPUTED, Row, is_value
 from .headings import Heading, headings_over
 from .titles import split_title, with_unit
 
@@ -29,17 +28,12 @@ class TableKind:
     knows: TitleTest
     # Titles that may be meant as known ones. They mark the header only where none is known.
     suspects: TitleTest
-    # Whether a value of this title in the title block can be passed over.
-    is_settled: TitleTest = lambda title: True
+    # What the study gives, and the title block may repeat. None if the table gives no parameters.
+    in_study: Collection[str] | None = None
     # Whether a column names a group of rows on its first row only.
     names_groups: TitleTest = lambda title: False
-
-    def would_ignore(self, cells: Sequence[str]) -> bool:
-        """Whether cells outside the table give a value that the computation would lack."""
-        pairs = itertools.pairwise(cell.rstrip(" =:：") for cell in cells if cell)
-        return any(
-            is_value(x) and self.knows(title) and not self.is_settled(title) for title, x in pairs
-        )
+    # The columns that the option ``columns`` gives a role by their numbers, here counted from 0.
+    numbered: Collection[int] = ()
 
 
 class Header(NamedTuple):
@@ -65,6 +59,12 @@ class HeaderRow(NamedTuple):
 
     known: int
     start: int
+
+
+def top_rows(rows: Iterator[Row]) -> list[Row]:
+    """The first rows that hold anything, among which the header must be."""
+    near = itertools.islice(rows, 20 * HEADER_WITHIN)
+    return list(itertools.islice((row for row in near if any(row.cells)), HEADER_WITHIN))
 
 
 def known_columns(titles: Sequence[str], knows: TitleTest) -> list[int]:
@@ -93,16 +93,8 @@ def find_header(top: Sequence[Row], knows: TitleTest) -> HeaderRow:
     return best
 
 
-def read_header(rows: Sequence[Row], kind: TableKind, name: str) -> Header:
-    """The titles, joined to their units from whichever row holds them."""
-    known, start = find_header(rows[:HEADER_WITHIN], kind.knows)
-    if not known:
-        known, start = find_header(rows[:HEADER_WITHIN], kind.suspects)
-    if not known:
-        raise InputError(
-            f"{name} has no header row that names the columns of {kind.name}. If its titles are "
-            'your own, say what they mean, as in columns = { "Ret. ht" = "H" }.'
-        )
+def read_header(rows: Sequence[Row], start: int, kind: TableKind) -> Header:
+    """The titles in the row with this index, joined to their units from whichever row has them."""
     main = rows[start]
     end = start + 1
     while end < len(rows) and end <= start + 3 and _continues(rows[end], main, kind):
@@ -115,8 +107,6 @@ def read_header(rows: Sequence[Row], kind: TableKind, name: str) -> Header:
     for row in (*rows[:start], *rows[start + 1 : end]):
         if _is_units(row, main):
             titles = _with_units(titles, row)
-    for row in above:
-        _check_title_block(row, kind, name)
     heading_units = _heading_units([*over, main, *under], titles)
     headings = headings_over(rows[:start], [main, *under], titles)
     return Header(main.number, titles, heading_units, above, end, len(main.cells), headings)
@@ -198,13 +188,3 @@ def _titles(main: Row, under: list[Row], over: list[Row], kind: TableKind) -> li
     while not titles[-1]:
         titles.pop()
     return titles
-
-
-def _check_title_block(row: Row, kind: TableKind, name: str) -> None:
-    """Refuse a row above the header that gives a value."""
-    cells = [cell for cell in row.cells if cell]
-    if kind.would_ignore(cells) or all(map(is_number, cells)):
-        raise InputError(
-            f"{name}, row {row.number}: a value above the header would be ignored. "
-            "Move it to a column or to the study."
-        )

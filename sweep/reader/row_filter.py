@@ -6,8 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..util.messages import InputError, log_note
+from ..util.messages import InputError
+from .account import record
 from .cells import cell_text, first_few, is_number, quoted, short_date
+from .left_out import as_ranges
 from .table import InputTable
 
 
@@ -29,15 +31,22 @@ def keep_rows(table: InputTable, where: Mapping[str, object]) -> InputTable:
             chosen.update(found)
         if "" in present and "" not in chosen:
             first = next(row.number for row in rows if not row.cells[column])
-            log_note(f"Note: where leaves out the rows without a {key}, such as row {first}.")
+            record(f"Note: where leaves out the rows without a {key}, such as row {first}.")
         rows = [row for row in rows if row.cells[column] in chosen]
     if not rows:
         raise InputError(f"where keeps no row of {table.name}.")
     if where:
-        log_note(
-            f"Note: where keeps {len(rows):,} of the {len(table.rows):,} rows of {table.name}."
-        )
+        _record_choice(table, {row.number for row in rows})
     return replace(table, rows=rows)
+
+
+def _record_choice(table: InputTable, kept: Collection[int]) -> None:
+    """Name the rows that ``where`` leaves out."""
+    noun = "column" if table.file_rows else "row"
+    text = f"Note: where keeps {len(kept):,} of the {len(table.rows):,} {noun}s of {table.name}."
+    if left_out := [row.number for row in table.rows if row.number not in kept]:
+        text += f" It leaves out {as_ranges(left_out, noun)}."
+    record(text)
 
 
 def _matching_cells(cells: Collection[str], value: object) -> list[str]:

@@ -7,7 +7,8 @@ from pathlib import Path
 
 from ..schema.spelling import normalised_name, unknown_name_error
 from ..util.arrays import Mask
-from ..util.messages import InputError, log_note
+from ..util.messages import InputError
+from .account import record
 from .cells import UNCOMPUTED, Row, SkippedRow, is_value, quoted
 from .headings import Heading
 from .titles import parameter_in, split_title
@@ -26,7 +27,11 @@ class InputTable:
     rows: Sequence[Row]
     # The path as the user gave it, if the table is a file.
     file: str = ""
+    # 0 if the file has no header, and its columns go by their numbers.
     header_row: int = 0
+    # Only if the file has one record a column: by column, its row in the file. The numbers of
+    # the rows are then those of the file's columns.
+    file_rows: Sequence[int] = ()
     delimiter: str = ""
     # By column: the units of headings over it.
     heading_units: Mapping[int, list[str]] = field(default_factory=dict)
@@ -52,7 +57,13 @@ class InputTable:
         """An error at a cell of the data row with this index, or else of the header."""
         row = self.header_row if index is None else self.rows[index].number
         title = f" {quoted(self.header[column])}" if self.header[column] else ""
-        return InputError(f"{self.name}, row {row}, column {column + 1}{title}: {problem}")
+        if self.file_rows:
+            place = f"row {self.file_rows[column]}{title}, column {row}"
+        elif self.file and not row:
+            place = f"column {column + 1}"
+        else:
+            place = f"row {row}, column {column + 1}{title}"
+        return InputError(f"{self.name}, {place}: {problem}")
 
     def refuse_first(self, column: int, is_wrong: Mask, problem: str) -> None:
         """Raise an error at the first cell of a column that is wrong, if any is."""
@@ -72,7 +83,7 @@ class InputTable:
         cells = self.text(column)
         if UNCOMPUTED in cells:
             problem = "a formula has no stored value, so the label is empty."
-            log_note(f"Note: {self.error_at(column, problem, cells.index(UNCOMPUTED))}")
+            record(f"Note: {self.error_at(column, problem, cells.index(UNCOMPUTED))}")
         return ["" if cell == UNCOMPUTED else cell for cell in cells]
 
     def is_numeric(self, column: int) -> bool:
@@ -82,6 +93,8 @@ class InputTable:
 
     def key(self, column: int) -> str:
         """What names this column, and no other, in the options ``columns`` and ``where``."""
+        if self.file and not self.header_row:
+            return str(column + 1)
         title = " ".join(self.header[column].split())
         return title if matching_titles(title, self.header) == [column] else str(column + 1)
 
@@ -97,6 +110,11 @@ class InputTable:
             for column, title in enumerate(self.header):
                 if self.mapped.get(column, parameter_in(title).name) == key:
                     found.append(column)
+        if not found and str(key).isdecimal():
+            raise InputError(
+                f"{option} names the column {key}, but those of {self.name} count from 1 to "
+                f"{len(self.header)}."
+            )
         if not found:
             titles = [title for title in self.header if title]
             raise unknown_name_error(f"title of {self.name}, in {option}:", key, titles)

@@ -4,8 +4,9 @@ import codecs
 import re
 from pathlib import Path
 
-from ..util.messages import InputError, log_note
+from ..util.messages import InputError
 from ..util.text import size_text
+from .account import record
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -73,7 +74,7 @@ def _decode_legacy(content: bytes, path: Path) -> str | None:
     if len(readings) == 2 and _looks_western(readings["Windows-1252"]):
         del readings["GBK"]
     name = "GBK" if "GBK" in readings else "Windows-1252"
-    log_note(f"Note: {path.name} is not UTF-8, and was read as {name}. Check its names.")
+    record(f"Note: {path.name} is not UTF-8, and was read as {name}. Check its names.")
     return readings[name]
 
 

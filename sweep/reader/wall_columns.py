@@ -60,10 +60,7 @@ def wall_table_kind(
             return False
         return bool(subject_of(title) or resembled_parameter(title, taken, is_numeric=True))
 
-    def is_settled(title: str) -> bool:
-        return parameter_in(title).name in in_study
-
-    return TableKind("cases", knows, suspects, is_settled)
+    return TableKind("cases", knows, suspects, in_study)
 
 
 class WallRoles(RoleFinder):

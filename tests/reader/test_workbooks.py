@@ -48,9 +48,7 @@ LAYOUTS = {
     "Riverside": [["Riverside bypass"], ["Rev", "C", None, "Sheet", 2], [], HEADER, *WALLS],
     "Total, 10": [HEADER, *WALLS, ["Total", 10]],
     "TOTAL:": [HEADER, *WALLS, ["TOTAL:", 10, 66, 39]],
-    "合计": [HEADER, *WALLS, ["合计", 10, 33, 19.5]],
     "Subtotal east": [HEADER, *WALLS, ["Subtotal east", 10], ["Grand total", "#REF!"]],
-    "Average": [HEADER, *WALLS, ["Average", 5, 33, 19.5], ["Max", 6, 34, 20]],
     "'10, 66, 39'": [HEADER, *WALLS, [None, 10, 66, 39]],
     "East side": [HEADER, ["East side"], WALLS[0], ["West side"], WALLS[1]],
     "see drawing": [HEADER, *WALLS, ["* see drawing 104"], ["1. Heights are to the footing"]],
@@ -67,6 +65,15 @@ LAYOUTS = {
 def test_what_is_around_the_walls_is_left_out_and_mentioned(mentioned, save, capsys):
     assert heights(save(*LAYOUTS[mentioned])) == [4, 6]
     assert mentioned in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("save", [book, as_csv])
+@pytest.mark.parametrize(
+    "rows", [[["合计", 10, 33, 19.5]], [["Average", 5, 33, 19.5], ["Max", 6, 34, 20]]]
+)
+def test_a_summary_that_could_be_a_wall_is_left_out_with_a_warning(rows, save):
+    with pytest.warns(es.InputWarning, match=f"{rows[0][0]}.* is left out"):
+        assert heights(save(HEADER, *WALLS, *rows)) == [4, 6]
 
 
 @pytest.mark.parametrize(
