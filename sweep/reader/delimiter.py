@@ -34,7 +34,16 @@ def _may_be_spaces(tops: dict[str, list[Row]]) -> bool:
     has_one_column = all(len(row.cells) == 1 for row in tops[","] if any(map(is_value, row.cells)))
     if ends_in_sign or has_tabs or (others and has_one_column):
         return False
+    if any(_has_even_titles(tops[delimiter]) for delimiter in ",;|"):
+        return False
     return _share_of_numbers(tops[SPACES]) > others
+
+
+def _has_even_titles(top: Sequence[Row]) -> bool:
+    """Whether several titles stand over rows that all have as many cells."""
+    wordy = [i for i, row in enumerate(top[:-1]) if not re.search(r"(?<!\w)\d", row.text)]
+    counts = {len(row.cells) for row in top[wordy[0] :]} if wordy else set()
+    return len(counts) == 1 and counts != {1}
 
 
 def _share_of_numbers(top: Sequence[Row]) -> float:
