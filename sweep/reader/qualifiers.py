@@ -83,11 +83,14 @@ def is_of_another_soil(text: str) -> bool:
 
 
 def _effect(name: str, heading: Heading) -> Effect:
+    """What one heading makes of a column whose title gives this parameter."""
     stem, unit = split_title(heading.text)
     words = plain_words(heading.text)
     is_of_soil = bool(_OF_SOIL.fullmatch(name))
     # A heading that may stop short of this column surely covers it only if both are about soil.
-    applies = heading.is_certain or is_of_soil
+    # One such as "Base" may head the wall's sizes alone, but no cohesion is counted on that chance.
+    names_soil = bool(re.search(r"found|soil|subgrade|strat|rock|地基", words))
+    applies = heading.is_certain or name == "c" or (is_of_soil and names_soil)
     if is_of_another_soil(heading.text):
         is_shared = re.search(r"\b(backfill|retained)\b", words)
         return Effect.OTHER_THING if applies and not is_shared else Effect.UNKNOWN

@@ -246,7 +246,7 @@ class WallRoles(RoleFinder):
             return
 
         named = parameter_in(title).name
-        if named in self.taken and has_qualifier_in_brackets(title) and is_numeric:
+        if named and named in self.taken and has_qualifier_in_brackets(title) and is_numeric:
             self._suggest(column, named, subject_of(title))
             return
         if named not in ALL_PARAMETERS and named not in self.taken:
