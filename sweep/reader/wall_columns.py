@@ -13,7 +13,7 @@ from ..schema.reserved import ALL_PARAMETERS, NEVER_LABELS
 from ..schema.spelling import normalised_name
 from ..util.messages import InputError
 from .account import record
-from .cells import is_number, quoted
+from .cells import quoted
 from .column_units import ColumnContent, settle_unit, units_in_cells
 from .doubtful_columns import ANY_PARAMETER, Subject, resembled_parameter, subject_of
 from .header import TableKind
@@ -35,9 +35,6 @@ from .wall_questions import question_about
 
 # An empty cell, a number from 0 to 1, or a fraction such as 2/3.
 _RATIO_OR_EMPTY = re.compile(r"|0?[.,]\d+|[01]([.,]0*)?|\d/\d")
-# Slopes that are given as a ratio have a few values, up to 6H:1V.
-_FLATTEST_RATIO = 6
-_MOST_RATIOS = 30
 # Laboratory symbols that also stand for a live load, a water level or an acceleration.
 _ALSO_ACTIONS = ("ll", "wl", "av", "k")
 _LIMITS = frozenset(("pl", "pi", "wp", "ip"))
@@ -190,9 +187,6 @@ class WallRoles(RoleFinder):
         content = settle_unit(table, column, parameter, unit, self.doubtful, self.system)
         if role == "delta" and not (content.unit or symbol_in(title) or column in table.mapped):
             self._check_wall_friction(column)
-        # A column of a data frame that has our own name is in our own unit.
-        if role == "slope" and not content.unit and (table.file or title != role):
-            self._check_slope(column)
         return content
 
     def _check_wall_friction(self, column: int) -> None:
@@ -204,21 +198,6 @@ class WallRoles(RoleFinder):
                 "A coefficient, tan(delta), is neither."
             )
             self.doubtful.ask(column, problem)
-
-    def _check_slope(self, column: int) -> None:
-        """Warn of slopes without a unit that all look like ratios, as the 2 of 2H:1V does."""
-        sizes = set()
-        for cell in self.table.formatted_text(column):
-            if is_number(cell):
-                sizes.add(abs(float(cell.replace(",", "."))))
-                if max(sizes) > _FLATTEST_RATIO or len(sizes) > _MOST_RATIOS:
-                    return
-        # 5 and 6 alone are as usual in degrees.
-        if any(0 < size < 5 for size in sizes):
-            self.cautions[column] = (
-                "these are read as degrees, but look like ratios. In columns, map it to "
-                '"slope (deg)", "slope (H:V)" or "slope (V:H)".'
-            )
 
     def _defined_content(self, column: int, quantity: Parameter) -> ColumnContent:
         """A defined name and its unit. One without units measures whatever its column does."""

@@ -174,7 +174,7 @@ def test_laboratory_titles_are_labels():
 
 
 def test_slopes_that_look_like_ratios_are_warned_of():
-    with pytest.warns(es.InputWarning, match="look like ratios"):
+    with pytest.warns(es.InputWarning, match="may be the ratio 2H:1V"):
         assert read(with_column("Backslope", 2))["slope"] == 2
     ratio = read(with_column("Backslope", 1), columns={"Backslope": "slope (H:V)"})
     assert ratio["slope"] == pytest.approx(45)
