@@ -3,29 +3,45 @@
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
 from ..models.model import Model
-from ..schema.quantities import MOST_STRATA, PARAMETERS
+from ..schema.quantities import PARAMETERS
 from ..schema.reserved import STRATA_PROPERTIES
-from ..util.arrays import Arrays, Floats, Mask
-from ..util.messages import InputError, log_note
+from ..schema.units import unit_in
+from ..util.arrays import Arrays, Floats
+from ..util.messages import InputError, warn
 from ..util.text import count_of
-from .borehole_columns import DEPTH_ROLES, BoreholeRoles, borehole_table_kind
+from .account import record
+from .borehole_columns import DEPTH_ROLES, ELEVATIONS, RANGE, BoreholeRoles, borehole_table_kind
+from .borehole_names import Naming, find_boreholes
 from .cells import quoted
 from .column_units import describe_reading
 from .column_values import BLANK_ADVICE, checked_array
+from .layer_depths import Log, LogColumns, Witness, read_log, witnesses_among
+from .layer_ranges import split_ranges
+from .levels import (
+    WATER_LEVEL,
+    depths_below,
+    record_levels,
+    says_depth,
+    says_level,
+    top_level_of,
+    warn_of_idle_top_level,
+    water_depths,
+)
 from .merged_layers import with_merged_layers_joined
 from .newer_columns import NewerColumns
 from .numbers import read_numbers, refuse_gaps
 from .roles import Roles
 from .sources import Source
 from .table import InputTable
+from .titles import parameter_in
+from .unread_columns import defaults_taken, warn_of_unread
 
-# Logs round their depths, but not by more than this.
-_DEPTH_TOLERANCE = 1e-6
+# Logs give these only under the water table.
+_WET_WEIGHTS = ("gamma_sat", "gamma_sub")
 
 
 @dataclass(frozen=True)
@@ -33,35 +49,10 @@ class Strata:
     """Numbered parameters, with a value for each borehole. NaN is a value left out."""
 
     values: Arrays
-    names: list[str]
-    # The title of the column of names.
-    title: str
+    # What the boreholes are called. It is empty for one log without a name.
+    namings: list[Naming]
     # Where each log ends, or NaN if its last layer goes on.
     end_depths: Floats
-
-
-class _Columns(NamedTuple):
-    """A borehole table, and by role the position and the numbers of each column that is read."""
-
-    table: InputTable
-    positions: Mapping[str, int]
-    numbers: Mapping[str, Floats]
-
-    def refuse(self, role: str, rows: Sequence[int], is_wrong: Mask, problem: str) -> None:
-        """Raise an error at the first of these rows that is wrong, if any is."""
-        if is_wrong.any():
-            raise self.table.error_at(self.positions[role], problem, rows[int(is_wrong.argmax())])
-
-
-class _Log(NamedTuple):
-    """One borehole's layers, from the top down."""
-
-    # The name is empty if the table has no column of names.
-    name: str
-    # The layers' indices among the table's rows.
-    rows: list[int]
-    # The last may be NaN.
-    thicknesses: Floats
 
 
 def read_strata(
@@ -70,19 +61,29 @@ def read_strata(
     in_study: Collection[str],
     folder: Path,
     was_refused: Callable[[], bool],
+    walls: Mapping[str, Collection[str]],
+    walls_key: str | None,
 ) -> Strata:
-    """The layers of each borehole in the table. `NewerColumns` says what ``was_refused`` is."""
+    """The layers of each borehole in the table. `NewerColumns` says what ``was_refused`` is.
+
+    ``walls`` has the distinct labels of the table of walls, by title, and ``walls_key`` is the
+    title of the one that the key ``borehole`` names there.
+    """
+    top_level = top_level_of(source, "strata", model.system)
     numbered = (name for name, parameter in model.parameters.items() if parameter.layer == 1)
     properties = [name.removesuffix("_1") for name in numbered if name != "thickness_1"]
     newer = NewerColumns(set(properties).difference(STRATA_PROPERTIES), was_refused)
     table, reads_newer = newer.load(
         source,
         folder,
-        released=borehole_table_kind(STRATA_PROPERTIES, in_study),
-        full=borehole_table_kind(properties, in_study),
+        released=borehole_table_kind(STRATA_PROPERTIES, in_study, source.borehole),
+        full=borehole_table_kind(properties, in_study, source.borehole),
     )
     by_title = properties if reads_newer else STRATA_PROPERTIES
-    roles = BoreholeRoles(table, model.system, in_study, properties, by_title).assign()
+    finder = BoreholeRoles(
+        table, model.system, in_study, properties, by_title, has_top_level=top_level is not None
+    )
+    roles = finder.assign()
     positions = roles.positions
     if not positions.keys() & DEPTH_ROLES:
         raise InputError(
@@ -93,10 +94,22 @@ def read_strata(
 
     depth_columns = [column for role, column in positions.items() if role in DEPTH_ROLES]
     table = with_merged_layers_joined(table, depth_columns, positions.values())
-    by_column = read_numbers(table, roles.contents)
-    numbers = {role: by_column[i] for role, i in positions.items() if i in by_column}
-    columns = _Columns(table, positions, numbers)
-    logs = [_read_log(columns, name, rows) for name, rows in _rows_by_borehole(columns).items()]
+    columns = _read_columns(table, finder, roles, top_level)
+    numbers = columns.numbers
+    free = [column for column in range(len(table.header)) if column not in roles.contents]
+    key = source.borehole
+    if key is None and walls_key in table.header:
+        key = walls_key
+    boreholes = find_boreholes(table, key, free, numbers.get("top"), walls)
+    names = boreholes.namings[0].names if boreholes.namings else [""]
+    unused = [column for column in free if column not in boreholes.columns]
+    witnesses = []
+    if numbers.keys().isdisjoint({"top", "bottom"}):
+        witnesses = list(witnesses_among(table, unused, model.system))
+    logs = [
+        read_log(columns, name, rows, witnesses)
+        for name, rows in zip(names, boreholes.rows, strict=True)
+    ]
 
     # The last layer runs to the heel.
     values = _numbered("thickness", [log.thicknesses[:-1] for log in logs])
@@ -107,13 +120,79 @@ def read_strata(
     if "water_depth" in numbers:
         values |= _water_tables(columns, logs, model)
 
-    _mention_reading(table, roles, logs)
-    return Strata(
-        values,
-        names=[log.name for log in logs],
-        title=table.header[positions["borehole"]] if "borehole" in positions else "",
-        end_depths=np.array([log.thicknesses.sum() for log in logs]),
-    )
+    _record_reading(table, roles, logs, witnesses, unused)
+    # Places and water that are given twice lose nothing, and newer titles have their own warning.
+    explained = [
+        column
+        for column, title in enumerate(table.header)
+        if column not in unused or finder.names[column] or parameter_in(title).name in properties
+    ]
+    warn_of_unread(table, explained, defaults_taken([model], {*in_study, *values}))
+    return Strata(values, boreholes.namings, np.array([log.thicknesses.sum() for log in logs]))
+
+
+def _read_columns(
+    table: InputTable, finder: BoreholeRoles, roles: Roles, top_level: float | None
+) -> LogColumns:
+    """The numbers of each role, with ranges split in two, and elevations turned into depths."""
+    positions = dict(roles.positions)
+    ranges = positions.pop(RANGE, None)
+    firsts, seconds = (table, table) if ranges is None else split_ranges(table, ranges)
+    by_column = read_numbers(firsts, roles.contents)
+    numbers = {role: by_column[column] for role, column in positions.items()}
+    if ranges is not None:
+        positions |= {"top": ranges, "bottom": ranges}
+        numbers["top"] = by_column[ranges]
+        numbers["bottom"] = read_numbers(seconds, roles.contents)[ranges]
+
+    ends = {role: positions[role] for role in ("top", "bottom") if role in positions}
+    unit = unit_in(finder.system, "m")
+    if top_level is None:
+        _warn_of_levels_as_depths(table, positions)
+        return LogColumns(table, positions, numbers, False, unit)
+
+    levels = {role: i for role, i in ends.items() if finder.names[i] in ELEVATIONS}
+    if not levels and _fall_like_levels(table, ends, numbers):
+        levels = ends
+    for role in levels:
+        numbers[role] = depths_below(top_level, numbers[role])
+    converted = set(levels.values())
+    water = positions.get("water_depth")
+    if water is not None and finder.names[water] == WATER_LEVEL:
+        water_levels = numbers["water_depth"]
+        numbers["water_depth"] = water_depths(table, water, water_levels, top_level, finder.system)
+        converted.add(water)
+    for column in sorted(converted):
+        record_levels(table, column, f"top_level = {top_level:g} {unit}")
+    if not converted:
+        warn_of_idle_top_level(table, f'"top_elevation", "bottom_elevation" or "{WATER_LEVEL}"')
+    return LogColumns(table, positions, numbers, bool(levels), unit)
+
+
+def _fall_like_levels(
+    table: InputTable, ends: Mapping[str, int], numbers: Mapping[str, Floats]
+) -> bool:
+    """Whether columns titled only "Top" or "Base" fall with depth, as elevations do."""
+    if not ends or any(says_depth(table.header[column]) for column in ends.values()):
+        return False
+    if len(ends) == 2:
+        steps = numbers["bottom"] - numbers["top"]
+    else:
+        (role,) = ends
+        if (numbers[role] < 0).any():
+            return True
+        steps = np.diff(numbers[role])[:1]
+    return bool((steps < 0).any() and not (steps > 0).any())
+
+
+def _warn_of_levels_as_depths(table: InputTable, positions: Mapping[str, int]) -> None:
+    """Warn of a column of levels that the option ``columns`` calls depths."""
+    for column in {positions[role] for role in ("top", "bottom") if role in positions}:
+        if says_level(table.header[column]):
+            warn(
+                f"{quoted(table.header[column])} in {table.name} reads like elevations, but is "
+                "read as depths. If it holds elevations, give top_level under [strata]."
+            )
 
 
 def _numbered(name: str, by_borehole: Sequence[Floats]) -> Arrays:
@@ -127,94 +206,31 @@ def _numbered(name: str, by_borehole: Sequence[Floats]) -> Arrays:
     }
 
 
-def _mention_reading(table: InputTable, roles: Roles, logs: Sequence[_Log]) -> None:
-    """Note how the table was read, and which columns were not."""
+def _record_reading(
+    table: InputTable,
+    roles: Roles,
+    logs: Sequence[Log],
+    witnesses: Sequence[Witness],
+    unused: Sequence[int],
+) -> None:
+    """Say how the table was read, and which columns were not."""
     layers = count_of(max(len(log.rows) for log in logs), "layer")
     if len(logs) > 1:
         layers += f" in each of {len(logs):,} boreholes, at most"
-    log_note(f"Note: in {table.name}, {layers}: read {describe_reading(table, roles.contents)}.")
-    unused = [x for i, x in enumerate(table.header) if x and i not in roles.positions.values()]
-    if unused:
-        log_note(f"Note: in {table.name}, not used: {', '.join(map(quoted, unused))}.")
-
-
-def _rows_by_borehole(columns: _Columns) -> dict[str, list[int]]:
-    """The indices of each borehole's rows."""
-    if "borehole" not in columns.positions:
-        return {"": list(range(len(columns.table.rows)))}
-    rows: dict[str, list[int]] = {}
-    for index, name in enumerate(columns.table.labels(columns.positions["borehole"])):
-        rows.setdefault(name, []).append(index)
-    return rows
-
-
-def _read_log(columns: _Columns, name: str, rows: list[int]) -> _Log:
-    """One borehole's layers, from any of their tops, bottoms and thicknesses."""
-    if name:
-        subject = f"the borehole {quoted(name)}"
-        advice = ""
-    else:
-        subject = columns.table.name
-        advice = ' If it holds several boreholes, give columns = { "TITLE" = "borehole" }.'
-    if len(rows) > MOST_STRATA:
-        raise InputError(
-            f"{subject} has {len(rows)} layers, and the limit is {MOST_STRATA}. Leave out those "
-            f"far under the heel, or join some.{advice}"
+    record(f"Note: in {table.name}, {layers}: read {describe_reading(table, roles.contents)}.")
+    if witnesses:
+        titles = ", ".join(quoted(table.header[witness.column]) for witness in witnesses)
+        record(
+            f"Note: in {table.name}, the layers' order is checked against {titles}. The first "
+            "layer starts at the top of the wall."
         )
-
-    numbers = columns.numbers
-    given = {role: numbers[role][rows] for role in ("top", "bottom") if role in numbers}
-    # Some logs give their depths as negative numbers.
-    if not any((depths > 0).any() for depths in given.values()):
-        given = {role: -depths for role, depths in given.items()}
-    if "top" in given and "bottom" in given:
-        order = np.argsort(given["top"], kind="stable")
-        rows = [rows[i] for i in order]
-        given = {role: depths[order] for role, depths in given.items()}
-    if "thickness" in numbers:
-        given["thickness"] = numbers["thickness"][rows]
-
-    for role, lengths in given.items():
-        # Only the last layer may be without an end.
-        needed = lengths if role == "top" else lengths[:-1]
-        columns.refuse(role, rows, np.isnan(needed), "the cell is empty.")
-        columns.refuse(role, rows, np.isinf(lengths), "the number is too large.")
-    return _Log(name, rows, _thicknesses(columns, rows, given, advice))
-
-
-def _thicknesses(
-    columns: _Columns, rows: Sequence[int], given: Mapping[str, Floats], advice: str
-) -> Floats:
-    """The layers' thicknesses, if the ``given`` tops, bottoms and thicknesses agree."""
-    if "bottom" in given:
-        deciding_role = "bottom"
-        bottoms = given["bottom"]
-    elif "thickness" in given:
-        deciding_role = "thickness"
-        bottoms = np.cumsum(given["thickness"])
-    else:
-        deciding_role = "top"
-        bottoms = np.append(given["top"][1:], np.nan)
-    tops = np.append(0.0, bottoms[:-1])
-
-    if "top" in given:
-        problem = "the first layer must start at a depth of 0, the top of the wall."
-        columns.refuse("top", rows, given["top"][:1] != 0, problem)
-        problem = f"this layer does not start where the one above it ends.{advice}"
-        columns.refuse("top", rows, abs(given["top"] - tops) > _DEPTH_TOLERANCE, problem)
-
-    thicknesses = given["thickness"] if deciding_role == "thickness" else (bottoms - tops).round(9)
-    problem = f"this layer ends above its own top.{advice}"
-    columns.refuse(deciding_role, rows, thicknesses < 0, problem)
-    if "thickness" in given:
-        differs = abs(given["thickness"] - thicknesses) > 0.011 * np.maximum(thicknesses, 1)
-        problem = "this is not the distance from the layer's top to its bottom."
-        columns.refuse("thickness", rows, differs, problem)
-    return thicknesses
+    listed = [quoted(table.key(i)) for i in unused if table.header[i] or any(table.text(i))]
+    if listed:
+        record(f"Note: in {table.name}, not used: {', '.join(listed)}.")
 
 
 def _check_property(
-    columns: _Columns, name: str, model: Model, in_study: Collection[str], source: Source
+    columns: LogColumns, name: str, model: Model, in_study: Collection[str], source: Source
 ) -> None:
     """Check a property's column against the study, for empty cells, and for its range."""
     table = columns.table
@@ -224,19 +240,24 @@ def _check_property(
     if rivals and not gaps.any():
         problem = f"{rivals[0]} is also given in the study, where it would have no effect."
         raise table.error_at(column, f"{problem} To replace one layer's, give {name}_1 and so on.")
-    # Logs give gamma_sat only under the water table.
-    if name != "gamma_sat" and source.blank != "default":
-        refuse_gaps(table, column, gaps, BLANK_ADVICE)
-    if gaps.any():
-        fallback = "gamma" if name == "gamma_sat" and not rivals else "the study's, or the default"
-        log_note(f"Note: in {table.name}, where {name} is blank it is {fallback}.")
+    # A layer under water needs no gamma beside its submerged weight. The model checks where it is.
+    needed = gaps
+    if name == "gamma" and "gamma_sub" in columns.numbers:
+        needed = gaps & np.isnan(columns.numbers["gamma_sub"])
+    if name not in _WET_WEIGHTS and source.blank != "default":
+        refuse_gaps(table, column, needed, BLANK_ADVICE)
+    if needed.any():
+        fallback = "the study's, or the default"
+        if name in _WET_WEIGHTS and not rivals:
+            fallback = "gamma" if name == "gamma_sat" else "taken from gamma_sat, or else gamma"
+        record(f"Note: in {table.name}, where {name} is blank it is {fallback}.")
     # The range is that of the first layer, but a message should not name a layer.
     parameter = replace(model.parameters[f"{name}_1"], name=name)
     owner = replace(model, parameters={name: parameter})
     checked_array(table, column, parameter, columns.numbers[name], [owner])
 
 
-def _water_tables(columns: _Columns, logs: Sequence[_Log], model: Model) -> Arrays:
+def _water_tables(columns: LogColumns, logs: Sequence[Log], model: Model) -> Arrays:
     """Each borehole's water_depth, which may stand on any or all of its rows."""
     table = columns.table
     depths = columns.numbers["water_depth"]
@@ -248,5 +269,5 @@ def _water_tables(columns: _Columns, logs: Sequence[_Log], model: Model) -> Arra
         columns.refuse("water_depth", log.rows, depths[log.rows] > depth, problem)
         if np.isnan(depth):
             name = quoted(log.name or table.name)
-            log_note(f"Note: {name} has no water table, and is taken as dry.")
+            record(f"Note: {name} has no water table, and is taken as dry.")
     return {} if np.isnan(highest).all() else {"water_depth": highest}

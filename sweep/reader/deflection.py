@@ -11,16 +11,20 @@ from ..inputs.unit_objects import pint_quantity, quantities_in, unit_attribute
 from ..inputs.values import has_masked
 from ..schema.units import SI, conversion_factor, unit_in
 from ..util.arrays import Array, Floats
-from ..util.messages import InputError, log_note
+from ..util.messages import InputError, warn
+from ..util.text import count_of
+from .account import record
 from .cells import first_few, inline_table, is_number, quoted, short_date
 from .column_units import describe_reading
 from .dataframe import is_series
-from .deflection_columns import DEFLECTION_TABLE, DeflectionRoles
+from .deflection_columns import DEFLECTION_TABLE, LETTERS, DeflectionRoles
+from .levels import depths_below, record_levels, top_level_of, warn_of_idle_top_level
 from .loading import load_table
 from .numbers import read_numbers, refuse_gaps
 from .sources import source_of
 from .table import InputTable
-from .titles import plain_words
+from .titles import plain_words, split_title
+from .unread_columns import warn_of_unread
 
 # The titles of columns that tell surveys or instruments apart.
 _SURVEY_TITLE = re.compile(
@@ -36,7 +40,9 @@ def read_deflection(given: object, folder: Path, system: str = SI) -> Floats:
     if isinstance(source.file, list | tuple | np.ndarray):
         source = replace(source, file=_as_named_columns(source.file))
     table = load_table(source, folder, DEFLECTION_TABLE)
-    positions, contents = DeflectionRoles(table, system).assign()
+    top_level = top_level_of(source, "deflection", system)
+    finder = DeflectionRoles(table, system, has_top_level=top_level is not None)
+    positions, contents = finder.assign()
     depth_column = positions["depth"]
     movement_column = positions["movement"]
     unused = [column for column in range(len(table.header)) if column not in contents]
@@ -48,25 +54,86 @@ def read_deflection(given: object, folder: Path, system: str = SI) -> Floats:
         movement_column, np.isinf(numbers[movement_column]), "the number is too large."
     )
     length_unit = unit_in(system, "m")
-    depths = _downward(table, depth_column, numbers[depth_column], length_unit)
+    if top_level is not None and finder.measure(depth_column) == "elevation":
+        depths = _from_levels(table, depth_column, numbers[depth_column], top_level, length_unit)
+    else:
+        _check_letters(finder, numbers[depth_column], numbers[movement_column])
+        depths = _downward(table, depth_column, numbers[depth_column], length_unit)
+        if top_level is not None:
+            warn_of_idle_top_level(table, '"elevation"')
     _check_one_profile(table, depth_column, depths, unused)
     if len(depths) < 2:
         raise InputError(f"{table.name} needs at least two depths.")
 
     order = np.argsort(depths)
     movements = numbers[movement_column][order]
-    if table.file:
-        log_note(f"Note: in {table.name}, read {describe_reading(table, contents)}.")
+    if table.file or table.header != ["depth", "movement"]:
+        record(f"Note: in {table.name}, read {describe_reading(table, contents)}.")
     if contents[movement_column].quantity.name == "incremental":
         movements = np.cumsum(movements[::-1])[::-1]
-        log_note(
+        record(
             f"Note: the increments in {table.name} are summed from the toe, which is taken as "
             f"fixed. The top has moved {movements[0]:.4g} {length_unit}."
         )
     titles = [quoted(short_date(table.header[i])) for i in unused if table.header[i]]
     if titles:
-        log_note(f"Note: in {table.name}, not used: {', '.join(titles)}.")
-    return np.array([depths[order], movements])
+        record(f"Note: in {table.name}, not used: {', '.join(titles)}.")
+    finder.warn_of_unsure_titles()
+    warn_of_unread(table, [i for i in range(len(table.header)) if finder.measure(i)])
+    return _below_the_top(table, depths[order], movements)
+
+
+def _from_levels(
+    table: InputTable, column: int, levels: Floats, top_level: float, unit: str
+) -> Floats:
+    """The depths of a column of elevations. Some may be negative, above the top of the wall."""
+    depths = depths_below(top_level, levels)
+    top = f"top_level = {top_level:g} {unit}"
+    if depths.max() <= 0:
+        raise table.error_at(column, f"no reading lies below {top}. Check that, and its unit.")
+    deepest = _DEEPEST * float(conversion_factor("m", unit) or 1)
+    table.refuse_first(column, abs(depths) > deepest, f"this is too far from {top} for a wall.")
+    record_levels(table, column, top)
+    return depths
+
+
+def _below_the_top(table: InputTable, depths: Floats, movements: Floats) -> Floats:
+    """The profile from the top of the wall down, as two rows. A casing may stand above it."""
+    above = int((depths < 0).sum())
+    if not above:
+        return np.array([depths, movements])
+    record(
+        f"Note: in {table.name}, the profile above top_level is left out "
+        f"({count_of(above, 'reading')}). The movement at the top is interpolated."
+    )
+    kept = np.append(0.0, depths[depths > 0])
+    return np.array([kept, np.interp(kept, depths, movements)])
+
+
+def _check_letters(finder: DeflectionRoles, places: Floats, movements: Floats) -> None:
+    """Refuse titles such as y, z and d, if the numbers suggest that they mean something else."""
+    table = finder.table
+    depth_column = finder.positions["depth"]
+    movement_column = finder.positions["movement"]
+    letter = plain_words(split_title(table.header[depth_column]).stem)
+    if depth_column in table.mapped or letter not in ("y", "z"):
+        return
+    if letter in LETTERS and np.ptp(movements) >= np.ptp(places):
+        problem = "this may be the movement, and the other column the depth."
+        advice = finder.how_to_map(sorted([depth_column, movement_column]))
+        raise table.error_at(depth_column, f"{problem} {advice}")
+    # Where 0 is the top of the wall, negative numbers count down on either reading.
+    if places.max() <= 0:
+        return
+    # Most walls move least at the toe, and most tables start at the top.
+    grows = abs(movements[places.argmax()]) > abs(movements[places.argmin()])
+    falls = places[0] > places[-1]
+    problem = "this may run upward, as a height or an elevation does."
+    advice = finder.how_to_map([depth_column])
+    if (grows and falls) or (letter in LETTERS and (grows or places.min() < 0)):
+        raise table.error_at(depth_column, f"{problem} {advice}")
+    if grows:
+        warn(f"{table.error_at(depth_column, problem)} It is read as the depth. {advice}")
 
 
 def _as_named_columns(arrays: Sequence[object] | Array) -> dict[str, object]:
@@ -100,9 +167,7 @@ def _has_unit(array: object) -> bool:
 def _downward(table: InputTable, column: int, depths: Floats, unit: str) -> Floats:
     """The depths as positive numbers, if they have one sign and a wall's size."""
     if depths.max() <= 0 and depths.min() < 0:
-        log_note(
-            f"Note: the depths in {table.name} are negative, and are read as counting downward."
-        )
+        record(f"Note: the depths in {table.name} are negative, and are read as counting downward.")
         depths = abs(depths)
     deepest = _DEEPEST * float(conversion_factor("m", unit) or 1)
     problem = f"depth counts down from the top of the wall, with one sign, to {deepest:.0f} {unit}."

@@ -34,6 +34,10 @@ class Source:
     where: Mapping[str, object] = field(default_factory=dict)
     # What an empty cell gets: "refuse" or "default".
     blank: str = "refuse"
+    # The elevation of the top of the wall. In a table of walls, it may be the title of a column.
+    top_level: object = None
+    # The title of the column that names the borehole.
+    borehole: str | None = None
 
     @property
     def path(self) -> Path | None:
@@ -56,12 +60,16 @@ def source_of(given: object, what: str) -> Source:
     file = entries.get("file")
     # A dict of columns may have one named file too, but that one is a list.
     if not isinstance(file, str | Path | Mapping) and not hasattr(file, "columns"):
-        if any(isinstance(entries.get(option), Mapping | str) for option in options):
+        if any(isinstance(entries.get(x), Mapping | str) for x in options if x != "borehole"):
             raise InputError(f"{what} needs the key 'file'.")
         return Source(given)
     source = Source(**{match_name(f"key of {what}:", key, options): x for key, x in given.items()})
     if not isinstance(source.sheet, str | None):
         raise InputError(f"sheet = {source.sheet!r} in {what} must be a sheet's name, in quotes.")
+    if source.borehole is not None and what == "deflection":
+        raise InputError("borehole is a key of cases and strata. Pick a survey with where.")
+    if not isinstance(source.borehole, str | None):
+        raise InputError(f"borehole in {what} must be a column's title, in quotes.")
     columns = source.columns
     if not isinstance(columns, Mapping) or not all(isinstance(x, str) for x in columns.values()):
         raise InputError(f'columns in {what} must be like {{ "Ret. ht" = "H", Zone = "label" }}.')

@@ -23,7 +23,8 @@ def question_about(title: str, meant: str, subject: Subject | None) -> str:
     if meant == "water_depth":
         return (
             f"{finding}. Is it a depth below the top of the wall, a level, or a height above the "
-            "base? Only the first is 'water_depth'."
+            "base? Only the first is 'water_depth'. The second is 'water_level', with top_level: "
+            "the elevation of the top of the wall, or the title of the column that has it."
         )
     if meant in ("phi", "c", "gamma") and is_of_another_soil(title):
         return f"this may be another soil's, and '{meant}' is the backfill's. Which is it?"

@@ -25,7 +25,8 @@ from .numbers import read_numbers
 from .sources import Source, StoredColumns
 from .table import InputTable
 from .unread_columns import defaults_taken, warn_of_unread
-from .wall_columns import WallRoles, mention_label, wall_table_kind
+from .wall_columns import mention_label, wall_table_kind
+from .water_levels import WallRolesWithLevels
 
 _RESERVED = NEVER_LABELS | TAKEN_BY_RESULTS
 
@@ -63,16 +64,17 @@ def read_cases(
         # What a formula uses is then our parameter. A stored study lists its own under [define].
         defined = {k: x for k, x in defined.items() if parameter_or_own_name(k) not in newer.names}
     taken = names_taken(models if reads_newer else released)
-    finder = WallRoles(table, models, taken, defined, in_study)
+    finder = WallRolesWithLevels(table, models, taken, defined, in_study, source)
     contents = dict(sorted(finder.assign().contents.items()))
     warned_of = newer.warn_of_any(table, contents)
     if not contents:
         raise finder.no_parameter_error()
     exported = [i for i, title in enumerate(table.header) if finder.is_exported(title)]
     given = {*in_study, *finder.positions}
-    warn_of_unread(table, {*contents, *warned_of, *exported}, defaults_taken(models, given))
+    explained = {*contents, *warned_of, *exported, *finder.top_columns}
+    warn_of_unread(table, explained, defaults_taken(models, given))
 
-    values = _values(table, contents, models, source)
+    values = _values(table, contents, finder, source)
     is_verbatim = all(table.header[i] == x.quantity.name for i, x in contents.items())
     if not is_stored and (table.file or not is_verbatim):
         record(f"Note: in {table.name}, read {describe_reading(table, contents)}.")
@@ -87,15 +89,16 @@ def read_cases(
 def _values(
     table: InputTable,
     contents: Mapping[int, ColumnContent],
-    models: Sequence[Model],
+    finder: WallRolesWithLevels,
     source: Source,
 ) -> Arrays:
     """The checked values of these columns, by name."""
     numbers = read_numbers(table, {i: x for i, x in contents.items() if x.quantity.is_number})
+    numbers = finder.with_water_depths(numbers)
     values = {}
     for column, (quantity, _) in contents.items():
         values[quantity.name] = parameter_values(
-            table, column, quantity, numbers.get(column), models, source
+            table, column, quantity, numbers.get(column), finder.models, source
         )
     return values
 

@@ -12,15 +12,17 @@ from ..inputs.values import Values
 from ..models.catalogue import MODELS
 from ..models.lookup import names_taken
 from ..models.model import Model
-from ..reader.boreholes import Strata, read_strata
-from ..reader.cells import first_few, quoted
+from ..reader.account import record
+from ..reader.borehole_names import Naming
+from ..reader.boreholes import read_strata
 from ..reader.newer_columns import NewerColumns
 from ..reader.sources import source_of
 from ..reader.walls import case_coordinate, label_name, read_cases
 from ..schema.labels import Label
 from ..schema.quantities import PARAMETERS, Parameter
 from ..util.arrays import Array
-from ..util.messages import InputError, collecting_warnings, log_note, silently
+from ..util.messages import InputError, collecting_warnings, log_note, silently, warn
+from .borehole_join import borehole_of_each_wall, stated_column
 
 # A log that ends within this of the heel reaches it.
 _DEPTH_TOLERANCE = 1e-9
@@ -81,8 +83,11 @@ def read_tables(
             )
             values = {name: Values(("case",), column) for name, column in columns.items()}
             tables = TableInputs(values, labels, defined)
+        key = None if cases is None else source_of(cases, "cases").borehole
         if strata is not None:
-            tables = _with_strata(tables, strata, models, in_study, folder, was_refused)
+            tables = _with_strata(tables, key, strata, models, in_study, folder, was_refused)
+        elif key is not None:
+            warn("borehole in cases has no effect, because the study has no strata.")
         return tables
 
     @functools.cache
@@ -100,13 +105,17 @@ def read_tables(
 
 def _with_strata(
     walls: TableInputs,
+    borehole_key: str | None,
     source: object,
     models: Sequence[Model],
     in_study: Collection[str],
     folder: Path,
     was_refused: Callable[[], bool],
 ) -> TableInputs:
-    """The walls with their layers. What the study or the walls give overrides the strata."""
+    """The walls with their layers. What the study or the walls give overrides the strata.
+
+    ``borehole_key`` is the key ``borehole`` of the table of walls.
+    """
     layered = [model for model in models if "thickness_1" in model.parameters]
     if not layered:
         names = [model.name for model in MODELS.values() if "thickness_1" in model.parameters]
@@ -117,23 +126,31 @@ def _with_strata(
     # The table is read for the model that takes the most of a layer's properties.
     model = max(layered, key=lambda model: sum(x.layer == 1 for x in model.parameters.values()))
     given = {*in_study, *walls.values}.intersection(names_taken(models)) - walls.defined.keys()
-    strata = read_strata(source_of(source, "strata"), model, given, folder, was_refused)
+    log_source = source_of(source, "strata")
+    by_title = {str(x.attributes["long_name"]): x.data.tolist() for x in walls.label_columns}
+    stated = None if borehole_key is None else stated_column(by_title, borehole_key)
+    distinct = {title: set(cells) for title, cells in by_title.items()}
+    strata = read_strata(log_source, model, given, folder, was_refused, distinct, stated)
+    if stated is None and log_source.borehole in by_title:
+        stated = log_source.borehole
 
     labels = walls.labels
     dims: tuple[str, ...] = ("case",)
+    # A wall's borehole must be in the log, even if that has only one.
+    of_walls = borehole_of_each_wall(by_title, strata.namings, stated) if labels else None
     boreholes: int | slice | list[int]
-    if len(strata.names) == 1:
+    if len(strata.end_depths) == 1:
         dims = ()
         boreholes = 0
-    elif labels:
-        boreholes = _borehole_of_each_wall(strata, walls)
+    elif of_walls is not None:
+        boreholes = of_walls
     else:
         # Without a table of walls, each borehole is one.
-        labels = _borehole_labels(strata, models)
+        labels = _borehole_labels(strata.namings[0], models)
         boreholes = slice(None)
 
     if overridden := [name for name in strata.values if name in given]:
-        log_note(f"Note: the study overrides the strata in {', '.join(overridden)}.")
+        record(f"Note: the study overrides the strata in {', '.join(overridden)}.")
     logged = {
         name: Values(dims, np.asarray(column[boreholes]))
         for name, column in strata.values.items()
@@ -149,26 +166,10 @@ def _with_strata(
     )
 
 
-def _borehole_labels(strata: Strata, models: Sequence[Model]) -> dict[str, Label]:
+def _borehole_labels(naming: Naming, models: Sequence[Model]) -> dict[str, Label]:
     """The labels of one wall for each borehole."""
-    names = Label(("case",), np.array(strata.names, object), {"long_name": strata.title})
-    return case_coordinate(len(strata.names)) | {label_name(strata.title, (), models): names}
-
-
-def _borehole_of_each_wall(strata: Strata, walls: TableInputs) -> list[int]:
-    """The position of each wall's borehole, from the column that names the most boreholes."""
-    positions = {name: position for position, name in enumerate(strata.names)}
-    columns = [label.data.tolist() for label in walls.label_columns]
-    best = max(columns, key=lambda column: sum(name in positions for name in column), default=[""])
-    unknown = [name for name in best if name not in positions]
-    if unknown:
-        names_some = len(unknown) < len(best)
-        example = f", and {quoted(unknown[0])} is none" if names_some else ""
-        raise InputError(
-            f"strata has several boreholes ({first_few(strata.names)}), so cases needs a column "
-            f"that names each wall's{example}. Or pick one borehole, with where."
-        )
-    return [positions[name] for name in best]
+    names = Label(("case",), np.array(naming.names, object), {"long_name": naming.title})
+    return case_coordinate(len(naming.names)) | {label_name(naming.title, (), models): names}
 
 
 def note_what_tables_lack(
@@ -194,7 +195,7 @@ def note_what_tables_lack(
             where = "above the heel"
             if not (ends < heel - _DEPTH_TOLERANCE).any():
                 where = f"and {deepest.name} counts the soil down to {deepest.soil_depth:g} H"
-            log_note(
+            record(
                 f"Note: the strata end at a depth of {np.nanmin(ends):g} {units}, {where}. "
                 "Their last layer is taken to go on."
             )

@@ -141,7 +141,7 @@ class TestInclinometers:
         [
             (LONG, r"2 values of 'date' \(2026-03-01, 2026-04-01\).*where ="),
             ("gauge,depth,movement (mm)\nA,0,3\nA,5,0\nB,0,4\nB,5,0\n", "2 values of 'gauge'"),
-            ("Depth,1 March,1 April\n0,15,30\n5,6,12\n", '"1 April" = "movement'),
+            ("Depth,1 March,1 April\n0,15,30\n5,6,12\n", r'"1 April" = "\?"'),
             ("Depth,2,9\nInterval,0.5\n\nDepth,A0,A180,B0,B180\n2,41,-42,9,-8\n", "one raw survey"),
             ("Incremental plot\ndepth,displacement (mm)\n0,3\n5,1\n", "Is this 'incremental'"),
             ("Depth units,feet\ndepth,displacement (mm)\n0,3\n5,1\n", "row 1 says"),
