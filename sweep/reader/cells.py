@@ -74,6 +74,11 @@ def cell_text(value: object) -> str:
     return "" if value is None else str(value).strip().strip("\u200b\ufeff")
 
 
+def without_escaped_returns(text: str) -> str:
+    """Text without _x000D_, a workbook's code for a return, which programs copy from it."""
+    return text.replace("_x000D_\n", "\n").replace("_x000D_", " ")
+
+
 def is_number(cell: str) -> bool:
     """Whether a cell is written as a bare number."""
     return _NUMBER.fullmatch(cell) is not None

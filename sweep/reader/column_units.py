@@ -22,6 +22,8 @@ _STATEMENT = re.compile(
 )
 # The end of a title such as "q ton/m2", which is a unit although we may not know it.
 _UNBRACKETED_UNIT = re.compile(r"(?<=[\s_,])[A-Za-z]+/(?:[cm]?m|ft|in|yd)\^?[23²³]?$")
+# A stress or a unit weight in tons, which may be metric, short or long.
+_TON_OVER_SIZE = re.compile(r"(?i)\bton(?:ne)?s?f? ?/ ?(?:m|ft)\^?([23²³])")
 # The words that name a system of units, and the units that they imply.
 _SYSTEMS = {
     r"(?i)\b(imperial|us customary|english units|us units)|units?\W+us\b": ("ft", "psf", "pcf"),
@@ -100,6 +102,11 @@ def _doubt_by_remarks(
     Returns whether it did.
     """
     for place, text in _remarks(table):
+        ton = _TON_OVER_SIZE.search(text)
+        if ton and units.resembles(f"kN/m{ton[1]}", quantity.units):
+            problem = f"it has no unit, but {place} says {quoted(text)}, and"
+            doubtful.ask(column, f"{problem} {_unit_question(ton[0], quantity)}")
+            return True
         for unit in _units_in_remark(text):
             is_alike = units.resembles(unit, quantity.units)
             if is_alike and units.conversion_factor(unit, quantity.units) != 1:

@@ -11,7 +11,7 @@ from pathlib import Path
 from ..schema.spelling import normalised_name
 from ..util.messages import InputError, warn
 from .account import begin_table, keep, record
-from .cells import Row, is_value, quoted
+from .cells import Row, is_value, quoted, without_escaped_returns
 from .csv_file import SPACES, split_rows
 from .data_rows import split_body, title_block, value_columns
 from .dataframe import NumberRows, named_columns, rows_of, unit_attributes
@@ -104,7 +104,7 @@ def _from_columns(given: object, study_key: str) -> InputTable:
     else:
         columns = named_columns(given, study_key)
         attributes = unit_attributes(given)
-    header = [title for title, _ in columns]
+    header = [without_escaped_returns(title) for title, _ in columns]
     rows = rows_of([cells for _, cells in columns])
     return InputTable(study_key, header, rows, unit_attributes=attributes)
 
@@ -144,7 +144,7 @@ def _read_rows(path: Path, sheet: str | None, kind: TableKind) -> tuple[list[Row
             return book.rows(chosen, most), ""
     if sheet is not None:
         raise InputError(f"{path.name} is no workbook, so it has no sheet '{sheet}'.")
-    text = decode(content, path)
+    text = without_escaped_returns(decode(content, path))
     refuse_other_text(text, path)
     delimiter = find_delimiter(text, path.name, kind)
     rows = split_rows(text, delimiter, path.name, strict=True)

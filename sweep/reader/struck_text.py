@@ -49,25 +49,62 @@ def whole_text(marked: str) -> str:
     return cell_text(marked.replace(STRUCK_START, "").replace(_STRUCK_END, ""))
 
 
-def without_struck_rows(rows: Sequence[Row], name: str) -> list[Row]:
-    """The rows that are not struck through as a whole. Warns of struck cells in those."""
-    kept = []
-    left_out = []
-    cells = []
-    for row in rows:
-        struck = [column for column, shown in row.formatted.items() if shown == STRUCK]
-        if struck and _is_withdrawn(row, struck):
-            left_out.append(f"row {row.number} ({quoted(row.text)})")
-        else:
-            kept.append(row)
-            cells += [f"row {row.number}, column {i + 1} ({quoted(row.cell(i))})" for i in struck]
-    if left_out:
-        record(f"Note: left out of {name}, as struck through: {first_few(left_out)}.")
+def without_struck(rows: Sequence[Row], name: str) -> list[Row]:
+    """The rows without what is struck through as a whole: a row, or a column with its title."""
+    if not any(STRUCK in row.formatted.values() for row in rows if row.formatted):
+        return list(rows)
+    kept = _without_struck_columns(_without_struck_rows(rows, name), name)
+    cells = [
+        f"row {row.number}, column {column + 1} ({quoted(row.cell(column))})"
+        for row in kept
+        for column in _struck_columns(row)
+    ]
     if cells:
         warn(
             f"In {name}, struck through in a row that is not, so the row still counts: "
             f"{first_few(cells)}. To leave a row out, strike all of it, or delete it."
         )
+    return kept
+
+
+def _struck_columns(row: Row) -> list[int]:
+    return [column for column, shown in row.formatted.items() if shown == STRUCK]
+
+
+def _without_struck_columns(rows: list[Row], name: str) -> list[Row]:
+    """The rows with each column emptied whose title and values are all struck."""
+    # A row of one cell is a heading or a note, and belongs to no column.
+    wide = [index for index, row in enumerate(rows) if sum(map(bool, row.cells)) > 1]
+    for column in sorted({column for row in rows for column in _struck_columns(row)}):
+        filled = [index for index in wide if rows[index].cell(column)]
+        struck = [index for index in filled if rows[index].formatted.get(column) == STRUCK]
+        # The title stands in a row of words, and only a title block may stand above it.
+        has_title = len(struck) > 1 and not any(map(is_value, rows[struck[0]].cells))
+        has_values = any(is_value(rows[index].cells[column]) for index in struck)
+        if not has_title or not has_values or filled[-len(struck) :] != struck:
+            continue
+        title = quoted(rows[struck[0]].cells[column])
+        record(f"Note: left out of {name}, as struck through: column {column + 1} {title}.")
+        for index in struck:
+            row = rows[index]
+            row.cells[column] = ""
+            formatted = {i: shown for i, shown in row.formatted.items() if i != column}
+            rows[index] = row._replace(formatted=formatted)
+    return rows
+
+
+def _without_struck_rows(rows: Sequence[Row], name: str) -> list[Row]:
+    """The rows that are not struck through as a whole."""
+    kept = []
+    left_out = []
+    for row in rows:
+        struck = _struck_columns(row)
+        if struck and _is_withdrawn(row, struck):
+            left_out.append(f"row {row.number} ({quoted(row.text)})")
+        else:
+            kept.append(row)
+    if left_out:
+        record(f"Note: left out of {name}, as struck through: {first_few(left_out)}.")
     return kept
 
 

@@ -53,6 +53,11 @@ class InputTable:
         over = [heading.text for heading in self.headings.get(column, ())]
         return ": ".join([*over, self.header[column]])
 
+    @property
+    def is_restated(self) -> bool:
+        """Whether it is in memory with every column mapped, as a result's own table is."""
+        return not self.file and len(self.mapped) == len(self.header)
+
     def error_at(self, column: int, problem: str, index: int | None = None) -> InputError:
         """An error at a cell of the data row with this index, or else of the header."""
         row = self.header_row if index is None else self.rows[index].number

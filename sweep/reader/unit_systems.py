@@ -38,9 +38,7 @@ def check_system(
     Where that reading is implausible or far-fetched, only warn.
     """
     kind = units.si_unit_of(quantity.units)
-    # A result's own table is stored with every column named, and in the study's units.
-    is_stored = not table.file and len(table.mapped) == len(table.header)
-    if kind not in units.SIZE_UNITS or is_stored:
+    if kind not in units.SIZE_UNITS or table.is_restated:
         return
     stated = list(_stated_units(table))
     foreign = [x for x in stated if _system_of(x.unit) != system]

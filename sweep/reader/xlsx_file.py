@@ -19,14 +19,14 @@ from ..schema.spelling import match_name
 from ..util.messages import InputError, InputWarning, warn
 from ..util.text import size_text
 from .account import record
-from .cells import STRUCK, UNCOMPUTED, Row, cell_text, first_few, is_number, quoted
+from .cells import STRUCK, UNCOMPUTED, Row, cell_text, first_few, is_number, is_value, quoted
 from .number_formats import shown_number, shown_text
 from .struck_text import (
     STRUCK_START,
     standing_text,
     whole_text,
     with_struck_runs_marked,
-    without_struck_rows,
+    without_struck,
 )
 
 _LARGEST_UNPACKED = 300_000_000
@@ -105,7 +105,7 @@ class Workbook:
         filled = (row for row in _rows(sheet, self._uncomputed(xml), revised) if row.cells)
         rows = list(itertools.islice(filled, most))
         _spread_merges(rows, xml)
-        rows = without_struck_rows(rows, self._name)
+        rows = without_struck(rows, self._name)
         if revised:
             record(f"Note: in {self._name}, read without its struck part: {first_few(revised)}.")
         self._mention_hidden(xml, {row.number for row in rows})
@@ -246,7 +246,11 @@ def _spread_merges(rows: list[Row], xml: bytes) -> None:
         if first == len(rows) or numbers[first] != top or not rows[first].cell(column):
             continue
         origin = rows[first]
-        formatted = {column: origin.formatted[column]} if column in origin.formatted else {}
+        # A number that is merged across is read in each of its columns, as it shows.
+        shown = origin.formatted.get(column)
+        is_spread = is_value(origin.cells[column])
+        covered = range(column, right) if is_spread else [column]
+        formatted = dict.fromkeys(covered, shown) if shown else {}
         span = {column: right - 1} if right > left else {}
         merged_from = {column: top} if bottom > top else {}
         for index in range(first, bisect.bisect_right(numbers, bottom)):

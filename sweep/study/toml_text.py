@@ -203,7 +203,7 @@ def warn_of_decimal_commas(
     text: str, document: Mapping[str, object], path: Path, replaced: Collection[str]
 ) -> None:
     """Warn of a list of values such as [30,5, 32,5], unless its name is ``replaced``."""
-    names = set()
+    names: set[str] = set()
     for key, section in document.items():
         if normalised_name(key) in ("parameters", "define") and isinstance(section, Mapping):
             names.update(section)

@@ -25,7 +25,7 @@ def result():
         "delta": [0, 15],
         "phi": range(20, 41),
     }
-    return es.sweep("coulomb", slope=2, gamma=18, H=5, **axes)
+    return es.sweep("coulomb", slope="2 deg", gamma=18, H=5, **axes)
 
 
 def curves(axes):

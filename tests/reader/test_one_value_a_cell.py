@@ -111,7 +111,7 @@ def test_a_sure_decimal_point_settles_its_column():
 
 
 def test_bare_slopes_that_may_be_ratios_draw_a_warning():
-    with pytest.warns(es.InputWarning, match="column 2 'Backslope'.*3H:1V"):
+    with pytest.warns(es.InputWarning, match="column 2 'Backslope'.*ratios"):
         assert column("Backslope", "slope", "0", "3", "1.5") == [0, 3, 1.5]
 
 
@@ -123,6 +123,7 @@ def test_bare_slopes_that_may_be_ratios_draw_a_warning():
         ("H (ft),phi,gamma (pcf),c\n15,30,120,200", "si", "'c'.*in psf, or in kPa"),
         ("H (m),phi,gamma\n5,30,19", "us", "'gamma'.*in kN/m3, or in pcf"),
         ("H,phi,gamma,q (tons/m2)\n5,30,19,2", "si", "Which ton"),
+        ("Loads in ton/m2\n\nH,phi,gamma,q\n5,30,19,2", "si", "'q'.*Which ton"),
         ("H (cubit),phi,gamma\n5,30,19", "si", "Which unit"),
     ],
 )
@@ -237,3 +238,21 @@ def test_a_merged_property_applies_to_each_layer():
     values = layers(book(*rows, merge=["A2:A3", "C2:C3"]))
     assert values["phi_2"] == [34]
     assert values["phi_3"] == [22]
+
+
+def test_a_column_that_is_struck_with_its_title_is_left_out(capsys):
+    rows = [["Wall", "phi", "phi", "H"], ["A", 36, 30, 4], ["B", 38, 32, 5]]
+    assert read(book(*rows, struck=["B1", "B2", "B3"]), gamma=19)["phi"] == [30, 32]
+    assert "struck through: column 2 'phi'" in capsys.readouterr().err
+
+
+def test_a_number_that_is_merged_across_keeps_its_format():
+    rows = [["gamma", "gamma_sat", "water_depth"], [20000, None, 2]]
+    file = book(*rows, merge=["A2:B2"], formats={"A2": '0.0," kN/m3"'})
+    assert read(file, H=6, phi=30)["gamma_sat"] == [20]
+
+
+def test_a_title_that_was_exported_with_an_escaped_return_is_read():
+    file = write("walls.csv", '"Height_x000D_\n(mm)",phi\n4500,30')
+    assert read(file, gamma=19)["H"] == [4.5]
+    assert read({"Height_x000D_\n(mm)": [4500], "phi": [30]}, gamma=19)["H"] == [4.5]
