@@ -172,7 +172,7 @@ def _pairs_of_weights(inputs: Extents, wet: str) -> Iterator[tuple[str, str, Tru
             yield wet, own_moist, layer.lacks(wet) & is_submerged
 
 
-def _may_be_slope_ratios(slopes: Array) -> bool:
+def may_be_slope_ratios(slopes: Array) -> bool:
     """Whether all the slopes that are not level are such as 2 and 3, the H of a ratio H:1V."""
     sizes = np.abs(slopes)
     sizes = sizes[sizes > 0]
@@ -181,7 +181,7 @@ def _may_be_slope_ratios(slopes: Array) -> bool:
     return bool(np.isin(sizes, _COMMON_RUNS).any() and np.isin(sizes, _RUNS).all())
 
 
-def _slope_ratio_message(slopes: Array) -> str:
+def slope_ratio_message(slopes: Array) -> str:
     """What such slopes are read as, and what they may mean."""
     slope = float(slopes[np.isin(np.abs(slopes), _COMMON_RUNS)][0])
     return (
@@ -192,7 +192,7 @@ def _slope_ratio_message(slopes: Array) -> str:
 
 def warn_of_slope_ratios(given: object, slopes: Array) -> None:
     """Warn of a study's slopes that may be ratios, unless they are a sweep or state their unit."""
-    if not _may_be_slope_ratios(slopes):
+    if not may_be_slope_ratios(slopes):
         return
     items = given if isinstance(given, list | tuple) else [given]
     if any(isinstance(item, str | Mapping | range) for item in items):
@@ -201,7 +201,7 @@ def warn_of_slope_ratios(given: object, slopes: Array) -> None:
     is_even = steps.size > 1 and bool(np.ptp(steps) == 0)
     if is_even and (slopes.min() <= 0 or steps.size > 3):
         return
-    warn(f'{_slope_ratio_message(slopes)} Say which, as in "2H:1V" or "2 deg".')
+    warn(f'{slope_ratio_message(slopes)} Say which, as in "2H:1V" or "2 deg".')
 
 
 def warn_of_fractions(parameter: Parameter, given: object) -> None:

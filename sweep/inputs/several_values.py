@@ -32,6 +32,9 @@ def kind_of_several(text: str) -> str:
     text = " ".join(ascii_digits(text).split())
     if len(text) > 100:
         return ""
+    # Feet count as a unit only on the last number too, since 12'-6 is one length.
+    if text.endswith("'"):
+        text = text.replace("'", " ft")
     for pattern, kind in _KINDS.items():
         if re.fullmatch(pattern, text, re.IGNORECASE):
             return kind
@@ -57,7 +60,10 @@ def may_be_two_values(text: str, quantity: Quantity, unit: str = "") -> bool:
         if unit == "%":
             return not is_simple
         parameter = PARAMETERS.get(quantity.name)
-        return parameter is not None and (max(first, second) < 1 or 1 <= parameter.low <= first)
+        if parameter is None or second == 0:
+            return False
+        # Nobody divides a share by a share, or by 1. A ratio such as OCR is no fraction at all.
+        return (first < 1 and second <= 1) or 1 <= parameter.low <= first
     if kind == "degree" and not match[3]:
         # These may be a grade or a share of phi, which have messages of their own.
         return quantity.name.startswith("phi") or min(first, second) > 4 or first == 0

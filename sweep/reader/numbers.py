@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from ..inputs.doubtful_values import may_be_slope_ratios, slope_ratio_message
 from ..inputs.number_text import NotANumberError, converter, split_unit, to_number, unit_in_text
 from ..inputs.several_values import kind_of_several, may_be_two_values
 from ..schema.units import DASHES, conversion_factor
@@ -28,10 +29,14 @@ def read_numbers(table: InputTable, contents: Mapping[int, ColumnContent]) -> di
     """These columns, which share one decimal mark. An empty cell, or a dash, is NaN."""
     needs_no_conversion = all(converter(x.unit, x.quantity) is float for x in contents.values())
     if isinstance(table.rows, NumberRows) and needs_no_conversion:
-        return {column: table.rows.columns[column].astype(float) for column in contents}
-    cells = {column: list(table.formatted_text(column)) for column in contents}
-    numbers = {i: _read_column(table, i, content, cells[i]) for i, content in contents.items()}
-    check_marks(table, contents, cells)
+        numbers = {column: table.rows.columns[column].astype(float) for column in contents}
+    else:
+        cells = {column: list(table.formatted_text(column)) for column in contents}
+        numbers = {i: _read_column(table, i, content, cells[i]) for i, content in contents.items()}
+        check_marks(table, contents, cells)
+    for column, content in contents.items():
+        if content.quantity.name == "slope" and not content.unit and not table.is_restated:
+            _warn_of_slope_ratios(table, column, numbers[column])
     return numbers
 
 
@@ -173,6 +178,15 @@ def check_computed(table: InputTable, column: int, index: int) -> None:
             "that stands, or strike the whole row to leave it out."
         )
         raise table.error_at(column, problem, index)
+
+
+def _warn_of_slope_ratios(table: InputTable, column: int, slopes: Floats) -> None:
+    """Warn of bare slopes such as 2 and 3, which a schedule often means as 2H:1V and 3H:1V."""
+    if may_be_slope_ratios(slopes) and all(
+        is_number(cell) or cell in ("", *DASHES) for cell in table.formatted_text(column)
+    ):
+        advice = 'Say which in the title, or map it to "slope (H:V)" or "slope (deg)".'
+        warn(str(table.error_at(column, f"{slope_ratio_message(slopes)} {advice}")))
 
 
 def refuse_gaps(table: InputTable, column: int, gaps: Mask, advice: str = "") -> None:

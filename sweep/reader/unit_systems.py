@@ -52,7 +52,9 @@ def check_system(
     telling = [x for x in foreign if x.column != column and not _is_incidental(table, x)]
     other, unit = (telling or foreign)[0]
     rival = units.unit_in(_system_of(unit), kind)
-    problem = f"it has numbers without a unit, but {quoted(table.header[other])} is in {unit}."
+    problem = (
+        f"it has numbers without a unit, but {quoted(table.header[other])} has the unit '{unit}'."
+    )
     advice = (
         f'Put the unit in its title, or map it to "{quantity.name} ({rival})" '
         f'or "{quantity.name} ({quantity.units})".'

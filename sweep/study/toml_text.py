@@ -89,6 +89,8 @@ def _advice(line: str, reason: str, is_in_list: bool) -> str:
         return "This key is given twice. Keep one, or give a list, as in phi = [30, 35]."
     if reason.startswith("Cannot declare"):
         return "This section is given twice. Put its entries under one heading."
+    if _syntax_of(line).count("{") > _syntax_of(line).count("}") and line.endswith((",", "{")):
+        return "Write a table in { braces } on one line, and close it there."
     if len(line) <= _LONGEST_SHOWN:
         for how, mended in _mended_lines(line):
             if mended != line and _is_toml(f"x = [{mended}\n]" if is_in_list else mended):
@@ -134,13 +136,19 @@ def _mended_lines(line: str) -> Iterator[tuple[str, str]]:
         "Put = between a key and its value",
         re.sub(r"^([\w-]+)(\s*:\s*|\s*==\s*)", r"\1 = ", line),
     )
-    if "=" not in line:
+    if "=" not in line and re.match(r"[A-Za-z][\w-]*[\s:]", line):
         with_equals = re.sub(r"^([\w-]+)(\s*:\s*|\s+)", r"\1 = ", line)
         yield "Put = between a key and its value", with_equals
-        yield "Put = between a key and its value", _with_quotes(with_equals)
+        yield "Put = after a key, or # before a remark", _with_quotes(with_equals)
     yield "Put = between a key and its value", re.sub(r"([{,]\s*[\w\"]+)\s*:", r"\1 =", line)
+    yield "Leave out the zeros at the start", re.sub(r"(?<![\w.,])0+(?=\d)", "", line)
     yield from _with_signs_added(line)
     key, _, value = line.partition("=")
+    if inner := re.fullmatch(r'\s*"(.*".*)"', value):
+        yield "Put text that holds double quotes in single ones", f"{key}= '{inner[1]}'"
+    if re.fullmatch(r"\s*\d+'[ -]*[\d.]+\"", value):
+        escaped = value.strip().replace('"', '\\"')
+        yield "Put feet and inches in quotes", f'{key}= "{escaped}"'
     yield "Put a key with spaces or symbols in quotes", f'"{key.strip()}" = {value.strip()}'
     yield "Put text, or a number with its unit, in quotes", _with_quotes(line)
     yield (
@@ -160,6 +168,8 @@ def _with_signs_added(line: str) -> Iterator[tuple[str, str]]:
     yield "Open the bracket", f"[{line}"
     yield "Open the bracket", re.sub(r"=\s*", "= [", line, count=1)
     yield "Put a list in square brackets", re.sub(r"=\s*\(?(.*,.*?)\)?$", r"= [\1]", entry)
+    if numbers := re.fullmatch(r"(.*=)\s*([\d.]+(?:\s+[\d.]+)+)", entry):
+        yield "Write several values as a list", f"{numbers[1]} [{', '.join(numbers[2].split())}]"
     yield "Put commas between a list's items", re.sub(r'(?<=[\d"])(;\s*|\s+)(?=[\d"])', ", ", line)
 
 

@@ -64,6 +64,8 @@ def layers(file):
         ("gamma", "gamma", "18/19/20", "a list"),
         ("phi", "phi", "30 (28)", "a list"),
         ("phi", "phi", "30 or 32", "a list"),
+        ("H", "H", "12'-14'", "a range"),
+        ("delta_ratio", "delta_ratio", "0.67/1", "two values"),
         ("phi", "phi", "28-32", "a range"),
         ("phi", "phi", "28° – 32°", "a range"),
         ("H", "H", "4.5 to 6 m", "a range"),
@@ -111,7 +113,7 @@ def test_a_sure_decimal_point_settles_its_column():
 
 
 def test_bare_slopes_that_may_be_ratios_draw_a_warning():
-    with pytest.warns(es.InputWarning, match="column 2 'Backslope'.*ratios"):
+    with pytest.warns(es.InputWarning, match="column 2 'Backslope'.*3H:1V"):
         assert column("Backslope", "slope", "0", "3", "1.5") == [0, 3, 1.5]
 
 
