@@ -195,11 +195,14 @@ def is_laboratory(title: str) -> bool:
     """
     stem, unit = split_title(title)
     symbol = re.sub(r"[(),.']", "", normalised_name(stem))
+    words = plain_words(stem)
+    if normalised_unit(unit) in ("g", "%g", "m/s2") or re.search("load|surcharge", words):
+        return False
     measures = si_unit_of(unit)
     for kind, symbols in _LABORATORY_SYMBOLS.items():
         if symbol in symbols.split():
             return measures in ("", "1", kind)
-    return bool(_LABORATORY_WORDS.search(plain_words(stem)))
+    return bool(_LABORATORY_WORDS.search(words))
 
 
 def is_primed(text: str) -> bool:

@@ -26,7 +26,6 @@ from .titles import (
     is_laboratory,
     is_other_by_case,
     parameter_in,
-    rival_by_case,
     split_title,
     symbol_in,
 )
@@ -35,8 +34,8 @@ from .wall_questions import question_about
 
 # An empty cell, a number from 0 to 1, or a fraction such as 2/3.
 _RATIO_OR_EMPTY = re.compile(r"|0?[.,]\d+|[01]([.,]0*)?|\d/\d")
-# Laboratory symbols that also stand for a live load, a water level or an acceleration.
-_ALSO_ACTIONS = ("ll", "wl", "av", "k")
+# Laboratory symbols that also stand for a load, a water level, an acceleration or a batter.
+_ALSO_ACTIONS = ("LL", "ll", "WL", "wl", "W", "av", "a_v", "Av", "k", "K", "g", "ψ", "psi")
 _LIMITS = frozenset(("pl", "pi", "wp", "ip"))
 _USUAL = ("H", "phi", "gamma", "c", "q", "delta", "slope", "batter", "kh", "kv", "water_depth")
 # Titles of labels, and the parameters that some mean by them.
@@ -123,7 +122,7 @@ class WallRoles(RoleFinder):
         name = symbol_in(title)
         if name in self.taken:
             return name
-        if name in NEVER_LABELS and not (is_laboratory(title) or rival_by_case(title)):
+        if name in NEVER_LABELS and not is_laboratory(title):
             return name
         name = parameter_in(title).name
         if name not in self.taken:
@@ -260,7 +259,7 @@ class WallRoles(RoleFinder):
         if not is_laboratory(title):
             return False
         stem, unit = split_title(title)
-        if unit or normalised_name(stem) not in _ALSO_ACTIONS:
+        if unit or stem not in _ALSO_ACTIONS:
             return True
         others = (normalised_name(split_title(x).stem) for x in self.table.header)
         return not _LIMITS.isdisjoint(others)
