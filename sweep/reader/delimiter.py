@@ -17,7 +17,8 @@ def find_delimiter(text: str, name: str, kind: TableKind) -> str:
     for delimiter, top in tops.items():
         known, start = find_header(top, kind.knows)
         # A whole line can pass for one title, as "z displacement" does.
-        if known and _share_of_numbers(top):
+        is_split = known > 0 and delimiter != SPACES and len(top[start].cells) > 1
+        if is_split or (known and _share_of_numbers(top)):
             scores[delimiter] = (known, len(top[start].cells))
     if scores:
         return max(scores, key=lambda delimiter: scores[delimiter])

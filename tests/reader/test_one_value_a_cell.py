@@ -63,6 +63,8 @@ def layers(file):
         ("kh", "kh", "0.1/0.2", "two values"),
         ("gamma", "gamma", "18/19/20", "a list"),
         ("phi", "phi", "30 (28)", "a list"),
+        ("gamma", "gamma", "18, 20", "a list"),
+        ("q (kg/m2)", "q", "2.000,5", "thousands"),
         ("phi", "phi", "30 or 32", "a list"),
         ("H", "H", "12'-14'", "a range"),
         ("delta_ratio", "delta_ratio", "0.67/1", "two values"),
