@@ -22,13 +22,7 @@ from .roles import RoleFinder, Roles, also_in_column
 from .slips import surely_means
 from .sources import LABEL
 from .table import InputTable
-from .titles import (
-    is_laboratory,
-    is_other_by_case,
-    parameter_in,
-    split_title,
-    symbol_in,
-)
+from .titles import is_laboratory, is_other_by_case, parameter_in, split_title, symbol_in
 from .unread_columns import how_to_map
 from .wall_questions import question_about
 
@@ -253,6 +247,8 @@ class WallRoles(RoleFinder):
             if meant:
                 problem += f" As a label it has no effect. {_models_that_take(meant)}"
             self.doubtful.ask(column, problem)
+        elif is_numeric and is_laboratory(title):
+            self.doubtful.ask(column, "is this a test result, or does it act on the wall?")
 
     def _is_test_result(self, title: str) -> bool:
         """Whether this is a laboratory title. A bare LL may be a live load, unless PL is there."""

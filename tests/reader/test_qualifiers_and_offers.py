@@ -186,7 +186,8 @@ SURE = {"Surchage (kPa)": "q", "Cohesoin": "c", "Backfill c": "c", "slpoe (deg)"
 UNSURE = (
     "GWL (m)|Water level|hw|Water depth (m AOD)|Depth (m)|cu (kPa)|Undrained cohesion|c_base"
     "|Cohesion (foundation)|Foundation cohesion|Allowable surcharge|q (ton/m2)|Q (kN/m)|PGA|kmax"
-    "|Crane load|Slope (1:n)|slpoe|Toe slope|beta|Sds|Wall friction (tan)|LL|W|M|av (g)|Height|gamma_c|"
+    "|Crane load|Slope (1:n)|slpoe|Toe slope|beta|Sds|Wall friction (tan)|LL|W|M|av (g)"
+    "|Height|gamma_c|"
 )
 
 
