@@ -1,7 +1,7 @@
 """How long 100,000 walls take to read: today beside commit f43fd04, whose reader checks less.
 
 This run installs that commit from the git history. Each version runs in its own process, and the
-two take turns. The walls go through `rankine`, the cheapest model. A figure is
+two take turns. The walls go through `coulomb`, which is cheap. A figure is
 the least CPU time of several turns.
 """
 
@@ -65,10 +65,10 @@ def serve():
     logging.getLogger("earthsweep").setLevel(logging.WARNING)
 
     options = {"outputs": ["K"], "workers": 1, "progress": False}
-    es.sweep("rankine", phi=30, **options)
+    es.sweep("coulomb", phi=30, **options)
     for line in sys.stdin:
         start = time.process_time()
-        result = es.sweep("rankine", cases=line.strip(), **options)
+        result = es.sweep("coulomb", cases=line.strip(), **options)
         seconds = time.process_time() - start
         if result.sizes["case"] != WALLS:
             raise SystemExit(f"Not every wall of {line.strip()} was read.")
