@@ -5,6 +5,7 @@ It is plain text. Each table has a heading with its key and its file, and indent
 
 import contextlib
 import contextvars
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -13,6 +14,8 @@ from ..util.messages import is_silent, log_note
 # A table's part never grows past these, however many walls or boreholes it has.
 _MOST_LINES = 200
 _LONGEST_LINE = 10_000
+# The rows that are left out are all named, however long their list is.
+_ROW_NUMBERS = re.compile(r"\b(rows|columns) ([\d, -]|in steps of){1000}")
 _INDENT = "  "
 
 
@@ -116,7 +119,7 @@ def _bounded(lines: list[str]) -> list[str]:
 
 def _printable(line: str) -> str:
     """A line of bounded length, without the characters that a stored attribute cannot hold."""
-    if len(line) > _LONGEST_LINE:
+    if len(line) > _LONGEST_LINE and not _ROW_NUMBERS.search(line):
         line = f"{line[:_LONGEST_LINE]}..."
     if line.isprintable():
         return line

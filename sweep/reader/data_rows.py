@@ -13,6 +13,11 @@ _FOOTNOTE = re.compile(
     r"(notes?|nb|source|remarks?)\b|[#*†‡(\[注备说]|\d[.)] |.*[:：]|(\S+ ){3}", re.IGNORECASE
 )
 _MAY_HEAD_A_GROUP = ("a heading or a note", "a note", "a comment")
+# A heading that may stand in a column of numbers, as "Borehole 2" does under Thickness.
+_NAMES_GROUP = re.compile(
+    r"(?i)(bore ?hole|boring|bh|trial pit|tp|cpt|hole|section|profile|zone|钻孔|孔号|zk)"
+    r"( no\.?| id)?[ :：,#-]*([a-z]{0,3}[ -]?\d+[a-z]?|\b[a-z])"
+)
 _SIGNATURE = re.compile(
     r"(?i)\b(checked|prepared|approved|designed|drawn|reviewed|signed|by|date|rev)\b|[:：]|审核|校对"
 )
@@ -112,6 +117,8 @@ def _kind_of_remark(
         return ""
     if re.search(rf"(?i)(^|\b)({TOTAL_WORDS})($|\b)", first):
         return "a total"
+    if len(known) > 1 and len(filled) <= 2 and _NAMES_GROUP.fullmatch(row.text):
+        return "a heading or a note"
     is_prose = _FOOTNOTE.match(first) or column in row.spans
     fills_other_known = any(i in filled for i in known if i != column)
     if after_gap or (is_prose and not fills_other_known):

@@ -28,7 +28,8 @@ class TableKind:
     knows: TitleTest
     # Titles that may be meant as known ones. They mark the header only where none is known.
     suspects: TitleTest
-    # What the study gives, and the title block may repeat. None if the table gives no parameters.
+    # What the study gives, and the title block may repeat. A mapping has the values as they were
+    # typed. None if such a table gives no parameters.
     in_study: Collection[str] | None = None
     # Whether a column names a group of rows on its first row only.
     names_groups: TitleTest = lambda title: False

@@ -1,11 +1,14 @@
 """The lines of the account that name the rows that are left out."""
 
+import textwrap
 from collections.abc import Iterable, Sequence
 
-from .account import record
+from ..util.messages import log_note
+from .account import keep, record
 from .cells import SkippedRow, quoted
 
 _MOST_QUOTED = 20
+_LONGEST_NOTE = 500
 
 
 def record_skipped(skipped: Sequence[SkippedRow], name: str) -> None:
@@ -15,12 +18,20 @@ def record_skipped(skipped: Sequence[SkippedRow], name: str) -> None:
     rows = sorted(skipped)
     lines = [f"Note: left out of {name}:"]
     lines += [f"{x.place}, {x.kind}: {quoted(x.text, 200)}" for x in rows[:_MOST_QUOTED]]
+    record("\n  ".join(lines))
     numbers: dict[tuple[bool, str], list[int]] = {}
     for row in rows[_MOST_QUOTED:]:
         numbers.setdefault((row.is_column, row.kind), []).append(row.number)
     for (is_column, kind), group in numbers.items():
-        lines.append(f"{as_ranges(group, 'column' if is_column else 'row')}: {kind}")
-    record("\n  ".join(lines))
+        noun = "column" if is_column else "row"
+        record_rows(f"also left out of {name} ({kind}):", group, noun)
+
+
+def record_rows(text: str, numbers: Iterable[int], noun: str = "row") -> None:
+    """Record a note that ends in these numbers. Only the account has all of a long list."""
+    line = f"{text} {as_ranges(numbers, noun)}."
+    log_note(f"Note: {textwrap.shorten(line, _LONGEST_NOTE)}")
+    keep(line)
 
 
 def as_ranges(numbers: Iterable[int], noun: str = "row") -> str:

@@ -141,6 +141,8 @@ def _read_rows(path: Path, sheet: str | None, kind: TableKind) -> tuple[list[Row
         with open_workbook(content, path) as book:
             chosen = book.choose_sheet(sheet, lambda rows: _score_sheet(top_rows(rows), kind))
             keep(f"the sheet is '{chosen}'.")
+            if others := book.other_sheets(chosen):
+                keep(f"the sheets that are not read: {', '.join(map(quoted, others))}.")
             return book.rows(chosen, most), ""
     if sheet is not None:
         raise InputError(f"{path.name} is no workbook, so it has no sheet '{sheet}'.")
@@ -203,16 +205,18 @@ def _record_header(header: Header, rows: Sequence[Row], name: str, noun: str) ->
 
 
 def _score_sheet(top: Sequence[Row], kind: TableKind) -> int:
-    """How surely a sheet holds such a table, from 0 to 4."""
+    """How surely a sheet holds such a table, from 0 to 5."""
     if _has_numbers_under(top, kind.knows):
-        return 4
+        return 5
     has_known = bool(find_header(top, kind.knows).known)
     if has_known and column_of_titles(top, kind) is not None:
-        return 3
+        return 4
     if _has_numbers_under(top, kind.suspects):
-        return 2
+        return 3
     # Known titles without numbers under them may be only a list of symbols.
-    return 1 if has_known else 0
+    if has_known:
+        return 2
+    return 1 if any(sum(map(is_value, row.cells)) > 1 for row in top) else 0
 
 
 def _has_numbers_under(top: Sequence[Row], recognises: TitleTest) -> bool:
@@ -246,5 +250,11 @@ def _fill_group_names(table: InputTable, kind: TableKind) -> None:
     """Copy a name that stands only on its group's first row into the rows below."""
     for column, title in enumerate(table.header):
         if kind.names_groups(table.mapped.get(column, title)):
+            filled = []
             for above, row in itertools.pairwise(table.rows):
-                row.cells[column] = row.cells[column] or above.cells[column]
+                if above.cells[column] and not row.cells[column]:
+                    row.cells[column] = above.cells[column]
+                    filled.append(row.number)
+            if filled:
+                place = as_ranges(filled, "column" if table.file_rows else "row")
+                keep(f"in {table.name}, an empty {quoted(title)} is the one before it: {place}.")

@@ -9,7 +9,7 @@ import numpy as np
 from ..util.messages import InputError
 from .account import record
 from .cells import cell_text, first_few, is_number, quoted, short_date
-from .left_out import as_ranges
+from .left_out import record_rows
 from .table import InputTable
 
 
@@ -43,10 +43,11 @@ def keep_rows(table: InputTable, where: Mapping[str, object]) -> InputTable:
 def _record_choice(table: InputTable, kept: Collection[int]) -> None:
     """Name the rows that ``where`` leaves out."""
     noun = "column" if table.file_rows else "row"
-    text = f"Note: where keeps {len(kept):,} of the {len(table.rows):,} {noun}s of {table.name}."
+    text = f"where keeps {len(kept):,} of the {len(table.rows):,} {noun}s of {table.name}."
     if left_out := [row.number for row in table.rows if row.number not in kept]:
-        text += f" It leaves out {as_ranges(left_out, noun)}."
-    record(text)
+        record_rows(f"{text} It leaves out", left_out, noun)
+    else:
+        record(f"Note: {text}")
 
 
 def _matching_cells(cells: Collection[str], value: object) -> list[str]:

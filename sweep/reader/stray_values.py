@@ -1,13 +1,15 @@
 """Values that stand outside a table's columns, such as "Surcharge = 20 kPa" in its title block."""
 
 import itertools
+import math
 import re
 import unicodedata
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from ..inputs.number_text import to_number
 from ..schema.quantities import PARAMETERS
-from ..schema.units import is_unit, si_unit_of
+from ..schema.units import US, in_system, is_unit, si_unit_of
 from ..util.messages import InputError, warn
 from .cells import SkippedRow, quoted
 from .doubtful_columns import subject_of
@@ -41,6 +43,8 @@ class _Stray(NamedTuple):
     name: str
     # Whether it is that parameter's value beyond doubt.
     is_sure: bool
+    # As it is written, with any unit.
+    value: str = ""
 
 
 def check_stray_values(
@@ -55,6 +59,11 @@ def check_stray_values(
     for row in itertools.islice(sorted(distinct.values()), _MOST_CHECKED):
         for stray in _strays(row.text, kind):
             if stray.name in kind.in_study:
+                if stray.is_sure and _differs(stray, kind.in_study):
+                    warn(
+                        f"{name}, {row.place} says {quoted(row.text)}, but the study gives another "
+                        f"{stray.name}. The study's is used."
+                    )
                 continue
             if stray.is_sure and stray.name not in columns and row.kind not in _WARNED_ONLY:
                 is_above = row.kind == "above the header"
@@ -72,6 +81,28 @@ def check_stray_values(
         )
 
 
+def _differs(stray: _Stray, in_study: Collection[str]) -> bool:
+    """Whether the study gives plain values for this parameter, and the stray is not among them."""
+    entry = in_study.get(stray.name) if isinstance(in_study, Mapping) else None
+    entries = entry if isinstance(entry, list | tuple) else [entry]
+    if stray.name not in PARAMETERS or not all(isinstance(x, int | float | str) for x in entries):
+        return False
+    parameter = PARAMETERS[stray.name]
+    if not parameter.is_number:
+        return stray.value not in (str(x).lower() for x in entries)
+    try:
+        # The study's bare numbers may be in either system of units.
+        return not any(
+            math.isclose(
+                to_number(stray.value, quantity), to_number(str(x), quantity), rel_tol=0.01
+            )
+            for quantity in (parameter, in_system(US, parameter))
+            for x in entries
+        )
+    except InputError:
+        return False
+
+
 def _strays(text: str, kind: TableKind) -> Iterator[_Stray]:
     """Each value that the text gives, by the words before its number or after its unit."""
     text = unicodedata.normalize("NFKC", text)
@@ -80,7 +111,7 @@ def _strays(text: str, kind: TableKind) -> Iterator[_Stray]:
         if name in PARAMETERS and kind.knows(title):
             parameter = PARAMETERS[name]
             if word.lower() in parameter.words and word.lower() != parameter.default:
-                yield _Stray(name, True)
+                yield _Stray(name, True, word.lower())
 
     start = 0
     for match in _NUMBER.finditer(text):
@@ -97,7 +128,8 @@ def _strays(text: str, kind: TableKind) -> Iterator[_Stray]:
             continue
         is_zero = not match["number"].strip("0.,")
         if not (is_zero and stray.name in PARAMETERS and PARAMETERS[stray.name].default == 0):
-            yield stray
+            number = match["number"].replace(",", ".") + match["rest"]
+            yield stray._replace(value=f"{number} {unit}")
 
 
 def _named_before(before: str, unit: str, is_measured: bool, kind: TableKind) -> _Stray | None:
@@ -158,7 +190,9 @@ def _by_subject(words: str, unit: str, is_linked: bool, kind: TableKind) -> _Str
     """What a value may be whose words are no title: by what they read like, or by its unit."""
     subject = subject_of(words)
     if subject and subject.guess and (not unit or _fits(unit, subject.guess)):
-        is_sure = kind.knows(subject.guess) and (bool(unit) or subject.guess in ("kh", "kv"))
+        # A borehole table has no column for a surcharge, but its walls bear one.
+        is_taken = kind.knows(subject.guess) or subject.guess == "q"
+        is_sure = is_taken and (bool(unit) or subject.guess in ("kh", "kv"))
         # The words for a wall's geometry also describe a site.
         return _Stray(subject.guess, is_sure and subject.guess in ("q", "kh", "kv", "water_depth"))
     measures = si_unit_of(unit) if unit else ""

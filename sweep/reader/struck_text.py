@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from ..util.messages import warn
 from .account import record
 from .cells import STRUCK, Row, cell_text, first_few, is_value, quoted
+from .left_out import record_rows
 
 # Characters for private use, which stand round the struck part of a cell's text.
 STRUCK_START = "\uf8f0"
@@ -105,6 +106,10 @@ def _without_struck_rows(rows: Sequence[Row], name: str) -> list[Row]:
             kept.append(row)
     if left_out:
         record(f"Note: left out of {name}, as struck through: {first_few(left_out)}.")
+    if first_few(left_out).endswith("..."):
+        standing = {row.number for row in kept}
+        numbers = (row.number for row in rows if row.number not in standing)
+        record_rows(f"in all, struck through in {name}:", numbers)
     return kept
 
 

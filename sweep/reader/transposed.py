@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ..schema.units import is_unit
 from ..util.messages import InputError, warn
-from .cells import Row, SkippedRow, is_value, looks_like_value
+from .cells import STRUCK, Row, SkippedRow, is_value, looks_like_value
 from .header import HEADER_WITHIN, TableKind, known_columns
 from .layout import titled_header
 from .titles import split_title
@@ -110,6 +110,8 @@ def transpose(rows: Sequence[Row], titles: int, kind: TableKind, name: str) -> T
         turned = _turned(block, column)
         if column == titles:
             heads.insert(0, turned)
+        elif _is_struck(turned):
+            skipped.append(SkippedRow(column + 1, "struck through", turned.text, is_column=True))
         elif _holds_units(turned):
             heads.append(turned._replace(cells=_units_only(turned)))
         elif column < titles or (_DESCRIBES.fullmatch(turned.cells[0]) and not _is_full(turned)):
@@ -163,6 +165,12 @@ def _turned(block: Sequence[Row], column: int) -> Row:
     """A column as a row."""
     formatted = {i: x.formatted[column] for i, x in enumerate(block) if x.formatted.get(column)}
     return Row(column + 1, [row.cell(column) for row in block], formatted)
+
+
+def _is_struck(turned: Row) -> bool:
+    """Whether all of a column is struck through."""
+    filled = [i for i, cell in enumerate(turned.cells) if cell]
+    return bool(filled) and all(turned.formatted.get(i) == STRUCK for i in filled)
 
 
 def _holds_units(turned: Row) -> bool:

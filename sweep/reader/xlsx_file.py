@@ -67,17 +67,20 @@ class Workbook:
         )
 
     def choose_sheet(self, asked: str | None, score: Callable[[Iterator[Row]], int]) -> str:
-        """The sheet asked for, or the one visible sheet whose rows ``score`` best."""
+        """The sheet asked for, or the one visible sheet whose rows ``score`` best.
+
+        A score of 1 is for a sheet that has numbers, but no title that we know.
+        """
         if asked is not None:
             return match_name(f"sheet of {self._name}:", asked, self._sheets_by_title)
         scores = {title: score(_rows(sheet)) for title, sheet in self._sheets_by_title.items()}
         visible = [
             title for title in scores if self._sheets_by_title[title].sheet_state == "visible"
         ]
-        hidden = [title for title in scores if title not in visible and scores[title]]
+        hidden = [title for title in scores if title not in visible and scores[title] > 1]
         best = max((scores[title] for title in visible), default=0)
         fitting = [title for title in visible if scores[title] == best]
-        if hidden and not best:
+        if hidden and best <= 1:
             raise InputError(
                 f"{self._name} has such a table only on the hidden {_list_sheets(hidden)}. To read "
                 f'that, give sheet = "{hidden[0]}". To read another, name its titles in columns.'
@@ -88,13 +91,17 @@ class Workbook:
                 f'sheet = "{fitting[0]}".'
             )
         chosen = (fitting or [*scores])[0]
-        others = [title for title in scores if title != chosen and scores[title]]
+        others = [title for title in scores if title != chosen and scores[title] > 1]
         if others and best:
             unread = _list_sheets(others)
             if others == hidden:
                 unread = f"hidden {unread}"
             record(f"Note: in {self._name}, read '{chosen}' and not the {unread}.")
         return chosen
+
+    def other_sheets(self, chosen: str) -> list[str]:
+        """The titles of the sheets but this one."""
+        return [title for title in self._sheets_by_title if title != chosen]
 
     def rows(self, title: str, most: int) -> list[Row]:
         """Up to this many of the rows that hold anything."""

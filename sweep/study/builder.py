@@ -240,9 +240,9 @@ class StudyBuilder:
         """Read the walls and the layers. The walls may also give a name that a formula lacks."""
         definable = {name: Parameter(name, name) for name in self._undefined_names()}
         definable |= {name: self._quantity(name) for name in self._own_names}
-        in_study = [*self._given, *self._entries, *formulas_in(self._definitions)]
+        in_study = dict.fromkeys(formulas_in(self._definitions)) | self._given | self._entries
         if self._solve is not None:
-            in_study.append(self._solve.question.parameter)
+            in_study[self._solve.question.parameter] = None
         self._tables = read_tables(
             cases, strata, self._models, definable, in_study, folder, self._names_asked_for()
         )

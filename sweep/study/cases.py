@@ -64,7 +64,7 @@ def read_tables(
     strata: object,
     models: Sequence[Model],
     definable: Mapping[str, Parameter],
-    in_study: Collection[str],
+    in_study: Mapping[str, object],
     folder: Path,
     asked_for: Collection[str],
 ) -> TableInputs:
@@ -108,7 +108,7 @@ def _with_strata(
     borehole_key: str | None,
     source: object,
     models: Sequence[Model],
-    in_study: Collection[str],
+    in_study: Mapping[str, object],
     folder: Path,
     was_refused: Callable[[], bool],
 ) -> TableInputs:
@@ -125,7 +125,9 @@ def _with_strata(
         )
     # The table is read for the model that takes the most of a layer's properties.
     model = max(layered, key=lambda model: sum(x.layer == 1 for x in model.parameters.values()))
-    given = {*in_study, *walls.values}.intersection(names_taken(models)) - walls.defined.keys()
+    taken = set(names_taken(models)) - walls.defined.keys()
+    entries = {**in_study, **dict.fromkeys(walls.values)}
+    given = {name: entry for name, entry in entries.items() if name in taken}
     log_source = source_of(source, "strata")
     by_title = {str(x.attributes["long_name"]): x.data.tolist() for x in walls.label_columns}
     stated = None if borehole_key is None else stated_column(by_title, borehole_key)
