@@ -104,7 +104,7 @@ def transpose(rows: Sequence[Row], titles: int, kind: TableKind, name: str) -> T
             "own value."
         )
 
-    heads = []
+    heads: list[Row] = []
     records = []
     for column in range(max(len(row.cells) for row in block)):
         turned = _turned(block, column)

@@ -90,9 +90,9 @@ def test_a_study_without_a_header_runs_again_from_its_result():
         'model = "coulomb"\n[cases]\nfile = "samples.txt"\n'
         'columns = { 1 = "phi", 2 = "kh", 3 = "label" }\n'
     )
-    es.run(write("study.toml", study), out="first.nc").close()
+    es.run(write("study.toml", study), out="first", progress=False).close()
     Path("samples.txt").unlink()
-    with es.run("first.nc", out="second.nc") as result:
+    with es.run("first/study.toml", out="second", progress=False) as result:
         assert result.kh.values.tolist() == [0.1, 0.2]
 
 
