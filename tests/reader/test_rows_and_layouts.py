@@ -92,7 +92,7 @@ def test_a_study_without_a_header_runs_again_from_its_result():
     )
     es.run(write("study.toml", study), out="first", progress=False).close()
     Path("samples.txt").unlink()
-    with es.run("first/study.toml", out="second", progress=False) as result:
+    with es.run("first", out="second", progress=False) as result:
         assert result.kh.values.tolist() == [0.1, 0.2]
 
 
