@@ -53,6 +53,7 @@ _LEVEL_PLACES = {
     "bottom_elevation": rf"{_PLACES['bottom']}|lower|层?底[面板]?",
     "elevation": rf"({_LAYER})?|{_PLACES[RANGE]}",
 }
+_SPEED = re.compile(r".*\b[cm]?m/(s|d|day)|ft/(s|d|day)")
 _UNDRAINED = re.compile(r"undrained|shear strength|^[cs] ?u( k| d)?$|抗剪强度")
 
 
@@ -109,6 +110,7 @@ class BoreholeRoles(RoleFinder):
         by_title: Collection[str],
         has_top_level: bool,
     ) -> None:
+        """Name every column first, because one column's role depends on what the others hold."""
         super().__init__(table)
         self.system = system
         self.in_study = in_study
@@ -214,6 +216,8 @@ class BoreholeRoles(RoleFinder):
             self._ask_about_water(column)
         elif self.names[column] in (*ELEVATIONS, *DEPTH_ROLES):
             return
+        elif "c" not in given and self._may_be_uniformity(column):
+            self._check_uniformity(column)
         elif question := self._question_of_property(title, given):
             self.doubtful.ask(column, question)
 
@@ -264,9 +268,10 @@ class BoreholeRoles(RoleFinder):
     def _question_of_property(self, title: str, given: Collection[str]) -> str:
         """What to ask about a column that may be meant as a property or a load, if it is one."""
         words = plain_words(split_title(title).stem)
-        if _UNDRAINED.search(words) and not self._is_uniformity(title):
+        if _UNDRAINED.search(words):
             return "" if "c" in given else self._question_of_strength()
-        if is_laboratory(title):
+        # kh and kv are permeabilities if they are speeds.
+        if is_laboratory(title) or words == "ρ" or _SPEED.fullmatch(split_title(title).unit):
             return ""
         subject = subject_of(title)
         if subject and subject.guess in {"q", "kh"}.difference(given) and len(words) > 2:
@@ -284,11 +289,25 @@ class BoreholeRoles(RoleFinder):
             return f"this is no property of a layer. Did you mean '{meant}'?"
         return ""
 
-    def _is_uniformity(self, title: str) -> bool:
-        """Whether this is Cu, the coefficient of uniformity, beside other results of sieving."""
-        stems = {split_title(other).stem.lower() for other in self.table.header}
-        is_bare = title.replace("_", "") == "Cu" or split_title(title) == ("Cu", "-")
-        return is_bare and not stems.isdisjoint({"cc", "cz", "d10", "d30", "d50", "d60"})
+    def _may_be_uniformity(self, column: int) -> bool:
+        """Whether this is a bare Cu that is as small as a coefficient of uniformity usually is."""
+        stem, unit = split_title(self.table.header[column])
+        if stem.replace("_", "") != "Cu" or unit not in ("", "-"):
+            return False
+        is_small = (re.fullmatch(r"-?|1?\d([.,]\d+)?", cell) for cell in self.table.text(column))
+        return self._has_sieving() or all(is_small)
+
+    def _has_sieving(self) -> bool:
+        stems = {split_title(title).stem.lower() for title in self.table.header}
+        return not stems.isdisjoint({"cc", "cz", "d10", "d30", "d50", "d60"})
+
+    def _check_uniformity(self, column: int) -> None:
+        """Warn of such a Cu, unless other results of sieving stand beside it."""
+        if not self._has_sieving():
+            self.cautions[column] = (
+                "it is taken as the coefficient of uniformity, and not used. If it is an undrained "
+                'strength, map it to "c" in columns, with phi = 0. If not, map it to "label".'
+            )
 
     def _question_of_strength(self) -> str:
         """The question for an undrained strength, which is c only where phi is 0."""

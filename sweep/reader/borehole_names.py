@@ -1,6 +1,5 @@
 """Which borehole each layer belongs to, by a column of names or by headings between the rows."""
 
-import bisect
 import itertools
 import re
 from collections.abc import Collection, Mapping, Sequence
@@ -9,7 +8,8 @@ from typing import NamedTuple
 from ..util.arrays import Floats
 from ..util.messages import InputError, warn
 from .account import record
-from .cells import SkippedRow, first_few, is_number, is_value, quoted
+from .borehole_headings import is_borehole_name, names_by_headings, speaks_of_layers
+from .cells import first_few, is_number, is_value, quoted
 from .levels import says_depth, says_level
 from .table import InputTable
 from .titles import is_laboratory, plain_words, split_title
@@ -26,19 +26,6 @@ _SURE_TITLE = re.compile(
 # Titles of columns that may tell logs apart, and as well the layers or the tests of one log.
 _PLACE_TITLE = re.compile(rf"(location|site|profile|section|case|wall){_ID}")
 _TEST_TITLE = re.compile(rf"(log|cpt){_ID}")
-# Words for a layer, a soil or a test, in a title or in a cell.
-_OF_A_LAYER = re.compile(
-    r"layer|strat|soil|descri|material|geol|litho|formation|\bunit\b|uscs|class|type|colou?r|legend"
-    r"|consisten|densit|sample|test|drain|remark|note|comment|sand|clay|silt|gravel|fill|peat|rock"
-    r"|ground|deposit|alluvi|\btill\b|层|土|岩|砂|备注"
-)
-_HOLE = r"bore ?hole|boring|hole|sounding|(?:trial|test) pit|钻孔|孔号"
-_HOLE_CODE = r"(?:bh|b|sb|dh|tp|cptu?|zk)[-_ .]?\d+[\w/-]*"
-# "Borehole 1", "Log of boring B-2 (north)" or "BH3: by the gate". No sentence about a borehole.
-_HEADING = re.compile(
-    rf"(?i)\W*(?P<name>(?:log of )?(?:{_HOLE})(?: log)?\W*(?:(?:no|nr|id|number|name|ref)\b\W*)?"
-    rf"(?P<code>{_HOLE_CODE}|[a-z]*-?\d[\w/-]*|\b[a-z]\b)|(?P<bare>{_HOLE_CODE}))\s*($|[,;:(–—-].*)"
-)
 
 
 class Naming(NamedTuple):
@@ -110,7 +97,10 @@ def find_boreholes(
 
 def _names_in(table: InputTable, column: int) -> list[str]:
     """A column's cells, with a name that stands only on its group's first row repeated."""
-    return list(itertools.accumulate(table.labels(column), lambda above, cell: cell or above))
+    names = table.labels(column)
+    for index in range(1, len(names)):
+        names[index] = names[index] or names[index - 1]
+    return names
 
 
 def _groups(names: Sequence[str]) -> list[list[int]]:
@@ -205,11 +195,12 @@ def _check_not_layers(table: InputTable, column: int, groups: Sequence[Sequence[
     names = set(_names_in(table, column))
     is_each_layer = len(groups) == len(table.rows)
     is_test = bool(_TEST_TITLE.fullmatch(plain_words(table.header[column])))
-    are_soils = all(_OF_A_LAYER.search(plain_words(name)) for name in names)
+    are_soils = all(speaks_of_layers(name) for name in names)
     question = f"does this name boreholes, or the layers or tests of one? {_answers(table, column)}"
     if is_each_layer and (is_test or are_soils):
         raise table.error_at(column, question)
-    if is_each_layer or are_soils:
+    is_of_walls = plain_words(table.header[column]).startswith(("wall", "case"))
+    if are_soils or (is_each_layer and not is_of_walls):
         warn(f"{table.error_at(column, question)} It is read as {len(groups)} boreholes.")
 
 
@@ -241,7 +232,7 @@ def _is_one_name_of_walls(
     """Whether a column holds one code, which the walls have under the same title."""
     title = table.header[column]
     name, *others = set(_names_in(table, column))
-    if others or _OF_A_LAYER.search(plain_words(title)) or split_title(title).unit:
+    if others or speaks_of_layers(title) or split_title(title).unit:
         return False
     return _is_code(name) and name in walls.get(title, ())
 
@@ -266,8 +257,8 @@ def _check_not_stacked(
             "the count starts again, as if the table held several boreholes. Add a column "
             'Borehole that names them. If it is one log, map this one to "label" in columns.',
         )
-    are_holes = all(re.fullmatch(_HOLE_CODE, x, re.I) or _HEADING.fullmatch(x) for x in names)
-    is_of_layers = any(_OF_A_LAYER.search(plain_words(text)) for text in (title, *names))
+    are_holes = all(map(is_borehole_name, names))
+    is_of_layers = any(speaks_of_layers(text) for text in (title, *names))
     if is_of_layers and not (are_holes and len(names) < len(cells)):
         return
     is_in_runs = len(names) == len(list(itertools.groupby(cells))) < len(cells)
@@ -295,60 +286,11 @@ def _counts_again(title: str, cells: Sequence[str], logs: Sequence[Sequence[int]
 
 
 def _with_headings(table: InputTable, whole: Boreholes, has_tops: bool) -> Boreholes:
-    """The boreholes that headings such as "Borehole 2" name, or else the ``whole`` table."""
-    numbers = [row.number for row in table.rows]
-    # By the index of the first row under it.
-    named: dict[int, re.Match[str]] = {}
-    others: dict[int, SkippedRow] = {}
-    for row in sorted(table.skipped):
-        start = bisect.bisect(numbers, row.number)
-        if not row.is_heading or start == len(numbers):
-            continue
-        if heading := _HEADING.fullmatch(row.text):
-            named[start] = heading
-        else:
-            others[start] = row
-    if not named.keys() - {0} and not has_tops:
-        _check_other_headings(table, others)
-    if not named or (whole.namings and len(named) == 1 and 0 in named):
-        return whole
-    if 0 not in named:
-        raise InputError(
-            f"{table.name}: {quoted(next(iter(named.values()))[0])} heads a borehole, but the "
-            f"layers above it, from row {numbers[0]}, have no such heading. Give them one."
-        )
-
-    in_force = list(itertools.accumulate(map(named.get, range(len(numbers))), _latest))
-    names = [_name_in(heading) for heading in in_force if heading]
+    """The boreholes that headings name, or else the ``whole`` table."""
+    names = names_by_headings(table, has_tops)
     naming = Naming("Borehole", list(dict.fromkeys(names)), is_sure=True)
+    if not names or (whole.namings and len(naming.names) == 1):
+        return whole
     listed = first_few(map(quoted, naming.names))
     record(f"Note: in {table.name}, headings name the boreholes: {listed}.")
     return Boreholes(_groups(names), [naming], [])
-
-
-def _latest(above: re.Match[str] | None, here: re.Match[str] | None) -> re.Match[str] | None:
-    return here or above
-
-
-def _name_in(heading: re.Match[str]) -> str:
-    """The borehole's name in a heading: BH-2 in "Borehole BH-2", and all of "Borehole 2"."""
-    code = heading["code"] or heading["bare"]
-    return heading["name"] if code.isdecimal() or len(code) == 1 else code
-
-
-def _check_other_headings(table: InputTable, headings: Mapping[int, SkippedRow]) -> None:
-    """Refuse, or warn of, headings in any words that may each start a borehole."""
-    texts = [row.text for row in headings.values()]
-    if 0 not in headings or len(headings) < 2:
-        return
-    if any(_OF_A_LAYER.search(plain_words(text)) for text in texts):
-        return
-    question = (
-        f"{table.name}: do the headings {first_few(map(quoted, texts))} start several boreholes? "
-        'If so, name them in a column Borehole, or in headings such as "Borehole 1". If not, take '
-        "the headings out."
-    )
-    shapes = {re.sub(r"\d+|\b[A-Z]$", "0", text) for text in texts}
-    if len(shapes) == 1 and len(headings) < len(table.rows):
-        raise InputError(question)
-    warn(f"{question} The rows are read as the layers of one log.")

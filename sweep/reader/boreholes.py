@@ -15,6 +15,7 @@ from ..util.messages import InputError, warn
 from ..util.text import count_of
 from .account import record
 from .borehole_columns import DEPTH_ROLES, ELEVATIONS, RANGE, BoreholeRoles, borehole_table_kind
+from .borehole_headings import with_headings_apart
 from .borehole_names import Naming, find_boreholes
 from .cells import quoted
 from .column_units import describe_reading
@@ -79,6 +80,8 @@ def read_strata(
         released=borehole_table_kind(STRATA_PROPERTIES, in_study, source.borehole),
         full=borehole_table_kind(properties, in_study, source.borehole),
     )
+    if table.file:
+        table = with_headings_apart(table)
     by_title = properties if reads_newer else STRATA_PROPERTIES
     finder = BoreholeRoles(
         table, model.system, in_study, properties, by_title, has_top_level=top_level is not None
@@ -145,7 +148,7 @@ def _read_columns(
         numbers["top"] = by_column[ranges]
         numbers["bottom"] = read_numbers(seconds, roles.contents)[ranges]
 
-    ends = {role: positions[role] for role in ("top", "bottom") if role in positions}
+    ends = {role: column for role, column in positions.items() if role in ELEVATIONS.values()}
     unit = unit_in(finder.system, "m")
     if top_level is None:
         _warn_of_levels_as_depths(table, positions)

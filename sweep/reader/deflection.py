@@ -126,11 +126,16 @@ def _check_letters(finder: DeflectionRoles, places: Floats, movements: Floats) -
     if places.max() <= 0:
         return
     # Most walls move least at the toe, and most tables start at the top.
-    grows = abs(movements[places.argmax()]) > abs(movements[places.argmin()])
+    at_most = abs(movements[places.argmax()])
+    at_least = abs(movements[places.argmin()])
+    grows = at_most > at_least
     falls = places[0] > places[-1]
+    is_upward = grows and falls
+    if letter in LETTERS:
+        is_upward = grows or places.min() < 0 or (falls and 2 * at_most >= at_least)
     problem = "this may run upward, as a height or an elevation does."
     advice = finder.how_to_map([depth_column])
-    if (grows and falls) or (letter in LETTERS and (grows or places.min() < 0)):
+    if is_upward:
         raise table.error_at(depth_column, f"{problem} {advice}")
     if grows:
         warn(f"{table.error_at(depth_column, problem)} It is read as the depth. {advice}")

@@ -33,9 +33,11 @@ _HARMLESS = re.compile(
 # With one of these, a depth or a movement is not that of the wall's profile.
 _NOT_THE_PROFILE = re.compile(
     r"\b(allow\w*|permi\w*|admissible|acceptable|toler\w*|trigger|limit\w*|threshold|alert|alarm"
-    r"|action|warning|amber|red|green|criteri\w*|vertical|settlement|heave|excavation|dig|water"
-    r"|groundwater|ratio)\b|允许|容许|[报预]警|警戒|控制值|限值|竖向|沉降|开挖|水位"
+    r"|action|warning|amber|red|green|criteri\w*|vertical|settlement|heave"
+    r"|ratio)\b|允许|容许|[报预]警|警戒|控制值|限值|竖向|沉降"
 )
+# With one of these, a depth is not that of a reading.
+_OTHER_DEPTH = re.compile(r"excavat|\bdig\b|water|开挖|水位")
 _INCREMENTAL = re.compile(r"\binc(r|rement\w*)?\b|增量|分段|相对位移")
 _CUMULATIVE = re.compile(r"\bcum\w*|\btotal\b|累[计积]")
 # These are changes over time, or the casing's own shape.
@@ -65,7 +67,7 @@ def _measure_in(title: str) -> str:
     if is_depth == is_movement:
         return ""
     if is_depth:
-        return "depth"
+        return "" if _OTHER_DEPTH.search(stem) else "depth"
     if _OTHER.search(stem) and not _CUMULATIVE.search(stem):
         return "other"
     return "incremental" if _INCREMENTAL.search(stem) else "movement"

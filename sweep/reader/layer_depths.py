@@ -14,7 +14,7 @@ from .borehole_columns import ELEVATIONS, RANGE, meaning_in_log
 from .cells import quoted
 from .column_units import ColumnContent
 from .layer_ranges import holds_ranges, split_ranges
-from .levels import DEPTH_TOLERANCE, length_named, says_elevation
+from .levels import DEPTH_TOLERANCE, length_named, says_depth, says_elevation
 from .numbers import read_numbers
 from .table import InputTable
 
@@ -53,7 +53,7 @@ class Witness(NamedTuple):
     column: int
     # Numbers that grow downward.
     depths: Floats
-    # False for a title such as "Level", which may count the layers.
+    # False for a title such as "Level", which may count the layers, or z, which may run upward.
     is_sure: bool
 
 
@@ -74,9 +74,10 @@ def witnesses_among(table: InputTable, columns: Sequence[int], system: str) -> I
             continue
         if np.isfinite(numbers).sum() > 1:
             depths = abs(numbers) if name == RANGE else -numbers
-            yield Witness(
-                column, depths, name != "elevation" or bool(unit) or says_elevation(title)
-            )
+            is_sure = says_depth(title) or says_elevation(title)
+            if name in ELEVATIONS and (unit or name != "elevation"):
+                is_sure = True
+            yield Witness(column, depths, is_sure)
 
 
 def read_log(columns: LogColumns, name: str, rows: list[int], witnesses: Sequence[Witness]) -> Log:

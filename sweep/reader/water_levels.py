@@ -52,6 +52,7 @@ class WallRolesWithLevels(WallRoles):
         in_study: Collection[str],
         source: Source,
     ) -> None:
+        """Find the columns of water levels and of the walls' tops, before any role is given."""
         super().__init__(table, models, taken, defined, in_study)
         self._has_key = source.top_level is not None
         titled = []

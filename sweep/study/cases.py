@@ -16,7 +16,7 @@ from ..reader.account import record
 from ..reader.borehole_names import Naming
 from ..reader.boreholes import read_strata
 from ..reader.newer_columns import NewerColumns
-from ..reader.sources import source_of
+from ..reader.sources import Source, source_of
 from ..reader.walls import case_coordinate, label_name, read_cases
 from ..schema.labels import Label
 from ..schema.quantities import PARAMETERS, Parameter
@@ -75,6 +75,7 @@ def read_tables(
     """
 
     def read(was_refused: Callable[[], bool]) -> TableInputs:
+        """The walls, joined to their layers."""
         tables = TableInputs()
         if cases is not None:
             newer = NewerColumns(newer_parameters(models), was_refused)
@@ -84,6 +85,8 @@ def read_tables(
             values = {name: Values(("case",), column) for name, column in columns.items()}
             tables = TableInputs(values, labels, defined)
         key = None if cases is None else source_of(cases, "cases").borehole
+        if cases is not None and strata is not None:
+            _warn_of_two_tops(source_of(cases, "cases"), source_of(strata, "strata"))
         if strata is not None:
             tables = _with_strata(tables, key, strata, models, in_study, folder, was_refused)
         elif key is not None:
@@ -101,6 +104,17 @@ def read_tables(
         return lacked_a_parameter(models, [*in_study, *as_released.values])
 
     return read(was_refused)
+
+
+def _warn_of_two_tops(cases: Source, strata: Source) -> None:
+    """Warn if the walls and the log each have a ``top_level``, and not the same."""
+    if cases.top_level is None or strata.top_level is None:
+        return
+    if str(cases.top_level).removesuffix(".0") != str(strata.top_level).removesuffix(".0"):
+        warn(
+            f"top_level is {cases.top_level} in cases and {strata.top_level} in strata. The first "
+            "places only the water, and the layers of every wall start at the second."
+        )
 
 
 def _with_strata(

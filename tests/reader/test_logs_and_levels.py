@@ -87,6 +87,9 @@ class TestSplitting:
             f"Soil,thickness,{SOIL}\nBH-1\nSand,2,30,18\nSand,7,32,18\nBH-2\nClay,9,24,18\n",
             f"Boring B-1\nSoil,thickness,{SOIL}\nSand,2,30,18\nSand,7,32,18\n\nBoring B-2 (east)\n"
             f"Soil,thickness,{SOIL}\nClay,9,24,18\n",
+            f"thickness,{SOIL}\nBorehole 1\n2,30,18\n7,32,18\nBorehole 2\n9,24,18\n",
+            f"Soil,thickness,{SOIL}\nBorehole,N1\nSand,9,30,18\nBorehole,N2\nClay,9,24,18\n",
+            f"Soil,thickness,{SOIL}\nBH1 east end\nSand,9,30,18\nBH2 west end\nClay,9,24,18\n",
             f"Site,BH,thickness,{SOIL}\nQuay,A,2,30,18\nQuay,A,7,32,18\nQuay,B,9,24,18\n",
             f"Wall,BH,top,{SOIL}\nW1,A,0,30,18\nW1,A,2,32,18\nW2,A,0,24,18\n",
         ],
@@ -164,6 +167,10 @@ class TestPlaces:
     def test_a_log_that_is_upside_down(self, titles, lower, upper):
         assert read(f"{titles},thickness,{SOIL}\n{lower},5,34,19\n{upper},3,30,18\n") == LAYERS
 
+    def test_a_z_that_falls_may_be_an_elevation_and_turns_nothing_over(self):
+        with pytest.warns(es.InputWarning, match="lies above the one before"):
+            assert read(two_layers("z (m),thickness", "10,3", "7,9")) == LAYERS
+
     def test_an_order_that_the_thicknesses_do_not_explain(self):
         with pytest.raises(es.InputError, match=r"row 3.*lies above the one before"):
             read(two_layers("Top elevation,thickness", "5,3", "20,6"))
@@ -203,7 +210,7 @@ class TestPlaces:
 
 
 class TestTitlesOfLogs:
-    @pytest.mark.parametrize("title", ["e0", "G0", "kx", "Cc", "Cv", "Cr", "qu", "nu", "wL"])
+    @pytest.mark.parametrize("title", ["e0", "G0", "kx", "Cc", "Cv", "Cr", "qu", "nu", "kh (m/s)"])
     def test_laboratory_columns(self, title):
         assert read(two_layers(f"thickness,{title}", "3,0.9", "9,0.7")) == LAYERS
 
@@ -251,7 +258,9 @@ class TestSurveys:
         assert "depth" not in offered
         assert "movement" not in offered
 
-    @pytest.mark.parametrize("titles", ["y (m),Movement (mm)", "Depth,FE deflection (mm)"])
+    @pytest.mark.parametrize(
+        "titles", ["y (m),Movement (mm)", "Depth,Deflection towards excavation (mm)"]
+    )
     def test_an_unlisted_title_that_fits_is_read_with_a_warning(self, titles):
         with pytest.warns(es.InputWarning, match="no title that we know"):
             assert profile(f"{titles}\n0,30\n3,12\n6,0\n") == PROFILE
