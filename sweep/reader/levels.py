@@ -4,13 +4,14 @@ import re
 
 import numpy as np
 
+from ..inputs.unit_objects import without_pint
 from ..inputs.values import as_array
 from ..schema.quantities import Parameter
 from ..schema.units import conversion_factor, unit_in
 from ..util.arrays import Floats
 from ..util.messages import InputError, warn
 from .account import record
-from .cells import quoted
+from .cells import is_number, quoted
 from .sources import Source
 from .table import InputTable
 from .titles import plain_words, split_title
@@ -105,8 +106,10 @@ def top_level_of(source: Source, study_key: str, system: str) -> float | None:
     if source.top_level is None:
         return None
     quantity = length_named(f"top_level in {study_key}", system)
-    given = source.top_level
-    if isinstance(given, str) and (parts := re.fullmatch(r"([^A-Za-z]+)(.+)", given)):
+    given = without_pint(quantity, source.top_level)
+    if isinstance(given, str) and is_number(given) and "," not in given:
+        given = float(given)
+    elif isinstance(given, str) and (parts := re.fullmatch(r"([^A-Za-z]+)(.+)", given)):
         given = f"{parts[1]}{without_reference(parts[2])}"
     is_single = not isinstance(given, bool | list | tuple | dict)
     level = as_array(quantity, given) if is_single else np.array(np.nan)

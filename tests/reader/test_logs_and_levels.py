@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import pint
 import pytest
 from helpers import write
 
@@ -19,7 +20,7 @@ def read(log=None, walls=None, **options):
     """The values that the tables give, as lists and numbers."""
     strata = None if log is None else {"file": write("log.csv", log), **options}
     cases = {"file": write("walls.csv", walls)} if isinstance(walls, str) else walls
-    tables = read_tables(cases, strata, [MODELS["layered"]], {}, ["H"], Path(), [])
+    tables = read_tables(cases, strata, [MODELS["layered"]], {}, {"H": 8}, Path(), [])
     return {name: values.data.tolist() for name, values in tables.values.items()}
 
 
@@ -195,6 +196,11 @@ class TestPlaces:
     def test_refusals(self, options, message):
         with pytest.raises(es.InputError, match=message):
             read(two_layers("Top level,Base level", "50,47", "47,38"), **options)
+
+    @pytest.mark.audit
+    def test_top_level_as_a_quantity(self):
+        top_level = pint.UnitRegistry().Quantity(5000, "cm")
+        assert read(two_layers("Base level", 47, 38), top_level=top_level) == LAYERS
 
     def test_top_level_without_effect(self):
         with pytest.warns(es.InputWarning, match="top_level in strata has no effect"):
