@@ -28,19 +28,19 @@ FOREIGN = ("Spanish", "German")
 # By role: its SI unit, and in each language its titles, separated by bars.
 TITLES = {
     "H": ("m", "H", "Height|Wall height|Retained height", "墙高", "Altura", "Wandhöhe"),
-    "phi": ("deg", "phi|φ|φ'|phi'", "Friction angle", "内摩擦角", "Rozamiento|φ", "Reibungswinkel|φ"),
+    "phi": ("deg", "phi|φ|φ'|phi'", "Friction angle", "内摩擦角", "Rozamiento|φ", "Reibung|φ"),
     "gamma": ("kN/m3", "gamma|γ", "Unit weight|Bulk unit weight", "重度", "Peso específico|γ", "γ"),
     "gamma_sub": ("kN/m3", "gamma_sub|γ'", "Submerged unit weight", "浮重度", "γ'", "Wichte γ'"),
     "c": ("kPa", "c|c'", "Cohesion", "黏聚力", "Cohesión", "Kohäsion"),
     "q": ("kPa", "q", "Surcharge|Live load", "超载", "Sobrecarga", "Auflast"),
     "slope": ("deg", "slope", "Backslope|Backfill slope", "坡角", "Talud", "Geländeneigung"),
     "kh": ("", "kh|k_h", "Horizontal seismic coefficient", "水平地震系数", "kh", "kh"),
-    "water_depth": ("m", "water_depth", "Depth to water", "地下水埋深", "Prof. del agua", "GW-Tiefe"),
+    "water_depth": ("m", "water_depth", "Depth to water", "地下水埋深", "Prof. agua", "GW-Tiefe"),
     "thickness": ("m", "thickness", "Thickness|Layer thickness", "厚度", "Espesor", "Mächtigkeit"),
     "top": ("m", "top", "Top|Depth from", "层顶深度", "Desde", "Von"),
     "bottom": ("m", "bottom", "Base|Depth to", "层底深度", "Hasta", "Bis"),
     "depth": ("m", "depth|z", "Depth", "深度", "Profundidad", "Tiefe"),
-    "movement": ("m", "movement", "Deflection|Cumulative displacement", "累计位移", "Despl.", "Weg"),
+    "movement": ("m", "movement", "Deflection|Cum. displacement", "累计位移", "Despl.", "Weg"),
 }  # fmt: skip
 RANGES = {
     "H": (3, 9),

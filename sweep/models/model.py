@@ -13,7 +13,7 @@ from ..util.arrays import Array, Arrays, Floats
 from .geometry.mechanisms import Case, Mechanism
 from .geometry.site import Site
 from .shared.conditions import Matters
-from .shared.submerged import with_total_weights
+from .shared.submerged import WITHOUT_GAMMA, is_submerged_weight, with_total_weights
 
 # Inputs that broadcast, the outputs wanted, and arrays that may be written to directly.
 Compute = Callable[[Arrays, Collection[str], Arrays], Arrays]
@@ -111,7 +111,10 @@ class Model:
         settled.update(x.instead_of for name, x in self.parameters.items() if name in given)
         for names in self.needs.values():
             settled.update(names)
-        optional = [parameter for parameter in self.parameters.values() if parameter.if_absent]
+        declared = dict(self.parameters)
+        if any(is_submerged_weight(name) and name in declared for name in given):
+            declared["gamma"] = replace(declared["gamma"], if_absent=WITHOUT_GAMMA)
+        optional = [parameter for parameter in declared.values() if parameter.if_absent]
         used = for_listing(parameter for parameter in optional if parameter.name in settled)
         return [parameter for parameter in for_listing(optional) if parameter not in used]
 

@@ -49,6 +49,7 @@ def test_soil_under_water_needs_no_gamma_and_k_refers_to_its_saturated_weight(mo
     assert result.total_horizontal == pytest.approx(32 * (10 / 3 + 9.81))
     assert result.K == pytest.approx(10 / 3 / 19.81)
     assert "refers to the saturated weight" in capsys.readouterr().err
+    assert "K refers to its saturated weight" in result.not_given
 
 
 def test_only_the_layers_above_the_water_need_gamma():

@@ -62,8 +62,8 @@ def test_an_extension_tells_of_the_longer_table():
 def test_it_is_no_part_of_the_identity():
     write("plain.csv", "H,phi\n3,30\n")
     write("titled.csv", "Ramp A\nH (m),Friction angle\n3,30\n")
-    plain = crossed_study("mononobe_okabe", {}, cases="plain.csv")
-    titled = crossed_study("mononobe_okabe", {}, cases="titled.csv")
+    plain = crossed_study("mononobe_okabe", {"gamma": 18}, cases="plain.csv")
+    titled = crossed_study("mononobe_okabe", {"gamma": 18}, cases="titled.csv")
     assert plain.account != titled.account
     assert plain.identity() == titled.identity()
 
@@ -78,11 +78,11 @@ def test_it_names_the_sheet():
     book.active.append(["H", "phi"])
     book.active.append([3, 30])
     book.save("walls.xlsx")
-    assert "the sheet is 'East'" in account_of("mononobe_okabe", {}, cases="walls.xlsx")
+    assert "the sheet is 'East'" in account_of("mononobe_okabe", {"gamma": 18}, cases="walls.xlsx")
 
 
 def test_columns_from_python_are_accounted_for():
-    account = account_of("mononobe_okabe", {}, cases={"H": [3], "phi": [30]})
+    account = account_of("mononobe_okabe", {"gamma": 18}, cases={"H": [3], "phi": [30]})
     assert "'H' as H in m" in account
 
 
@@ -109,7 +109,9 @@ def test_a_later_run_says_what_it_changed_in_a_log(tmp_path):
 def test_threads_keep_their_accounts_apart():
     names = [write(f"walls{number}.csv", "H,phi\n3,30\n").name for number in range(12)]
     with ThreadPoolExecutor(4) as pool:
-        accounts = list(pool.map(lambda x: account_of("mononobe_okabe", {}, cases=x), names))
+        accounts = list(
+            pool.map(lambda x: account_of("mononobe_okabe", {"gamma": 18}, cases=x), names)
+        )
     for name, account in zip(names, accounts, strict=True):
         assert [other for other in names if other in account] == [name]
 

@@ -13,6 +13,8 @@ from .extents import Extents, Truth
 from .layer_conditions import Layer, layers_of
 from .layers import layer_count
 
+# What leaving out gamma means, in a study that has a submerged weight.
+WITHOUT_GAMMA = "where a layer has none, it lies under water, and K refers to its saturated weight"
 # The ending of a name for the whole wall, and for each layer.
 _ENDINGS = ("", *(f"_{number}" for number in range(1, MOST_STRATA + 1)))
 _SUBMERGED = frozenset(f"gamma_sub{ending}" for ending in _ENDINGS)
