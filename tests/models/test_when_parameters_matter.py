@@ -62,6 +62,7 @@ VALUES = {
     "wall_factor": (1, 2),
     "water_depth": (1, 3.5, 8, 9),
     "gamma_sat": (20, 21),
+    "gamma_sub": (10.5, 11.5),
     "gamma_water": (9.81, 10),
     "ru": (0, 0.2),
     "OCR": (1, 2),
@@ -140,7 +141,7 @@ def is_governed_by_the_block(wall):
 MAY_NOT_ACT = {
     # The water may or may not meet a plane or a crack.
     "trial_wedge": dict.fromkeys(
-        ("water_depth", "gamma_sat", "gamma_water", "pore_water", "ru"),
+        ("water_depth", "gamma_sat", "gamma_sub", "gamma_water", "pore_water", "ru"),
         has_deep_water_under_a_slope,
     ),
     "layered": {

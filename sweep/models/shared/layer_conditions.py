@@ -56,7 +56,8 @@ class Layer:
         # A layer that starts at the table but for rounding does start there.
         starts_dry = top < self.inputs.greatest("water_depth") * (1 - 1e-9)
         rises = (top == 0) & self.inputs.is_positive("slope")
-        return starts_dry | rises | self.inputs.is_left_out("water_depth")
+        is_above: Truth = starts_dry | rises | self.inputs.is_left_out("water_depth")
+        return is_above
 
     def exists(self) -> Truth:
         """Whether no layer above it is the last."""
