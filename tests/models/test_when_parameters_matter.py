@@ -219,6 +219,9 @@ def names_to_give(model, random):
             names.discard(random.choice([name, parameter.instead_of]))
     if "thickness_1" in parameters:
         names |= {"phi", "gamma", "thickness_1", "thickness_2"}
+        # OCR acts only where neither the layer nor the wall has a K0.
+        if random.random() < 0.4:
+            names -= {"K0", "K0_1", "K0_2", "K0_3"}
     if "displacement" in names:
         names |= {"displacement_active", "displacement_passive"}
     if "increment_height_ratio" in names:
