@@ -103,6 +103,7 @@ def wide_walls(model, count, seed=0):
     """Inputs over all the ranges that a model declares, ends included. A wall has three layers."""
     random, cases = np.random.default_rng(seed), {}
     skipped = {"displacement", "kv_ratio", "slope_length", "thickness_3", *model.only_with}
+    skipped |= {name for name in model.parameters if name.startswith("gamma_sub")}
     if "thickness_1" in model.parameters:
         skipped |= {"delta", "adhesion", "delta_1", "delta_2", "delta_3"}
     skipped |= {

@@ -213,7 +213,8 @@ def parameters_of(model):
 def names_to_give(model, random):
     """All that has a default or is needed, some of the rest, and one of each pair of rivals."""
     parameters = parameters_of(model)
-    names = {name for name, x in parameters.items() if not x.if_absent or random.random() < 0.6}
+    optional = {name for name, x in parameters.items() if x.if_absent or x.layer}
+    names = {name for name in parameters if name not in optional or random.random() < 0.6}
     for name, parameter in parameters.items():
         if parameter.instead_of:
             names.discard(random.choice([name, parameter.instead_of]))
