@@ -34,6 +34,9 @@ class Table:
     headings: dict = field(default_factory=dict)
     # A column that a last row named Total may sum.
     summed: Column | None = None
+    # Text for the title block, and for a row above the titles: a heading for each column.
+    statement: str = ""
+    groups: list = field(default_factory=list)
     may_transpose: bool = False
     needs_workbook: bool = False
 
@@ -48,9 +51,10 @@ class Written(NamedTuple):
 def write_table(table, stem, rng):
     """Write a file in a random layout. Returns what a study says of it, and the layout."""
     forms = ["workbook"] if table.needs_workbook else [*TEXT_FORMS, "commas", *["workbook"] * 2]
-    form = rng.choice(forms)
+    has_title_block = bool(table.statement or table.groups)
+    form = rng.choice([x for x in forms if x != "spaces" or not has_title_block])
     shapes = ["rows"] * 8
-    if not table.headings and not table.needs_workbook:
+    if not (table.headings or table.needs_workbook or has_title_block):
         if all(column.role for column in table.columns):
             shapes.append("no header")
         if table.may_transpose:
@@ -125,7 +129,7 @@ def _title(column, unit_place):
 
 def _with_decoy_rows(rows, table, rng):
     """The rows among a title block, an empty row, a total and a footnote, or some of those."""
-    rows = list(rows)
+    rows = [table.groups, *rows] if table.groups else list(rows)
     if rng.random() < 0.15 and not table.needs_workbook:
         rows.insert(len(rows) - 1, [])
     first = table.columns[0]
@@ -134,6 +138,8 @@ def _with_decoy_rows(rows, table, rng):
         rows.append(["Total", *(total if x is table.summed else "" for x in table.columns[1:])])
     if rng.random() < 0.2:
         rows += [[], rng.choice(FOOTNOTES)]
+    if table.statement:
+        rows = [[table.statement], [], *rows]
     if rng.random() < 0.3:
         rows = [*rng.sample(TITLE_BLOCKS, rng.randint(1, 2)), [], *rows]
     return rows
@@ -148,6 +154,8 @@ def _write_text(name, rows, separator, rng):
         if value is None:
             return "-" if separator == " " else ""
         if isinstance(value, str):
+            if "-" in value:
+                value = value.replace(".", mark)
             return value.replace(" ", "_") if separator == " " else value
         return f"{form.format(value).replace('.', mark)} {unit}".strip()
 

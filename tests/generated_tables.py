@@ -177,6 +177,37 @@ def schedule(seed):
     names = [rng.choice(WALL_NAMES[:2] * 3 + WALL_NAMES).format(i + 1) for i in range(count)]
     if author.trap("nameless wall", 0.05):
         names[-1] = None
+    _spoil_columns(author, columns)
+    is_merged = author.trap("merged soil", 0.05)
+    if is_merged:
+        columns["phi"].cells[1] = None
+        columns["phi"].merges = True
+        case.truth["phi"][1] = case.truth["phi"][0]
+
+    others = [*columns.values(), *author.decoys(WALL_DECOYS, count)]
+    rng.shuffle(others)
+    table = Table([Column("Wall", names), *others], may_transpose=True, needs_workbook=is_merged)
+    if all(isinstance(cell, float) for cell in columns["H"].cells):
+        table.summed = columns["H"]
+    if "q" not in columns and author.trap("surcharge in the title block", 0.06):
+        table.statement = rng.choice(["Surcharge = 20 kPa", "q: 20 kPa", "Live load 20 kN/m2"])
+        case.truth["q"] = 20
+        case.excuses.append(table.statement)
+    if "c" not in columns and author.trap("the foundation's heading", 0.1):
+        table.groups = ["", "Backfill", *[""] * (len(others) - 1), "Foundation soil"]
+        table.columns.append(Column(rng.choice(["Cohesion", "c'"]), [25.0] * count, "kPa", None))
+    return author.finish("cases", table)
+
+
+def _spoil_columns(author, columns):
+    """Perhaps leave a column of a schedule open to a second reading."""
+    rng, case = author.rng, author.case
+    if "q" in columns and author.trap("point for thousands", 0.08):
+        columns["q"].title += " (kg/m2)"
+        columns["q"].unit = ""
+        columns["q"].role = "q (kg/m2)"
+        columns["q"].cells = [rng.choice(["1.000", "1.500", "2.000"]) for _ in case.truth["q"]]
+        case.truth["q"] = 9.80665 * np.array(columns["q"].cells, float)
     if author.trap("two values", 0.06):
         author.two_values(columns[rng.choice(["H", "gamma", "phi"])])
     if "water_depth" in columns and author.trap("water level", 0.2):
@@ -189,19 +220,7 @@ def schedule(seed):
     if author.units is IMPERIAL and author.trap("height without its feet", 0.1):
         columns["H"].unit = ""
         columns["H"].role = "H (ft)"
-        case.excuses.append("looks like ft")
-    is_merged = author.trap("merged soil", 0.05)
-    if is_merged:
-        columns["phi"].cells[1] = None
-        columns["phi"].merges = True
-        case.truth["phi"][1] = case.truth["phi"][0]
-
-    others = [*columns.values(), *author.decoys(WALL_DECOYS, count)]
-    rng.shuffle(others)
-    table = Table([Column("Wall", names), *others], may_transpose=True, needs_workbook=is_merged)
-    if not case.is_ambiguous:
-        table.summed = columns["H"]
-    return author.finish("cases", table)
+        case.excuses += ["looks like ft", "without a unit"]
 
 
 def log(seed):
