@@ -165,12 +165,13 @@ def _with_strata(
         labels = _borehole_labels(strata.namings[0], models)
         boreholes = slice(None)
 
-    if overridden := [name for name in strata.values if name in given]:
+    overridden = [name for name in strata.values if _is_overridden(name, given)]
+    if overridden:
         record(f"Note: the study overrides the strata in {', '.join(overridden)}.")
     logged = {
         name: Values(dims, np.asarray(column[boreholes]))
         for name, column in strata.values.items()
-        if name not in given
+        if name not in overridden
     }
     is_resized = any(name.startswith("thickness_") for name in given)
     return replace(
@@ -180,6 +181,13 @@ def _with_strata(
         logged=frozenset(logged),
         logged_to=None if is_resized else Values(dims, np.asarray(strata.end_depths[boreholes])),
     )
+
+
+def _is_overridden(name: str, given: Collection[str]) -> bool:
+    """Whether a log's value is given elsewhere too, as gamma_sat_2 is by gamma_sub_2."""
+    if name in given or PARAMETERS[name].instead_of in given:
+        return True
+    return any(PARAMETERS[other].instead_of == name for other in given if other in PARAMETERS)
 
 
 def _borehole_labels(naming: Naming, models: Sequence[Model]) -> dict[str, Label]:

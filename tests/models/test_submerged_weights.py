@@ -111,6 +111,13 @@ def test_a_log_of_submerged_weights():
     assert total("layered", strata="log.csv", H=8, water_depth=0) == pytest.approx(by_hand)
 
 
+def test_the_study_overrides_a_logs_weight_of_the_other_kind():
+    write("log.csv", "thickness,gamma,gamma_sat,phi\n2,18,19,30\n9,18,20,30\n")
+    wall = {"strata": "log.csv", "H": 8, "water_depth": 1}
+    expected = total("layered", gamma_sat_2=21.81, **wall)
+    assert total("layered", gamma_sub_2=12, **wall) == pytest.approx(expected)
+
+
 def test_formulas_and_samples_reach_the_model():
     expected = total("layered", gamma_sat=18.81, **WALL)
     assert total("layered", gamma_sub={"formula": "gamma/2"}, **WALL) == pytest.approx(expected)
