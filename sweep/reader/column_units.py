@@ -162,12 +162,21 @@ def describe_reading(table: InputTable, contents: Mapping[int, ColumnContent]) -
     return "; ".join(_describe(table, column, contents[column]) for column in sorted(contents))
 
 
+def describe_names(table: InputTable, contents: Mapping[int, ColumnContent]) -> str:
+    """What each column became. Unlike `describe_reading`, it looks at no cell."""
+    return "; ".join(_became(table, i, contents[i].quantity) for i in sorted(contents))
+
+
+def _became(table: InputTable, column: int, quantity: Parameter) -> str:
+    """What one column became, as in "'Height' as H in m"."""
+    text = f"{quoted(table.header[column])} as {quantity.name}"
+    return text if quantity.units == "1" else f"{text} in {quantity.units}"
+
+
 def _describe(table: InputTable, column: int, content: ColumnContent) -> str:
     """How one column was read, as in "'Height' as H in m, from ft"."""
     quantity = content.quantity
-    text = f"{quoted(table.header[column])} as {quantity.name}"
-    if quantity.units != "1":
-        text += f" in {quantity.units}"
+    text = _became(table, column, quantity)
     used = units_in_cells(table, column)
     is_mixed = bool(used) and _has_bare_numbers(table, column)
     if is_mixed or not used:

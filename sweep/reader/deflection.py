@@ -13,7 +13,7 @@ from ..schema.units import SI, conversion_factor, unit_in
 from ..util.arrays import Array, Floats
 from ..util.messages import InputError, warn
 from ..util.text import count_of
-from .account import record
+from .account import keep, record
 from .cells import first_few, inline_table, is_number, quoted, short_date
 from .column_units import describe_reading
 from .dataframe import is_series
@@ -69,6 +69,8 @@ def read_deflection(given: object, folder: Path, system: str = SI) -> Floats:
     movements = numbers[movement_column][order]
     if table.file or table.header != ["depth", "movement"]:
         record(f"Note: in {table.name}, read {describe_reading(table, contents)}.")
+    else:
+        keep(f"read {describe_reading(table, contents)}.")
     if contents[movement_column].quantity.name == "incremental":
         movements = np.cumsum(movements[::-1])[::-1]
         record(

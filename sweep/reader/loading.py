@@ -9,7 +9,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..schema.spelling import normalised_name
+from ..schema.units import DASHES
 from ..util.messages import InputError, warn
+from ..util.text import count_of
 from .account import begin_table, keep, record
 from .cells import Row, is_value, quoted, without_escaped_returns
 from .csv_file import SPACES, split_rows
@@ -44,6 +46,8 @@ MOST_ROWS = 500_000
 _SPARE_ROWS = 2 * HEADER_WITHIN + 1
 # A greater number in the option ``columns`` is a title, such as a year.
 _MOST_COLUMNS = 999
+# In a column of names: nothing, a dash or a ditto mark.
+_AS_ABOVE = frozenset(("", *DASHES, '"', "''", "〃", "同上"))
 
 
 def load_table(source: Source, folder: Path, kind: TableKind) -> InputTable:
@@ -70,7 +74,11 @@ def load_table(source: Source, folder: Path, kind: TableKind) -> InputTable:
     check_stray_values(table.skipped, titles, kind, table.name)
     record_skipped(table.skipped, table.name)
     _fill_group_names(table, kind)
-    return keep_rows(table, source.where)
+    table = keep_rows(table, source.where)
+    if table.file:
+        count = count_of(len(table.rows), "column" if table.file_rows else "row")
+        keep(f"{count} read, from number {table.rows[0].number} to {table.rows[-1].number}.")
+    return table
 
 
 def _with_users_titles(kind: TableKind, source: Source) -> TableKind:
@@ -252,7 +260,7 @@ def _fill_group_names(table: InputTable, kind: TableKind) -> None:
         if kind.names_groups(table.mapped.get(column, title)):
             filled = []
             for above, row in itertools.pairwise(table.rows):
-                if above.cells[column] and not row.cells[column]:
+                if row.cells[column] in _AS_ABOVE and above.cells[column] not in _AS_ABOVE:
                     row.cells[column] = above.cells[column]
                     filled.append(row.number)
             if filled:

@@ -16,9 +16,9 @@ from ..schema.quantities import Parameter
 from ..schema.reserved import ALL_OUTPUTS, NEVER_LABELS, TAKEN_BY_RESULTS
 from ..schema.spelling import normalised_name
 from ..util.arrays import Arrays
-from .account import record
+from .account import keep, record
 from .cells import quoted
-from .column_units import ColumnContent, describe_reading
+from .column_units import ColumnContent, describe_names, describe_reading
 from .column_values import parameter_values
 from .newer_columns import NewerColumns
 from .numbers import read_numbers
@@ -78,6 +78,8 @@ def read_cases(
     is_verbatim = all(table.header[i] == x.quantity.name for i, x in contents.items())
     if not is_stored and (table.file or not is_verbatim):
         record(f"Note: in {table.name}, read {describe_reading(table, contents)}.")
+    else:
+        keep(f"read {describe_names(table, contents)}.")
 
     computed = _computed_names(models, released, outputs, newer)
     used = {*NEVER_LABELS, *names_taken(released), *values, *computed, *defined, *in_study}

@@ -44,6 +44,7 @@ def test_it_is_stored_and_outlives_the_file(form, tmp_path):
     assert "labels: 'Wall'" in account
     assert "row 1, above the header: 'Ramp A'" in account
     assert "row 6, " in account
+    assert "3 rows read, from number 3 to 5." in account
     assert str(tmp_path) not in account
     Path("tables/walls.csv").unlink()
     assert stored_account("first", "again") == account
