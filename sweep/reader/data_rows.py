@@ -25,20 +25,31 @@ _SIGNATURE = re.compile(
 
 def value_columns(titles: Sequence[str], rows: Sequence[Row], kind: TableKind) -> list[int]:
     """The columns that are read, or for lack of any those that hold numbers."""
-    numbered = (column for column in kind.numbered if 0 <= column < len(titles))
+    # A number that is a title goes by that title.
+    keys = {str(column + 1): column for column in kind.numbered}
+    places = (titles.index(key) if key in titles else column for key, column in keys.items())
+    numbered = (column for column in places if 0 <= column < len(titles))
     known = sorted({*known_columns(titles, kind.knows), *numbered})
     top = rows[:HEADER_WITHIN]
     return known or [i for i in range(len(titles)) if any(is_value(row.cell(i)) for row in top)]
 
 
-def title_block(header: Header, known: Sequence[int], name: str) -> list[SkippedRow]:
+def title_block(
+    header: Header, below: Sequence[Row], known: Sequence[int], name: str
+) -> list[SkippedRow]:
     """The rows above the header. One that could be a record is refused."""
     for row in header.above:
         fills_known = len(known) > 1 and all(is_value(row.cell(i)) for i in known)
-        if fills_known or all(is_value(cell) for cell in row.cells if cell):
+        is_record = fills_known and is_named_like(row.cells[0], 0, below)
+        if is_record or all(is_value(cell) for cell in row.cells if cell):
             raise InputError(
                 f"{name}, row {row.number}: a value above the header would be ignored. "
                 "Move it to a column or to the study."
+            )
+        if fills_known:
+            warn(
+                f"{name}, row {row.number} is above the header and is left out: "
+                f"{quoted(row.text)}. If it is to be computed, move it under the header."
             )
     return [SkippedRow(row.number, "above the header", row.text, True) for row in header.above]
 

@@ -24,6 +24,9 @@ def locate_header(rows: Sequence[Row], kind: TableKind, name: str) -> Header:
         return read_header(rows, start, kind)
     if top and kind.numbered and _counts_columns(top[0], kind.numbered):
         return _counting_header(top[0], kind, name)
+    start = _numbers_as_titles(top, kind.numbered)
+    if start is not None:
+        return read_header(rows, start, kind)
     if not kind.numbered:
         refuse_raw_survey("\n".join(row.text for row in top), name)
     start = _header_by_shape(top)
@@ -107,10 +110,18 @@ def _may_be_titles(row: Row, columns: Collection[int], data: Sequence[Row]) -> b
     return 0 in columns or not row.cell(0) or not is_named_like(row.cell(0), 0, data)
 
 
+def _numbers_as_titles(top: Sequence[Row], numbered: Collection[int]) -> int | None:
+    """The index of the row that holds the keys of ``columns`` that are too great for columns."""
+    widest = max((len(row.cells) for row in top), default=0)
+    keys = {str(column + 1) for column in numbered if column >= widest}
+    return next((i for i, row in enumerate(top) if keys and keys <= {*row.cells}), None)
+
+
 def _counts_columns(row: Row, numbered: Collection[int]) -> bool:
-    """Whether a row is 0, 1, 2 and so on, as pandas titles columns that have no names."""
+    """Whether a row counts from 0 or 1, as programs title the columns that have no names."""
     cells = row.cells if row.cells[0] else row.cells[1:]
-    is_count = cells == [str(number) for number in range(len(cells))]
+    first = 1 if cells[0] == "1" else 0
+    is_count = cells == [str(first + number) for number in range(len(cells))]
     return is_count and (len(cells) > 2 or -1 in numbered)
 
 
@@ -119,7 +130,7 @@ def _counting_header(row: Row, kind: TableKind, name: str) -> Header:
     are_titles = all(str(column + 1) in row.cells for column in kind.numbered)
     if -1 not in kind.numbered:
         warn(
-            f"{name}, row {row.number} counts the columns from 0, and is taken as their titles. "
+            f"{name}, row {row.number} counts the columns, and is taken as their titles. "
             "If it is data, or columns means them by their places, put a row of names at the top."
         )
     titles = list(row.cells) if are_titles else [""] * len(row.cells)

@@ -180,7 +180,7 @@ def _from_rows(
     header = read_header(rows, 0, kind) if is_turned else locate_header(rows, kind, name)
     below = rows[header.end :]
     known = value_columns(header.titles, below, kind)
-    above = title_block(header, known, name)
+    above = title_block(header, below, known, name)
     body, skipped = split_body(below, header, known, name, "" if is_turned else delimiter)
     if not 0 < len(body) <= MOST_ROWS:
         raise _size_error(name)

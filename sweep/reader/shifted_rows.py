@@ -39,7 +39,10 @@ def check_cell_counts(
 
 
 def _is_long(row: Row, usual: int, width: int) -> bool:
-    return len(row.cells) > usual or bool(row.cells[width])
+    """Whether a row runs past the titles, but not by a side note that stands apart."""
+    if any(row.cells[width:]):
+        return bool(row.cells[width])
+    return len(row.cells) > usual
 
 
 def _is_wordy(column: int, header: Header, known: Sequence[int], even: Sequence[Row]) -> bool:

@@ -157,7 +157,11 @@ def _named_before(before: str, unit: str, is_measured: bool, kind: TableKind) ->
             return _Stray(name, is_stated or is_linked or is_measured or name != "slope")
     if not (unit or (is_linked and is_measured) or has_sign):
         return None
-    return _by_subject(" ".join(words), unit, is_linked, kind)
+    stray = _by_subject(" ".join(words), unit, is_linked, kind)
+    # A coefficient in another language has not even a unit to tell it by.
+    if stray is None and has_sign and is_measured and not unit:
+        return _Stray("", False)
+    return stray
 
 
 def _named_after(after: str, unit: str, kind: TableKind) -> _Stray | None:

@@ -83,6 +83,12 @@ def test_no_first_row_is_taken_for_a_header(text, key):
     assert cells(text, columns={key(1): "phi", key(2): "c"}) == [["1", "2"], ["30", "0.1"]]
 
 
+def test_titles_may_be_numbers():
+    assert cells("Wall,100,200\nW1,3,30\n", columns={"100": "H", "200": "phi"}) == ROWS[:1]
+    with pytest.warns(es.InputWarning, match="row 1 counts the columns"):
+        assert cells("1,2,3\nW1,3,30\n", columns={"2": "H", "3": "phi"}) == ROWS[:1]
+
+
 @pytest.mark.audit
 def test_a_study_without_a_header_runs_again_from_its_result():
     np.savetxt("samples.txt", [[30, 0.1, 7], [35, 0.2, 8]])
