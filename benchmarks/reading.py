@@ -5,8 +5,9 @@ two take turns. The walls go through `coulomb`, which is cheap. A figure is
 the least CPU time of several turns.
 """
 
+import contextlib
 import csv
-import logging
+import io
 import os
 import subprocess
 import sys
@@ -62,13 +63,12 @@ def serve():
     """Time the reading of each file that is named on standard input."""
     import earthsweep as es
 
-    logging.getLogger("earthsweep").setLevel(logging.WARNING)
-
     options = {"outputs": ["K"], "workers": 1, "progress": False}
     es.sweep("coulomb", phi=30, **options)
     for line in sys.stdin:
         start = time.process_time()
-        result = es.sweep("coulomb", cases=line.strip(), **options)
+        with contextlib.redirect_stderr(io.StringIO()):
+            result = es.sweep("coulomb", cases=line.strip(), **options)
         seconds = time.process_time() - start
         if result.sizes["case"] != WALLS:
             raise SystemExit(f"Not every wall of {line.strip()} was read.")

@@ -149,7 +149,7 @@ def units_in_cells(table: InputTable, column: int) -> list[str]:
     """The units and forms that a column's cells bring with them."""
     if isinstance(table.rows, NumberRows):
         return []
-    cells = list(table.formatted_text(column))
+    cells = table.shown(column)
     if are_plain_digits(cells):
         return []
     distinct = dict.fromkeys(cells)

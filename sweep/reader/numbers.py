@@ -1,8 +1,10 @@
 """A table's columns as numbers, in the study's units."""
 
 import contextlib
+import functools
 import re
 from collections.abc import Mapping, Sequence
+from decimal import InvalidOperation
 
 import numpy as np
 
@@ -31,7 +33,7 @@ def read_numbers(table: InputTable, contents: Mapping[int, ColumnContent]) -> di
     if isinstance(table.rows, NumberRows) and needs_no_conversion:
         numbers = {column: table.rows.columns[column].astype(float) for column in contents}
     else:
-        cells = {column: list(table.formatted_text(column)) for column in contents}
+        cells = {column: table.shown(column) for column in contents}
         numbers = {i: _read_column(table, i, content, cells[i]) for i, content in contents.items()}
         check_marks(table, contents, cells)
     for column, content in contents.items():
@@ -47,10 +49,12 @@ def _read_column(
     convert = converter(content.unit, content.quantity)
     if table.file and not table.delimiter:
         _check_formats(table, column, content)
-    if convert is float and are_plain_digits(cells):
+    if are_plain_digits(cells):
         # An empty cell, a dash or a range sends the column the slow way.
-        with contextlib.suppress(ValueError):
-            return np.fromiter(map(float, cells), float, len(cells))
+        with contextlib.suppress(ValueError, InvalidOperation):
+            # An exact conversion is slow, and schedules repeat their values.
+            cached = convert if convert is float else functools.cache(convert)
+            return np.fromiter(map(cached, cells), float, len(cells))
     numbers = np.empty(len(cells))
     known: dict[str, float] = {}
     for index, cell in enumerate(cells):

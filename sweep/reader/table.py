@@ -83,6 +83,11 @@ class InputTable:
         """A column's cells, with any unit that a workbook's number format adds."""
         return (row.formatted.get(column) or row.cells[column] for row in self.rows)
 
+    def shown(self, column: int) -> list[str]:
+        """All of `formatted_text` at once, which is quicker: only a workbook has formats."""
+        is_workbook = bool(self.file) and not self.delimiter
+        return list(self.formatted_text(column)) if is_workbook else self.text(column)
+
     def labels(self, column: int) -> list[str]:
         """The text of a column that is not computed with."""
         cells = self.text(column)
