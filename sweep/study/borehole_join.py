@@ -35,11 +35,10 @@ class _Join(NamedTuple):
         """Whether every wall's cell names a borehole."""
         return None not in self.positions.values()
 
-    @property
-    def is_titled(self) -> bool:
-        """Whether the column's title says that it holds these names."""
-        is_same = plain_words(self.title) == plain_words(self.naming.title)
-        return is_same or surely_names_boreholes(self.title)
+
+def _is_titled(title: str, naming: Naming) -> bool:
+    """Whether the title of a column of the walls says that it holds these names."""
+    return plain_words(title) == plain_words(naming.title) or surely_names_boreholes(title)
 
 
 def stated_column(walls: Mapping[str, Sequence[str]], key: str) -> str:
@@ -62,8 +61,10 @@ def borehole_of_each_wall(
         _warn_of_nameless_log(walls, stated)
         return None
     is_single = len(namings[0].names) == 1
-    joins = list(_joins({stated: walls[stated]} if stated else walls, namings))
-    could = joins if stated else _likeliest(joins, is_single)
+    if stated:
+        could = list(_joins(walls, namings, [stated], is_meant=True))
+    else:
+        could = _by_title(walls, namings) or _by_cells(walls, namings, is_single)
     if not could:
         if is_single:
             _warn_of_nameless_log(walls, stated)
@@ -87,7 +88,7 @@ def borehole_of_each_wall(
             'borehole. Say which does, with borehole = "TITLE" under [cases].'
         )
     _check_all_found(join, walls[join.title], is_single)
-    if not stated and not join.is_titled and all(map(is_number, join.positions)):
+    if not (stated or _is_titled(join.title, join.naming)) and all(map(is_number, join.positions)):
         warn(
             f"The numbers under {quoted(join.title)} in cases are taken as those of the boreholes. "
             f'If they are, say so with borehole = "{join.title}" under [cases].'
@@ -99,14 +100,18 @@ def borehole_of_each_wall(
     return [position or 0 for position in positions]
 
 
-def _joins(walls: Mapping[str, Sequence[str]], namings: Sequence[Naming]) -> Iterator[_Join]:
-    """Each column of the walls against each naming."""
+def _joins(
+    walls: Mapping[str, Sequence[str]],
+    namings: Sequence[Naming],
+    titles: Sequence[str],
+    is_meant: bool,
+) -> Iterator[_Join]:
+    """These columns against each naming. One that ``is_meant`` may spell the names loosely."""
     for naming in namings:
         exact = {name: position for position, name in enumerate(naming.names)}
         loose = {_loosely(name): position for name, position in exact.items()}
-        for title, cells in walls.items():
-            join = _Join(title, naming, {cell: exact.get(cell) for cell in dict.fromkeys(cells)})
-            is_meant = join.is_titled or len(walls) == 1
+        for title in titles:
+            join = _Join(title, naming, {x: exact.get(x) for x in dict.fromkeys(walls[title])})
             if is_meant and len(loose) == len(exact) and not join.finds_all:
                 join.positions.update({cell: loose.get(_loosely(cell)) for cell in join.positions})
             yield join
@@ -117,16 +122,25 @@ def _loosely(name: str) -> str:
     return re.sub(r"(?<!\d)[\s_-]+", "", _BOREHOLE_WORD.sub("", name.casefold()))
 
 
-def _likeliest(joins: Sequence[_Join], is_single: bool) -> list[_Join]:
-    """The joins that may be meant: by the column's title, or else by its cells."""
-    titled = [join for join in joins if join.is_titled and any(join.positions)]
+def _by_title(walls: Mapping[str, Sequence[str]], namings: Sequence[Naming]) -> list[_Join]:
+    """The joins that may be meant, to judge by the titles of the walls' columns."""
+    titled: list[_Join] = []
+    for naming in namings:
+        titles = [title for title in walls if _is_titled(title, naming) and any(walls[title])]
+        titled += _joins(walls, [naming], titles, is_meant=True)
     if found := [join for join in titled if join.finds_any]:
         # Sites or sections may be named in both tables too.
         sure = [x for x in found if x.naming.is_sure and surely_names_boreholes(x.title)]
         return sure or found
-    if sure := [x for x in titled if x.naming.is_sure and surely_names_boreholes(x.title)]:
-        return sure[:1]
-    found = [join for join in joins if join.finds_any and not split_title(join.title).unit]
+    return [x for x in titled if x.naming.is_sure and surely_names_boreholes(x.title)][:1]
+
+
+def _by_cells(
+    walls: Mapping[str, Sequence[str]], namings: Sequence[Naming], is_single: bool
+) -> list[_Join]:
+    """The joins that may be meant, to judge by which columns hold the boreholes' names."""
+    titles = [title for title in walls if not split_title(title).unit]
+    found = [join for join in _joins(walls, namings, titles, is_meant=False) if join.finds_any]
     if is_single:
         # One log serves every wall, unless a column surely says otherwise: any may hold a 1.
         found = [x for x in found if not _WALLS_OWN.fullmatch(plain_words(x.title))]
