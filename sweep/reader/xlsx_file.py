@@ -30,6 +30,8 @@ from .struck_text import (
 )
 
 _LARGEST_UNPACKED = 300_000_000
+# The built-in number formats up to this one only round digits and group them.
+_LAST_PLAIN_FORMAT = 4
 _TAG = rb"<(?:\w+:)?"
 _MERGE = re.compile(_TAG + rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
 _HIDDEN = re.compile(_TAG + rb'(row|col) ([^<>]*\bhidden="(?:1|true)"[^<>]*)>')
@@ -56,8 +58,13 @@ class Workbook:
                 f"{size_text(_LARGEST_UNPACKED)}. Split it, or save it as CSV."
             )
         self._name = path.name
-        marked = io.BytesIO(with_struck_runs_marked(content))
-        book = openpyxl.load_workbook(marked, read_only=True, data_only=True)
+        marked = with_struck_runs_marked(content)
+        book = openpyxl.load_workbook(io.BytesIO(marked), read_only=True, data_only=True)
+        # Whether no cell can show anything but its value.
+        self._is_plain = marked is content and not any(
+            style.numFmtId > _LAST_PLAIN_FORMAT or book._fonts[style.fontId].strike
+            for style in book._cell_styles
+        )
         self._conditional_styles = book._differential_styles.styles
         self._sheets_by_title: dict[str, Any] = {sheet.title: sheet for sheet in book.worksheets}
         # A program that cannot compute formulas stores zeros, and asks for this.
@@ -109,7 +116,10 @@ class Workbook:
         with sheet._get_source() as stream:
             xml = stream.read()
         revised: list[str] = []
-        filled = (row for row in _rows(sheet, self._uncomputed(xml), revised) if row.cells)
+        uncomputed = self._uncomputed(xml)
+        is_plain = self._is_plain and not uncomputed
+        all_rows = _plain_rows(sheet) if is_plain else _rows(sheet, uncomputed, revised)
+        filled = (row for row in all_rows if row.cells)
         rows = list(itertools.islice(filled, most))
         _spread_merges(rows, xml)
         rows = without_struck(rows, self._name)
@@ -185,6 +195,18 @@ def open_workbook(content: bytes, path: Path) -> Iterator[Workbook]:
 def _list_sheets(titles: list[str]) -> str:
     noun = "sheets" if len(titles) > 1 else "sheet"
     return f"{noun} " + ", ".join(f"'{title}'" for title in titles)
+
+
+def _plain_rows(sheet: Any) -> Iterator[Row]:
+    """The rows of a sheet whose styles add nothing, which are quicker to read without them."""
+    sheet.reset_dimensions()
+    for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
+        texts = list(map(cell_text, values))
+        if "_x00" in "".join(texts):
+            texts = [cell_text(_ESCAPED_CONTROL.sub("\n", text)) for text in texts]
+        while texts and not texts[-1]:
+            texts.pop()
+        yield Row(number, texts)
 
 
 def _rows(
