@@ -37,6 +37,8 @@ class Table:
     # Text for the title block, and for a row above the titles: a heading for each column.
     statement: str = ""
     groups: list = field(default_factory=list)
+    # Whether a decimal comma splits a cell of a comma-separated file in two.
+    is_shifted: bool = False
     may_transpose: bool = False
     needs_workbook: bool = False
 
@@ -53,8 +55,10 @@ def write_table(table, stem, rng):
     forms = ["workbook"] if table.needs_workbook else [*TEXT_FORMS, "commas", *["workbook"] * 2]
     has_title_block = bool(table.statement or table.groups)
     form = rng.choice([x for x in forms if x != "spaces" or not has_title_block])
+    if table.is_shifted:
+        form = "commas"
     shapes = ["rows"] * 8
-    if not (table.headings or table.needs_workbook or has_title_block):
+    if not (table.is_shifted or table.headings or table.needs_workbook or has_title_block):
         if all(column.role for column in table.columns):
             shapes.append("no header")
         if table.may_transpose:
@@ -67,6 +71,8 @@ def write_table(table, stem, rng):
 
     source = {"file": f"{stem}.xlsx" if form == "workbook" else f"{stem}.csv"}
     rows = _rows(table, unit_place, has_header=shape != "no header")
+    if table.is_shifted:
+        rows[-1][1:2] = f"{rows[-1][1].value:.3f}".split(".")
     if shape == "no header":
         source["columns"] = {i: _mapping(x) for i, x in enumerate(table.columns, 1)}
     elif shape == "transposed":
@@ -146,6 +152,7 @@ def _with_decoy_rows(rows, table, rng):
 
 
 def _write_text(name, rows, separator, rng):
+    """Write the rows with any decimal mark, form of number, line ending and encoding."""
     mark = rng.choice(".,") if separator in ";\t" else "."
     form = rng.choice(["{:.10g}", "{:.10g}", "{:.4f}", "{:.8e}"])
 
@@ -171,6 +178,7 @@ def _write_text(name, rows, separator, rng):
 
 
 def _write_workbook(name, rows, table, is_by_rows, rng):
+    """Write the rows to a sheet, perhaps with a struck copy of one, and merge its cells."""
     book = openpyxl.Workbook()
     sheet = book.active
     body = [row for row in rows if row and isinstance(row[0], _Cell)]

@@ -196,6 +196,9 @@ def schedule(seed):
     if "c" not in columns and author.trap("the foundation's heading", 0.1):
         table.groups = ["", "Backfill", *[""] * (len(others) - 1), "Foundation soil"]
         table.columns.append(Column(rng.choice(["Cohesion", "c'"]), [25.0] * count, "kPa", None))
+    if author.trap("decimal comma between commas", 0.06):
+        table.columns.append(Column("Notes", [None] * count))
+        table.is_shifted = True
     return author.finish("cases", table)
 
 
@@ -246,8 +249,21 @@ def log(seed):
     case.study["H"] = case.truth["H"] = 8
     if is_submerged:
         case.study["water_depth"] = case.truth["water_depth"] = 0
+    elif author.chance(0.25):
+        _add_water(author, table)
     case.truth |= _numbered(values, counts, order)
     return author.finish("strata", table, **options)
+
+
+def _add_water(author, table):
+    """Give every layer the depth of one water table, perhaps under a title that we do not list."""
+    water, depths = author.drawn("water_depth", 1)
+    water.cells *= len(table.columns[0].cells)
+    if author.chance(0.4):
+        water.title = author.rng.choice(["WT", "GWT", "zw", "Nappe"])
+        author.case.excuses.append(water.title)
+    table.columns.append(water)
+    author.case.truth["water_depth"] = depths[0]
 
 
 def _layer_places(author, counts):
@@ -255,7 +271,9 @@ def _layer_places(author, counts):
     unit = author.unit("m")
     thickness, thicknesses = author.drawn("thickness", sum(counts), unit)
     forms = ["thickness", "thickness", "depths", "bottoms", "range"]
-    form = author.rng.choice(forms + ["levels"] * (len(counts) == 1))
+    if len(counts) == 1:
+        forms.append("levels")
+    form = author.rng.choice(forms)
     bottoms = np.concatenate([x.cumsum() for x in np.split(thicknesses, np.cumsum(counts)[:-1])])
     top, _ = author.column("top", abs(bottoms - thicknesses), unit)
     bottom, _ = author.column("bottom", bottoms, unit)

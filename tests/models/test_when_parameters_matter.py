@@ -340,7 +340,7 @@ def test_no_input_that_changes_the_problem_of_limit_analysis_is_called_idle():
     random = np.random.default_rng(24)
     acted = set()
     idle = set()
-    for _ in range(50):
+    for _ in range(90):
         names = names_to_give(model, random)
         wall = {name: random.choice(values_of(model, name)).item() for name in names}
         study = study_of(model, wall)

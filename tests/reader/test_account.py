@@ -36,15 +36,22 @@ def stored_account(study, out, **options):
         return result.attrs["tables_read"]
 
 
-@pytest.mark.parametrize("form", ["netcdf", pytest.param("zarr", marks=pytest.mark.audit)])
-def test_it_is_stored_and_outlives_the_file(form, tmp_path):
-    account = stored_account(write_study(form), "first")
+def test_it_names_the_file_the_columns_and_the_rows():
+    write_study()
+    account = es.sweep("mononobe_okabe", cases="tables/walls.csv", gamma=18).tables_read
     assert account.splitlines()[0] == "cases: tables/walls.csv"
     assert "'Height (ft)' as H in m, from ft" in account
     assert "labels: 'Wall'" in account
     assert "row 1, above the header: 'Ramp A'" in account
     assert "row 6, " in account
     assert "3 rows read, from number 3 to 5." in account
+
+
+@pytest.mark.audit
+@pytest.mark.parametrize("form", ["netcdf", "zarr"])
+def test_it_is_stored_and_outlives_the_file(form, tmp_path):
+    account = stored_account(write_study(form), "first")
+    assert "'Height (ft)' as H in m, from ft" in account
     assert str(tmp_path) not in account
     Path("tables/walls.csv").unlink()
     assert stored_account("first", "again") == account
@@ -124,3 +131,11 @@ def test_it_does_not_grow_with_the_table():
         return len(account_of("layered", {"H": 5}, strata="log.csv"))
 
     assert length(900) < 1.05 * length(300)
+
+
+@pytest.mark.parametrize("mark", ["-", "〃"])
+def test_a_mark_under_a_boreholes_name_repeats_it(mark):
+    write("log.csv", f"Borehole,thickness,phi,gamma\nB1,2,30,18\n{mark},7,34,19\nB2,9,28,18\n")
+    account = account_of("layered", {"H": 5}, strata="log.csv")
+    assert "2 layers in each of 2 boreholes" in account
+    assert "is the one before it: row 3" in account
