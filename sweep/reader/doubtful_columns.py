@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Collection, Mapping
+from pathlib import Path
 from typing import NamedTuple
 
 from rapidfuzz.distance import OSA
@@ -211,7 +212,9 @@ class DoubtfulColumns:
 
 def where_options_go(table: InputTable) -> str:
     """The place in a study of a table's options, as in "under [cases], beside file = 'a.csv'"."""
-    beside = f", beside file = {quoted(table.file, 300)}" if table.file else ""
+    # A result keeps its warnings, and must not tell of the folders of whoever ran it.
+    path = f".../{table.name}" if Path(table.file).is_absolute() else table.file
+    beside = f", beside file = {quoted(path, 300)}" if table.file else ""
     return f"under [{table.study_key}]{beside}"
 
 

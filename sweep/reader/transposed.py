@@ -137,7 +137,9 @@ def _without_remarks(
     block: list[Row] = []
     skipped = []
     for index, row in enumerate(rows):
-        is_above = not block and index < first_titled and counts[index] < numbers
+        # The names stand right above the numbers, even if one of several is missing.
+        has_names = index == first_titled - 1 and counts[index] >= max(numbers - 1, 2)
+        is_above = not block and index < first_titled and counts[index] < numbers and not has_names
         if is_above and not (counts[index] and kind.knows(row.cell(titles))):
             skipped.append(SkippedRow(row.number, "above the header", row.text))
         elif counts[index] or kind.knows(row.cell(titles)):

@@ -9,6 +9,7 @@ from helpers import write
 
 import earthsweep as es
 from earthsweep.study.arguments import crossed_study
+from earthsweep.util.messages import silently
 
 WALLS = "Ramp A\nWall,Height (ft),phi\nW1,10,30\nW2,20,32\nW3,12,34\nTotal,42,\n"
 STUDY = """
@@ -139,3 +140,17 @@ def test_a_mark_under_a_boreholes_name_repeats_it(mark):
     account = account_of("layered", {"H": 5}, strata="log.csv")
     assert "2 layers in each of 2 boreholes" in account
     assert "is the one before it: row 3" in account
+
+
+def test_a_warning_that_the_result_keeps_has_no_absolute_path(tmp_path):
+    path = write("walls.csv", "H,phi,Sobrecarga (kPa)\n3,30,10\n").absolute()
+    with pytest.warns(es.InputWarning, match="Sobrecarga"):
+        study = crossed_study("mononobe_okabe", {"gamma": 18}, cases=path)
+    assert str(tmp_path) not in "".join(study.warnings + study.account)
+
+
+def test_walls_in_columns_keep_their_names_when_one_is_missing():
+    write("walls.csv", "Wall,W1,W2,\nH (m),3,4,6\nphi (deg),30,33,31\n")
+    with silently():
+        study = crossed_study("mononobe_okabe", {"gamma": 18}, cases="walls.csv")
+    assert study.labels["Wall"].data.tolist() == ["W1", "W2", ""]
