@@ -144,11 +144,6 @@ def _strain_between(low: float, high: float, words: str = "") -> Condition:
     return Condition(words or f"with R between {low:g} and {high:g}", holds)
 
 
-def _uses_kv(inputs: Extents) -> Truth:
-    """Whether kv matters. The printed rule keeps only the seismic angle of the body force."""
-    return _NOT_PRINTED.holds(inputs) | inputs.is_positive("kh")
-
-
 def _uses_surcharge(inputs: Extents) -> Truth:
     """Whether q matters. Without a thrust, it can still change the status of a spiral."""
     return is_sized(inputs) | _PASSIVE.holds(inputs)
@@ -167,7 +162,6 @@ _MATTERS: Matters = {
     **KV_RATIO,
     **SIZE_AS_A_PAIR,
     "q": (Condition(SIZED.words, _uses_surcharge),),
-    "kv": (Condition(f"with kh above 0, or {_NOT_PRINTED.words}", _uses_kv),),
     "surface": (_PASSIVE, _NOT_PRINTED),
     "compaction": (_strain_between(-1, 3, "short of the limit states, R = -1 and 3"),),
     "k1": (_ROUGH, _strain_between(-1, 1)),
