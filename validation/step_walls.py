@@ -119,7 +119,8 @@ def _drawn(parameter, count, random):
 
 def families(model):
     """Lists of inputs that can be given together. Between them they have every input."""
-    parameters = [p for p in model.parameters.values() if not p.layer]
+    # gamma_sub reaches the kernels as gamma_sat, so it has no steps of its own.
+    parameters = [p for p in model.parameters.values() if not p.layer and p.name != "gamma_sub"]
     of_a_table = [name for name, other in model.only_with.items() if other == "deflection"]
     parameters = [p for p in parameters if p.name not in of_a_table]
     direct = [p.name for p in parameters if not p.instead_of and p.name not in model.only_with]
