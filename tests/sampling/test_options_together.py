@@ -125,7 +125,8 @@ def test_a_dry_run_counts_the_largest_size_alone():
     ("method", "last"),
     [
         ("monte_carlo", ["fails_beta", "loose_beta"]),
-        ("sobol", [f"{x}_{y}" for x in ("thrust", "fails", "loose") for y in ("mean", "sd")]),
+        # Its mean and sd are columns only by name, because released programs count from the end.
+        ("sobol", ["loose_S1", "loose_ST", "loose_S1_conf", "loose_ST_conf"]),
     ],
 )
 def test_new_statistics_are_a_tidy_tables_last_columns(method, last):
