@@ -9,6 +9,7 @@ _RANGES = {
     "c": ((1, 30), 0.25, (0, 80)),
     "gamma": ((16, 20), 0, (12, 24)),
     "gamma_sat": ((20, 22), 0, (16, 25)),
+    "gamma_sub": ((10, 12), 0, (6, 15)),
     "gamma_water": ((9.5, 10.5), 0.8, (9, 11)),
     "H": ((2.5, 9), 0, (0.5, 15)),
     "thickness": ((0.5, 3), 0, (0.001, 8)),
@@ -119,8 +120,7 @@ def _drawn(parameter, count, random):
 
 def families(model):
     """Lists of inputs that can be given together. Between them they have every input."""
-    # gamma_sub reaches the kernels as gamma_sat, so it has no steps of its own.
-    parameters = [p for p in model.parameters.values() if not p.layer and p.name != "gamma_sub"]
+    parameters = [p for p in model.parameters.values() if not p.layer]
     of_a_table = [name for name, other in model.only_with.items() if other == "deflection"]
     parameters = [p for p in parameters if p.name not in of_a_table]
     direct = [p.name for p in parameters if not p.instead_of and p.name not in model.only_with]
@@ -138,6 +138,7 @@ def families(model):
             names += [f"thickness_{i}" for i in range(1, layers)]
             names += [f"{name}_{i}" for name in _OF_A_LAYER[:own] for i in range(1, layers + 1)]
             found.append(names)
+        found.append([name.replace("gamma_sat", "gamma_sub") for name in names])
     return found
 
 
