@@ -130,11 +130,11 @@ _RIVALS = {"Q": "a line or a point load", "M": "a moment", "r": "a radius", "k0"
 # The symbols of laboratory and field tests, without case or underscores, by the kind of unit that
 # they may have. In another they are something else: "LL (kPa)" is a live load, and "WL (m)" water.
 _LABORATORY_SYMBOLS = {
-    "": """
-        e0 eo emax emin n w w0 wn wc mc wl wp ws ll pl pi ip il li ic gs sg sr dr id rd cc cs cr
-        ce cv ch cα cz mv av a12 vs vp nu ν k kx ky kz ksat rf bq st spt nspt sptn n60 n160 n1 n30
-        cbr rqd tcr scr ph oc loi omc
-        """,
+    "": (
+        "e0 eo emax emin n w w0 wn wc mc wl wp ws ll pl pi ip il li ic gs sg sr dr id rd cc cs cr "
+        "ce cv ch cα cz mv av a12 vs vp nu ν k kx ky kz ksat rf bq st spt nspt sptn n60 n160 n1 "
+        "n30 cbr rqd tcr scr ph oc loi omc"
+    ),
     "kPa": "e es e50 eoed eur eu em ed g g0 go gmax qu ucs qc qt fs u2 pc σp σc pop",
     "kN/m3": "mdd γd gammad ρd ρs",
     "m": "d10 d30 d50 d60 d90",
