@@ -66,6 +66,8 @@ class InputTable:
             place = f"row {self.file_rows[column]}{title}, column {row}"
         elif self.file and not row:
             place = f"column {column + 1}"
+        elif not row:
+            place = f"column {column + 1}{title}"
         else:
             place = f"row {row}, column {column + 1}{title}"
         return InputError(f"{self.name}, {place}: {problem}")
