@@ -99,7 +99,8 @@ def test_a_mistake_gets_one_message_and_leaves_the_result(change, message):
     )
     assert failed.returncode == 2
     assert failed.stdout == ""
-    assert failed.stderr.count("\n") == 1
+    # Broken TOML also shows its line, and how to mend it.
+    assert failed.stderr.count("\n") == (3 if "TOML" in message else 1)
     assert message in failed.stderr
     assert {path: path.read_bytes() for path in Path("out").iterdir()} == before
 
@@ -240,7 +241,7 @@ class TestRangesAndSelections:
         ],
     )
     def test_select(self, selection, column, expected):
-        cases = '[cases]\nwall = ["Wall 1, east", "007", "[a]"]\nslope = [0, 1, 2]'
+        cases = '[cases]\nwall = ["Wall 1, east", "007", "[a]"]\nslope = [0, 5, 10]'
         output_of("run", write("study.toml", STUDY + cases), "--set", "phi=40:30:-2.5")
         output_of("table", "results/study/result.nc", "--select", selection, "--out", "t.csv")
         assert pd.read_csv("t.csv", dtype=str)[column].unique().tolist() == expected

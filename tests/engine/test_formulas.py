@@ -120,7 +120,7 @@ def test_several_models_and_one_that_feeds_another():
 
 
 def test_a_table_of_walls_gives_defined_names():
-    write("walls.csv", "wall,phi_k,Weight (kip/ft),B (ft),H\nA,30,20,10,5\nB,34,25,12,6\n")
+    write("walls.csv", "wall,phi_k,Weight (kip/ft),B (ft),H (m)\nA,30,20,10,5\nB,34,25,12,6\n")
     study = 'model = "coulomb"\n[cases]\nfile = "walls.csv"\ncolumns = { Weight = "W" }\n'
     study += '[parameters]\ngamma = 19\nphi = { formula = "0.8*phi_k" }\n'
     study += '[define]\nbearing = { formula = "W/B + 0*thrust" }'
