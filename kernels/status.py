@@ -218,6 +218,14 @@ ALMOST_UNDRAINED = _reason(CAUTION, 46, "almost_undrained",
     "With any friction slip_line takes the adhesion from delta, and at phi = 0 as it is given. A "
     "layer has phi under 1 degree and the two differ, so the value jumps nearby and may be unsafe. "
     "Give phi = 0, or use limit_analysis.")
+TRIAL_MECHANISM = _reason(CAUTION, 47, "trial_mechanism",
+    "This is the force of the one wedge at trial_angle, and no design value: another wedge may "
+    "push harder, so it may be far too low, which is unsafe. Leave out trial_angle to search for "
+    "the worst wedge.")
+TOP_HELD = _reason(CAUTION, 48, "top_held",
+    "The wall's top is held while it moves lower down. Soil then arches onto the top, which the "
+    "method misses, so the pressure high on the wall and the thrust's height are too low. That is "
+    "unsafe for a top strut or anchor.")
 
 _reason(NO_SOLUTION, 0, "no_solution",
     "The method has no solution for these inputs.")
@@ -307,6 +315,9 @@ FORMULA_OUT_OF_RANGE = _reason(INVALID_INPUT, 10, "formula_out_of_range",
     "An input that is computed by a formula has no value here, or one outside its allowed range.")
 TOO_LARGE_TO_STORE = _reason(INVALID_INPUT, 11, "too_large_to_store",
     "A value here is too large to be stored in single precision (float32).")
+NOT_RANKINES_WALL = _reason(INVALID_INPUT, 12, "not_rankines_wall",
+    "The mechanism rankine is only for a smooth, vertical wall without shaking: delta, batter, kh "
+    "and kv must be zero. Use the mechanism rotation or translation.")
 
 _reason(NOT_CONVERGED, 0, "not_converged",
     "The search failed. This is a fault in earthsweep: please report the inputs.")

@@ -190,6 +190,8 @@ _PARAMETERS = (
     Parameter("branch", "yield face", words=choices.BRANCHES, default="governing"),
     Parameter("spacing", "clear span between piles", "m", "w", **_POSITIVE, hints=("span",)),
     Parameter("pile_width", "pile width", "m", **_POSITIVE, if_absent="the span is not checked"),
+    Parameter("trial_angle", "trial slip angle from the horizontal", "degree", **_POSITIVE, high=90,
+              if_absent="the worst wedge is searched for"),
     Parameter("formula", "force formula", words=choices.FORMULAS, default="corrected"),
     Parameter("m", "envelope exponent", "1", "m", low=1, high=5),
     Parameter("sigma_t", "tensile strength", "kPa", "σ_t", **_POSITIVE, aliases=("σ_t",)),
@@ -305,7 +307,7 @@ MAY_HAVE_GAPS = frozenset(name for name, parameter in PARAMETERS.items() if para
 )
 
 _NO_FORCE = "there is no such force, so it has no height"
-_NO_WEDGE = "the soil stands alone, so nothing slips"
+_NO_BLOCK = "the soil stands alone, or the mechanism is rankine, which has no one spiral or tangent"
 _NO_THRUST = "the soil puts no force on the wall"
 
 # fmt: off
@@ -328,16 +330,18 @@ _OUTPUTS = (
     Quantity("pressure", "horizontal pressure", "kPa", "p_h",
              if_missing="the thrust on the wall down to this depth has no bound"),
     Quantity("slip_angle", "slip angle from the horizontal", "degree",
-             if_missing="no wedge slips: the soil stands alone, or the ground is past its limit"),
-    Quantity("opening", "angle swept by the spiral", "degree", "θ", if_missing=_NO_WEDGE),
-    Quantity("slip_width", "width of the wedge at its top", "m", if_missing=_NO_WEDGE),
+             if_missing="no wedge slips: the soil stands alone, the ground is past its limit, or "
+             "the mobilised friction singles out no wedge"),
+    Quantity("opening", "angle swept by the spiral", "degree", "θ", if_missing=_NO_BLOCK),
+    Quantity("slip_width", "width of the wedge at its top", "m",
+             if_missing="no one wedge slips, or its base never reaches the ground"),
     Quantity("crack_depth", "depth of the tension crack", "m"),
     Quantity("phi_mob", "mobilised friction angle", "degree", "φ_mob"),
     Quantity("delta_mob", "mobilised wall friction angle", "degree", "δ_mob",
              if_missing=_NO_THRUST),
     Quantity("phi_t", "friction angle of the governing tangent", "degree", "φ_t",
-             if_missing=_NO_WEDGE),
-    Quantity("c_t", "cohesion of the governing tangent", "kPa", "c_t", if_missing=_NO_WEDGE),
+             if_missing=_NO_BLOCK),
+    Quantity("c_t", "cohesion of the governing tangent", "kPa", "c_t", if_missing=_NO_BLOCK),
     PARAMETERS["R"],
     Quantity("exact", "whether K is exact (1) or a safe bound (0)"),
     Quantity("back_turn", "backward turn of the stresses", "degree",
