@@ -147,7 +147,7 @@ def plane_wedge(wall: Wall, side: Lanes) -> tuple[Lanes, Lanes]:
 
 
 @lanewise
-def _slip_angle(wall: Wall, side: Lanes) -> Lanes:
+def critical_angle(wall: Wall, side: Lanes) -> Lanes:
     """The critical plane's angle to the horizontal, in degrees."""
     shape = _shape(wall, side)
     wedge = wall.batter * wall.slope.conjugate()
@@ -301,5 +301,5 @@ def mononobe_okabe(tile: Tile, count: int) -> int:
             if tile.want_slip_angle:
                 # Past the sliding limit there is no plane, even where the root is dropped.
                 has_plane = (K > 0.0) & (load(Terms, tile.terms, at).margin >= -ROUNDING)
-                tile.slip_angle[at] = where(has_plane, _slip_angle(wall, side), math.nan)
+                tile.slip_angle[at] = where(has_plane, critical_angle(wall, side), math.nan)
     return count

@@ -5,6 +5,7 @@ from collections.abc import Collection
 
 import numpy as np
 
+from earthsweep.kernels.spirals.intermediate_wedge import FLAT_OPENING
 from earthsweep.kernels.spirals.log_spiral import log_spiral, rankine_zone
 
 from ..util.arrays import Arrays
@@ -15,8 +16,6 @@ from .shared.computations import THRUSTS, cohesionless, under_surcharge, with_co
 from .shared.conditions import KV_RATIO, SIZE_AS_A_PAIR
 from .shared.declarations import OPTIONAL_SIZE, THRUSTS_NEED_SIZE, WALL
 
-# In radians: a spiral that opens less is drawn as a plane.
-_FLAT = 1e-6
 _DRAWN_POINTS = 80
 
 
@@ -30,7 +29,7 @@ def compute(values: Arrays, wanted: Collection[str], out: Arrays) -> Arrays:
 def mechanism(case: Case) -> Mechanism:
     """The spiral from the heel to the Rankine zone, and the straight line on to the ground."""
     theta = math.radians(case["opening"])
-    if abs(theta) < _FLAT:
+    if abs(theta) < FLAT_OPENING:
         return coulomb_mechanism(case, passive=True)
     wall = wall_of(case)
     phi = math.radians(case["phi"])

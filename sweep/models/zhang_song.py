@@ -1,18 +1,25 @@
 """Pressure at any wall movement."""
 
+import math
 from collections.abc import Callable, Collection
 from dataclasses import replace
 
 import numpy as np
 
-from earthsweep.kernels.choices import RULES, SURFACES
+from earthsweep.kernels.choices import RULES
 from earthsweep.kernels.spirals import zhang_song as stages
+from earthsweep.kernels.spirals.intermediate_wedge import (
+    FLAT_OPENING,
+    FLUID_PHI,
+    intermediate_wedge,
+)
 from earthsweep.kernels.spirals.log_spiral import log_spiral
 from earthsweep.kernels.thrust import thrust
 
 from ..util.arrays import Arrays
 from ..util.messages import InputError
-from .geometry.mechanisms import Case, Mechanism, coulomb_mechanism
+from .geometry.mechanisms import Case, Mechanism, plane_mechanism
+from .geometry.site import arrays_of
 from .kernel_call import call, call_distinct
 from .log_spiral import mechanism as spiral_mechanism
 from .model import Model, parameters
@@ -43,8 +50,11 @@ _ACTIVE_R = -1
 _REST_R = 0
 _ISOTROPIC_R = 1
 _PASSIVE_R = 3
-# In degrees. Without friction every plane is critical, and the least friction picks one.
-_LEAST_DRAWN_PHI = 1e-3
+_MOBILISED = RULES.index("mobilised")
+_PRINTED = RULES.index("printed")
+_WEDGE_OUTPUTS = ("slip_angle", "slip_width")
+# The inputs that decide the wedge.
+_OF_THE_WEDGE = ("phi", "delta", "batter", "slope", "kh", "kv", "R", "k1", "k2", "rule", "surface")
 
 
 def _check_movement_limits(values: Arrays) -> None:
@@ -71,6 +81,27 @@ def _limit_spiral(known: Arrays, needs_Kq: bool) -> Arrays:
     return {f"spiral_{name}": array for name, array in spiral.items()}
 
 
+def _mobilised_wall(known: Arrays) -> Arrays:
+    """The wall at its mobilised angles, with the ``opening`` of its spiral, or 0 for a plane."""
+    # Every rule has the wedge of "mobilised", but that of "printed" is always a plane.
+    rule = np.where(known["rule"] == _PRINTED, _PRINTED, _MOBILISED)
+    angles = call(stages.mobilise, known | {"rule": rule}, stages.mobilise.outputs)
+    searched = known | {"phi": angles["spiral_phi"], "delta": angles["spiral_delta"]}
+    opening = call_distinct(log_spiral, searched, ["opening"])["opening"]
+    return known | {
+        "phi": angles["phi_mob"],
+        "delta": angles["delta_mob"],
+        "full_delta": known["delta"],
+        "opening": np.where(angles["spiral_phi"] > 0, opening, 0.0),
+    }
+
+
+def _wedge(known: Arrays, wanted: Collection[str]) -> Arrays:
+    """The wanted measures of the wedge that acts at each R. They have no say in the status."""
+    found = call(intermediate_wedge, with_absent(_mobilised_wall(known), "H"), wanted)
+    return {name: found[name] for name in _WEDGE_OUTPUTS if name in wanted}
+
+
 def compute(values: Arrays, wanted: Collection[str], out: Arrays) -> Arrays:
     """Run the kernel's stages in turn, each over its own axes only."""
     known = dict(values)
@@ -92,6 +123,8 @@ def compute(values: Arrays, wanted: Collection[str], out: Arrays) -> Arrays:
         results = with_profile(thrust, known | {"standing_share": ZERO}, wanted, out) | known
     if "K_horizontal" in wanted:
         results["K_horizontal"] = known["K_horizontal_total"]
+    if any(name in wanted for name in _WEDGE_OUTPUTS):
+        results |= _wedge(known, wanted)
     # The early stages cannot know which points will have no value.
     for name in {"K_residual", "phi_mob", "delta_mob"}.intersection(wanted):
         results[name] = np.where(np.isnan(known["K"]), np.nan, known[name])
@@ -99,23 +132,21 @@ def compute(values: Arrays, wanted: Collection[str], out: Arrays) -> Arrays:
 
 
 def mechanism(case: Case) -> Mechanism:
-    """The spiral or plane of the limit state from which K is derived."""
-    rule = RULES[int(case["rule"])]
-    phi = case["phi_mob"] if rule == "mobilised" else case["phi"]
-    limit = {**case, "phi": phi, "delta": case["delta_mob"]}
-    is_passive = case["R"] > _ISOTROPIC_R
-    if is_passive and SURFACES[int(case["surface"])] == "spiral" and rule != "printed":
-        opening = float(call(log_spiral, limit, ["opening"])["opening"])
-        surface = spiral_mechanism(limit | {"opening": opening})
-    else:
-        surface = coulomb_mechanism(limit | {"phi": max(phi, _LEAST_DRAWN_PHI)}, passive=is_passive)
+    """The wedge that acts at the case's R, which ``slip_angle`` and ``slip_width`` measure."""
+    wall = _mobilised_wall(arrays_of({name: case[name] for name in _OF_THE_WEDGE}))
+    wedge = {name: float(x) for name, x in wall.items()}
+    wedge |= {"side": float(case["R"] > _ISOTROPIC_R), "slip_angle": case["slip_angle"]}
+    if math.isnan(case["slip_angle"]):
+        remark = "No wedge is drawn: the friction that is mobilised at this R singles out none."
+        return replace(plane_mechanism(wedge), remark=remark)
+    is_curved = wedge["phi"] >= FLUID_PHI and abs(math.radians(wedge["opening"])) >= FLAT_OPENING
+    surface = spiral_mechanism(wedge) if is_curved else plane_mechanism(wedge)
     if case["R"] in (_ACTIVE_R, _PASSIVE_R):
         return surface
-    return replace(
-        surface,
-        remark="The soil has not failed at this R: the surface is that of the limit state from "
-        "which K is derived.",
-    )
+    remark = "The soil has not failed at this R: the wedge is that of the mobilised friction."
+    if case["rule"] != _MOBILISED:
+        remark += " K is interpolated, and need not be this wedge's."
+    return replace(surface, remark=remark)
 
 
 def _movement_at(R: float, extreme: Callable[[str], Numbers]) -> Numbers:
@@ -185,13 +216,13 @@ MODEL = Model(
     ),
     outputs=(
         *("K", "Kq", "K_horizontal", "K_residual", "phi_mob", "delta_mob", "R"),
-        *(*THRUSTS, "pressure", "K_code"),
+        *(*THRUSTS, "pressure", "K_code", *_WEDGE_OUTPUTS),
     ),
     compute=with_code_coefficient(compute),
     mechanism=mechanism,
     seconds_per_point=lambda values: 1e-7,
-    on_request=("K_code",),
-    needs=THRUSTS_NEED_SIZE | {"pressure": SIZE, "R": ("displacement",)},
+    on_request=("K_code", *_WEDGE_OUTPUTS),
+    needs=THRUSTS_NEED_SIZE | {"pressure": SIZE, "slip_width": SIZE, "R": ("displacement",)},
     only_with=dict.fromkeys(
         ("displacement_active", "displacement_passive", "active_exponent", "passive_shape"),
         "displacement",

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from earthsweep.kernels.spirals.intermediate_wedge import LEAST_CLIMB
 from earthsweep.kernels.wall import WALL_ANGLES, Degrees, Wall
 from earthsweep.kernels.wedges.mononobe_okabe import mononobe_okabe
 
@@ -24,8 +25,6 @@ Path = NDArray[np.complex128]
 
 # A plane parallel to the ground never reaches it, and is given this length.
 _ENDLESS = 1000.0
-# The sine of the least angle to the ground at which a line does reach it.
-_LEAST_CLIMB = 1e-6
 
 
 @dataclass(frozen=True)
@@ -70,7 +69,7 @@ def to_ground(case: Case, start: complex, direction: complex) -> complex:
     """Where a straight line from a point in the soil comes out."""
     depth = -(start / rotor(case, "slope")).imag
     climb = (direction / rotor(case, "slope")).imag
-    return start + direction * (depth / climb if climb > _LEAST_CLIMB else _ENDLESS)
+    return start + direction * (depth / climb if climb > LEAST_CLIMB else _ENDLESS)
 
 
 def plane_mechanism(case: Case) -> Mechanism:
