@@ -16,15 +16,16 @@ upper bound on the root therefore converges without a bracket, and runs across v
 docs/methods/wedges.md lists the paper's errata.
 
 The wedge is one mechanism, and the block of `lagging_block` is another. The larger force governs.
+A ``trial_angle`` fixes t, in place of the search.
 """
 
 import math
 from typing import NamedTuple
 
 from .. import status
-from ..absent import given_or
+from ..absent import given_or, is_given
 from ..choices import PRINTED_FORMULA
-from ..machinery.elementary import RADIAN, ROUNDING, radians_of
+from ..machinery.elementary import RADIAN, ROUNDING, from_degrees, radians_of
 from ..machinery.lanes import LANES, Lanes, Mask, Rotors, maximum, pair, some, sqrt, where
 from ..machinery.lanewise import lanewise
 from ..machinery.packs import At, pack
@@ -48,6 +49,8 @@ _LEAST_T = 1e-9
 # These keep the first t finite on the sliding limit, and at phi = 0 without cohesion.
 _LEAST_FALL = 1e-28
 _LEAST_DIVISOR = 1e-300
+# In degrees. This keeps t^2 finite at any trial angle.
+_FLATTEST_TRIAL = 1e-100
 
 
 class Panel(NamedTuple):
@@ -90,6 +93,13 @@ def _start(tile: Tile, at: At) -> tuple[Panel, Lanes, Mask, Lanes]:
 
 
 @lanewise
+def _trial_t(angle: Lanes) -> Lanes:
+    """The t of slip lines at this angle to the horizontal, in degrees."""
+    line = from_degrees(maximum(angle, _FLATTEST_TRIAL))
+    return maximum(line.real / line.imag, _LEAST_T)
+
+
+@lanewise
 def _newton_step(panel: Panel, t: Lanes, searching: Mask) -> tuple[Lanes, Mask]:
     """The next t, and where the search goes on."""
     phi, n1, n2, base, sides = panel
@@ -124,6 +134,8 @@ def _store_force(tile: Tile, at: At, panel: Panel, t: Lanes, search_code: Lanes)
     code = where(K <= 0.0, status.STANDS_IN_TENSION, status.OK)
     # Self-support that rests on arching is not to be trusted over a wide span either.
     code = where(exceeds(spacing, widest_span), status.WIDE_SPAN, code)
+    # One wedge that stands does not show that the soil does.
+    code = where(is_given(tile.trial_angle[at]), status.TRIAL_MECHANISM, code)
     is_solved = search_code == status.OK
     K = where(is_solved, maximum(K, 0.0), math.nan)
     tile.K[at] = K
@@ -157,7 +169,7 @@ def _store_block(tile: Tile, at: At, block_K: Lanes, code: Lanes) -> None:
 
 @tile_kernel(
     angles="phi",
-    numbers="c gamma H spacing pile_width kh kv formula metres",
+    numbers="c gamma H spacing pile_width trial_angle kh kv formula metres",
     outputs="K force block_force slip_angle",
 )
 def lagging_wedge(tile: Tile, count: int) -> int:
@@ -168,6 +180,10 @@ def lagging_wedge(tile: Tile, count: int) -> int:
     for start in range(0, count, LANES):
         at = pack(start, count)
         panel, t, searching, code = _start(tile, at)
+        is_trial = is_given(tile.trial_angle[at])
+        if some(is_trial):
+            t = where(is_trial, _trial_t(tile.trial_angle[at]), t)
+            searching &= ~is_trial
         for _ in range(_MAX_STEPS):
             if not some(searching):
                 break

@@ -22,12 +22,14 @@ _LARGER_GOVERNS = (
 
 def compute(values: Arrays, wanted: Collection[str], out: Arrays) -> Arrays:
     """The wanted outputs of the panel."""
-    return call(lagging_wedge, with_absent(values, "pile_width"), wanted, out)
+    return call(lagging_wedge, with_absent(values, "pile_width", "trial_angle"), wanted, out)
 
 
 def mechanism(case: Case) -> Mechanism:
     """The wedge's section at mid-span, which is a plane wedge's."""
     remark = "The section is at mid-span, where the wedge is deepest."
+    if "trial_angle" in case:
+        remark += " The wedge is the one at trial_angle, and need not be the worst."
     return replace(plane_mechanism(case), remark=remark)
 
 
@@ -36,7 +38,7 @@ MODEL = Model(
     summary="Active force on a panel between two piles, by a 3-D wedge",
     source=WANG,
     parameters=parameters(
-        "phi c gamma H spacing pile_width kh kv kv_ratio formula", phi=FRICTIONLESS
+        "phi c gamma H spacing pile_width kh kv kv_ratio formula trial_angle", phi=FRICTIONLESS
     ),
     outputs=("K", "force", "block_force", "slip_angle"),
     on_request=("block_force",),
