@@ -13,7 +13,7 @@ SHAPES = ("uniform", "rotation_base", "rotation_top", "cantilever", "bulge")
 RULES = ("interpolated", "mobilised", "printed")
 SURFACES = ("spiral", "plane")
 BRANCHES = ("governing", "paper")
-MECHANISMS = ("rotation", "translation")
+MECHANISMS = ("rotation", "translation", "rankine")
 FORMULAS = ("corrected", "printed")
 PAST_LIMITS = ("none", "eurocode8")
 
