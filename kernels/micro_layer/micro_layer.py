@@ -41,7 +41,7 @@ from ..machinery.tiles import WIDTH, Tile, degrees, rotor, tile_kernel
 from ..wall import exceeds, flagged, worse
 from .layer_march import COARSE, COARSE_LAYERS, ENTRIES, State, close_wedge, state_at
 from .layer_stresses import Level, Soil
-from .movement import Movement, TableLimits, crack_depth, level_of, table_limits
+from .movement import Movement, TableLimits, crack_depth, is_top_held, level_of, table_limits
 from .resultants import LEAST_K, OnWall, Sums, integrate_wall, store_profiles
 
 _CRACK = float(TENSIONS.index("crack"))
@@ -128,6 +128,7 @@ def _screen(tile: Tile, at: At) -> Mask:
     too_rough = exceeds(degrees(tile.delta, at), degrees(tile.phi, at))
     code = where(too_rough, status.DELTA_ABOVE_PHI, code)
     tile.status[at] = code
+    tile.code[at] = code
     for name in ("K", "thrust", "thrust_horizontal", "thrust_height", "slip_width", "crack_depth"):
         getattr(tile, name)[at] = math.nan
     return code == status.OK
@@ -311,6 +312,17 @@ def _try_wedge(tile: Tile, count: int, trial: int) -> None:
                         store_profiles(tile, int(queue[start + lane]), lane)
 
 
+@inline
+def _flag_held_tops(tile: Tile, count: int) -> None:
+    """Make a wall whose top is held a caution. That matters more than a cap on its roughness."""
+    for start in range(0, count, LANES):
+        at = pack(start, count)
+        code = tile.code[at]
+        is_milder = (code == status.OK) | (code == status.ROUGHNESS_CAPPED)
+        is_held = is_top_held(tile, _movement(tile, at))
+        tile.status[at] = where(is_held & is_milder, status.TOP_HELD, code)
+
+
 @tile_kernel(
     angles="phi delta batter",
     numbers="c gamma H q adhesion displacement_ratio shape displacement_active tension "
@@ -337,4 +349,5 @@ def micro_layer(tile: Tile, count: int) -> int:
     opened(tile.wedge_width)[:] = math.nan
     for trial in range(_AS_ASKED, _DEEPER + 1):
         _try_wedge(tile, count, trial)
+    _flag_held_tops(tile, count)
     return count

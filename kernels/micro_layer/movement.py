@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ..choices import SHAPES
 from ..machinery.compiler import inline, jit
 from ..machinery.driver import opened
-from ..machinery.lanes import LANES, Lanes, Mask, clip, some, spread, where
+from ..machinery.lanes import LANES, Lanes, Mask, clip, maximum, some, spread, where
 from ..machinery.lanewise import lanewise
 from ..machinery.packs import pack
 from ..machinery.tiles import Tile
@@ -19,6 +19,9 @@ _CRACK_SCAN_STEPS = 64
 _MAX_CRACK_STEPS = 60
 # Over gamma H: a smaller spare load marks the foot of the crack.
 _CRACK_TOLERANCE = 1e-12
+_ROTATION_TOP = float(SHAPES.index("rotation_top"))
+# A measured wall's top is held if it moves less than this share of the wall's largest movement.
+_HELD_SHARE = 0.5
 
 
 class Movement(NamedTuple):
@@ -91,6 +94,24 @@ def table_limits(tile: Tile) -> TableLimits:
             return TableLimits(measured_to, above)
         above = depths[index]
     return TableLimits(measured_to, math.inf)
+
+
+@inline
+def is_top_held(tile: Tile, movement: Movement) -> Mask:
+    """Whether the wall turns about its top, or its deflection table shows that its top is held."""
+    depths = opened(tile.deflection_depth)
+    movements = opened(tile.deflection_movement)
+    if len(depths) == 0:
+        return (movement.shape == _ROTATION_TOP) & (movement.peak > 0.0)
+    top = max(_measured(depths, movements, 0.0), 0.0)
+    largest = spread(top)
+    for index in range(1, len(depths)):
+        above = depths[index - 1]
+        # The movement at this reading, or at the toe if that comes first.
+        share = clip((movement.H - above) / (depths[index] - above), 0.0, 1.0)
+        moved = share * (movements[index] - movements[index - 1]) + movements[index - 1]
+        largest = where(movement.H > above, maximum(largest, moved), largest)
+    return largest * _HELD_SHARE > top
 
 
 @jit
