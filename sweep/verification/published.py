@@ -3,8 +3,9 @@
 import math
 from collections.abc import Iterator
 
-from .figures import Erratum, PublishedFigure, Wall, ours_for
+from .figures import Cell, Erratum, PublishedFigure, Wall, ours_for, table_entry
 from .real_walls import worked_examples
+from .unified_strength import unified_strength_tables
 
 
 def _sin(degrees: float) -> float:
@@ -72,63 +73,40 @@ def _wang() -> Iterator[PublishedFigure]:
     yield PublishedFigure(source, "plane wedge over 1.8 m, kN", 103.6, 0.05, plane)
 
 
-def _guo_liu() -> Iterator[PublishedFigure]:
-    """Table 1 and the road wall of Guo and Liu (2019)."""
-    source = "Guo 2019"
-    model = "nonlinear_upper_bound"
+def _guo_liu_table() -> Iterator[PublishedFigure]:
+    """Table 1 of Guo and Liu (2019): their own values, and three columns that they quote."""
     wall: Wall = {"H": 7, "q": 10, "gamma": 19, "c": 10, "sigma_t": 30}
     short = "The paper's search stopped short of the maximum; two values lie below translation."
-    for m, translation, rotation, converged in (
-        (1.2, 215.2864, 214.6804, 216.3948),
-        (1.4, 243.8349, 245.0840, 245.1447),
-        (1.6, 265.3967, 266.7888, 266.8412),
-        (1.8, 281.9953, 282.4485, 283.5275),
-        (2.4, 314.1159, 315.6561, 315.7627),
-        (2.8, 327.2575, 326.8610, 328.9251),
+    for m, rotation, translation, equilibrium, rankine, converged in (
+        (1.2, 214.6804, 215.2864, 215.3, 217.9, 216.3948),
+        (1.4, 245.0840, 243.8349, 243.8, 247.8, 245.1447),
+        (1.6, 266.7888, 265.3967, 265.4, 269.9, 266.8412),
+        (1.8, 282.4485, 281.9953, 282.0, 286.7, 283.5275),
+        (2.4, 315.6561, 314.1159, 314.1, 318.5, 315.7627),
+        (2.8, 326.8610, 327.2575, 327.3, 331.2, 328.9251),
     ):
-        ours = ours_for(model, "thrust", m=m, mechanism="translation", **wall)
-        yield PublishedFigure(source, f"Table 1, translation, m {m}, kN/m", translation, 5e-5, ours)
-        ours = ours_for(model, "thrust", m=m, **wall)
-        erratum = Erratum(short, correct=converged)
-        yield PublishedFigure(
-            source, f"Table 1, rotation, m {m}, kN/m", rotation, 5e-5, ours, erratum
-        )
+        for column, mechanism, printed, decimals, erratum in (
+            ("rotation", "rotation", rotation, 4, Erratum(short, correct=converged)),
+            ("translation", "translation", translation, 4, None),
+            # A plane wedge's balance of forces and its balance of work give the same thrust.
+            ("limit equilibrium", "translation", equilibrium, 1, None),
+            ("Rankine", "rankine", rankine, 1, None),
+        ):
+            cell = Cell("Table 1, thrust in kN/m", f"m {m}", column, decimals)
+            ours = ours_for("nonlinear_upper_bound", "thrust", m=m, mechanism=mechanism, **wall)
+            yield table_entry("Guo 2019", cell, printed, ours, erratum)
+
+
+def _guo_liu_road_wall() -> Iterator[PublishedFigure]:
+    """The worked example of Guo and Liu (2019)."""
+    source = "Guo 2019"
+    model = "nonlinear_upper_bound"
     road: Wall = {"H": 6, "batter": 20, "delta": 10, "gamma": 19, "q": 10, "kh": 0.1, "c": 12}
     cut = "The printed K is the converged one cut short, not rounded, or is short of the maximum."
     for eta, printed in ((0.8, 0.22), (1, 0.15)):
         ours = ours_for(model, "K", eta=eta, sigma_t=5, m=1.2, surcharge_inertia=False, **road)
         erratum = Erratum(cut, lambda ours: 100 * ours // 1 / 100)
         yield PublishedFigure(source, f"road wall, K, eta {eta}", printed, 0.005, ours, erratum)
-
-
-def _zhang_2010() -> Iterator[PublishedFigure]:
-    """The tables of Zhang, Hu, Liu and Wang (2010)."""
-    source = "Zhang 2010"
-    model = "unified_rankine"
-    soil: Wall = {"phi": 30, "c": 10, "gamma": 18, "H": 5}
-    # The paper rounds twice: 1.9245 is printed as 1.93.
-    for b, depth in ((0, 1.93), (0.25, 2.22), (0.5, 2.48), (0.75, 2.70), (1, 2.89)):
-        intermediate_stress: Wall = {"b": b, "nu": 1 / 3, "branch": "paper"} if b else {}
-        ours = ours_for(model, "crack_depth", **intermediate_stress, **soil)
-        yield PublishedFigure(source, f"Table 1, crack depth, b {b}, m", depth, 0.01, ours)
-
-    # At b = 0 the thrusts are Rankine's, so each mistake can be applied to our value.
-    ka = 1 / 3
-    load = soil["gamma"] * soil["H"] ** 2 / 2
-    cohesion = 2 * soil["c"] * soil["H"]
-    root = math.sqrt(ka)
-    erratum = Erratum(
-        "Table 2 was computed with ka for sqrt(ka) in the middle term of equation 17.",
-        lambda ours: ours + cohesion * (root - ka),
-    )
-    ours = ours_for(model, "thrust", **soil)
-    yield PublishedFigure(source, "Table 2, active thrust, b 0, kN/m", 52.76, 0.05, ours, erratum)
-    erratum = Erratum(
-        "Table 3 was computed with ka for kp in equation 23.",
-        lambda ours: ours + load * (ka - 1 / ka) + cohesion * (root - 1 / root),
-    )
-    ours = ours_for(model, "thrust", side="passive", **soil)
-    yield PublishedFigure(source, "Table 3, passive thrust, b 0, kN/m", 132.7, 0.05, ours, erratum)
 
 
 def _li() -> Iterator[PublishedFigure]:
@@ -163,5 +141,6 @@ def _zhang_2007() -> Iterator[PublishedFigure]:
 
 def published_figures() -> list[PublishedFigure]:
     """Every figure that `earthsweep verify` recomputes."""
-    papers = [*_wang(), *_guo_liu(), *_zhang_2010(), *_li(), *_zhang_2007()]
+    guo_liu = [*_guo_liu_table(), *_guo_liu_road_wall()]
+    papers = [*_wang(), *guo_liu, *unified_strength_tables(), *_li(), *_zhang_2007()]
     return [*_classical(), *papers, *worked_examples()]
