@@ -16,19 +16,17 @@ from .models.geometry.mechanisms import Case
 from .models.lookup import find_models, parameter_for_models
 from .models.model import Model
 from .models.shared.extents import Extents
+from .output.solved_case import is_to_scale, solved_case
 from .schema.quantities import TABLES, Parameter, Quantity
 from .schema.units import SI
 from .study.arguments import crossed_study
 from .study.changes import with_changes
 from .study.input_effects import idle_inputs
 from .study.study import Study
-from .util.arrays import Array, Arrays
+from .util.arrays import Arrays
 from .util.messages import InputError
 
 MOST_CASES = 12
-_DRAWN_DEPTHS = np.linspace(0, 1, 401)
-# A wall whose size is not given is drawn with lengths over H, and pressures over gamma H.
-_UNIT_WALL = {"gamma": np.array(1.0), "H": np.array(1.0), "q": np.array(0.0)}
 
 
 @dataclass(frozen=True)
@@ -72,7 +70,7 @@ class Calculation:
     @property
     def is_to_scale(self) -> bool:
         """Whether the wall has a size, and not only a coefficient."""
-        return self.model.site is not None or {"gamma", "H"} <= self.wall.keys()
+        return is_to_scale(self.model, self.wall)
 
     def quantity(self, name: str) -> Quantity:
         """The long name and the unit of an input or an output."""
@@ -106,21 +104,7 @@ class Calculation:
 
     def as_case(self) -> Case:
         """The inputs as kernels take them, with every output that a drawing needs."""
-        given = self.wall | {"depth_ratio": _DRAWN_DEPTHS}
-        if not self.is_to_scale:
-            given |= _UNIT_WALL
-        # The study's own model lacks the outputs that a name of the user's shadows.
-        (model,) = find_models(self.model.name, self.model.system)
-        numbers = model.as_numbers(given)
-        computed = self.solved_ahead or model.compute(numbers, model.outputs + model.drawn, {})
-        return {name: _unwrapped(x) for name, x in (numbers | computed).items()}
-
-
-def _unwrapped(array: Array) -> object:
-    """The number or the object in an array without axes. Any other array stays as it is."""
-    if array.ndim:
-        return array
-    return array.item() if array.dtype == object else float(array)
+        return solved_case(self.model, self.wall, self.solved_ahead)
 
 
 def calculate(model: str, parameters: Mapping[str, object], units: str = SI) -> Calculation:

@@ -35,6 +35,8 @@ class RecordedStudy:
     uncertain: set[str]
     # Every parameter and defined name, formulas and the one that is solved for included.
     names: set[str]
+    # Those of them that are the user's own, and no parameters.
+    defined: set[str]
     sampling: Table
 
 
@@ -86,5 +88,6 @@ def _parsed(text: str) -> RecordedStudy:
         unlisted=unlisted,
         uncertain=uncertain,
         names={*entries, *(walls or ()), solved},
+        defined=set(document.get("define", {})),
         sampling=document.get("sampling", {}),
     )
