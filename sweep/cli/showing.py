@@ -47,7 +47,9 @@ def chart(
     envelope: Envelope = None,
     kind: Annotated[
         str | None,
-        typer.Option(help="line, contour, band, histogram, indices, morris or convergence."),
+        typer.Option(
+            help="line, contour, section, band, histogram, indices, morris or convergence."
+        ),
     ] = None,
     value: Annotated[list[str] | None, typer.Option(help="The output to contour.")] = None,
     log: Annotated[list[str] | None, typer.Option(help="The logarithmic axis: x or y.")] = None,

@@ -37,6 +37,8 @@ class View:
         """Find the named variables, apply the selection, and check the envelope."""
         points = select(result, spec.select)
         self.names, stand_ins = find_values(points, names, spec.envelope)
+        # Every variable at the selected points, since a wall's inputs may be among them.
+        self.points = points
         self.note = spec.note
         if isinstance(spec, ChartSpec):
             check_drawable(points, self.names, stand_ins)

@@ -85,7 +85,10 @@ class ChartSpec(Product):
     """One [[chart]], or the keywords of `chart`."""
 
     kind: Annotated[
-        Literal["line", "contour", "band", "histogram", "indices", "morris", "convergence"], _WORD
+        Literal[
+            "line", "contour", "band", "histogram", "indices", "morris", "convergence", "section"
+        ],
+        _WORD,
     ] = "line"
     x: str | None = None
     y: Names = []

@@ -31,6 +31,14 @@ from .plan import named_ticks
 from .samples import draw_histogram
 from .scales import Scales, apply_scales, shared_scales
 
+
+def _draw_sections(axes: Axes, layout: Layout, cut: Cut) -> Legend:
+    """Draw a panel of slip surfaces. Only this kind imports the models."""
+    from .sections import draw_sections
+
+    return draw_sections(axes, layout, cut)
+
+
 _DRAW_PANEL = {
     "line": draw_lines,
     "band": draw_lines,
@@ -39,6 +47,7 @@ _DRAW_PANEL = {
     "indices": draw_indices,
     "morris": draw_morris,
     "convergence": draw_convergence,
+    "section": _draw_sections,
 }
 _HEADING_LETTERS_AN_INCH = 11.5
 _HEADING_LINE_INCHES = 0.16

@@ -41,6 +41,7 @@ class Layout:
     spec: ChartSpec
     kind: str
     # The dimensions that one curve, contour plot or set of bars runs over. The last is the x's.
+    # A section has none.
     along: tuple[str, ...]
     hue: str | None
     style: str | None
@@ -163,11 +164,19 @@ class Layout:
         dim = self.along[-1]
         return self.is_numeric(dim) and not (view.is_scattered(dim) or is_status(view.variable()))
 
+    @property
+    def length_unit(self) -> str:
+        """The unit of the walls' height, or nothing if they have no size."""
+        points = self.view.points
+        return units_of(points["H"]) if "H" in points.variables else ""
+
     def measured_by(self, axis: str) -> xr.DataArray | None:
         """What the axis "x" or "y" shows, or None where it has names."""
         view = self.view
         if self.kind == "contour":
             return view.coordinate(self.contour_dim(axis))
+        if self.kind == "section":
+            return xr.DataArray(0.0, name=f"{axis}lim", attrs={"units": self.length_unit or "1"})
         if self.kind == "histogram":
             return view.variable() if axis == "x" else xr.DataArray(0.0, name="share")
         if axis == self.value_letter or self.kind == "morris":

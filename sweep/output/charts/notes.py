@@ -27,6 +27,11 @@ def notes_under(
         if own_inputs:
             notes.append(f"On this page: {own_inputs}.")
     notes += [*_depth_of_page(layout, page), *layout.gap_notes]
+    if layout.kind == "section":
+        # Only this kind imports the models.
+        from .sections import section_notes
+
+        notes += section_notes(layout, page)
     if layout.is_small and layout.kind in ("line", "contour"):
         notes += _caution_key(panels, legend)
     else:

@@ -7,7 +7,9 @@ from matplotlib.axes import Axes
 
 from ...util.arrays import Array
 
-Kind = Literal["line", "contour", "band", "histogram", "indices", "morris", "convergence"]
+Kind = Literal[
+    "line", "contour", "band", "histogram", "indices", "morris", "convergence", "section"
+]
 Page = Literal["a4", "letter"]
 Share = Literal["x", "y", "both"]
 Names = str | Sequence[str]

@@ -30,10 +30,11 @@ from .sampled_subject import KINDS_OF_STATISTICS, drawn_statistics, sizes_to_dra
 
 _MOST_HUES = 12
 _MOST_STYLES = 6
+_MOST_SURFACES = 12
 _MOST_PANELS = 36
 _MOST_PAGES = 500
 _MOST_POINTS = 5_000_000
-_KINDS_WITH_CURVES = ("line", "band", "histogram")
+_KINDS_WITH_CURVES = ("line", "band", "histogram", "section")
 # So many values of a dimension stand side by side without being asked to.
 _MOST_UNASKED = 6
 
@@ -76,10 +77,15 @@ def lay_out(result: xr.Dataset, spec: ChartSpec, has_controls: bool = False) -> 
     pages = view.remaining([*along, hue, style, *panel_dims])
     if pages and not (spec.book or has_controls):
         example = setting_text(view, pages[0], 0)
+        others = (
+            "take an envelope over it, make a PDF book with a page for each, or write an HTML "
+            "explorer"
+        )
+        if subject.kind == "section":
+            others = "or make a PDF book with a page for each"
         raise InputError(
             f"The chart neither draws nor selects: {', '.join(pages)}. Give each a place (hue, "
-            f"style, row or column), select one value, as in {example}, take an "
-            "envelope over it, make a PDF book with a page for each, or write an HTML explorer."
+            f"style, row or column), select one value, as in {example}, {others}."
         )
     rows, columns = (_cuts(view, dim, groups) for dim in (row, column))
     layout = Layout(view, spec, subject.kind, along, hue, style, rows, columns, pages)
@@ -147,7 +153,8 @@ def _roles(view: View, spec: ChartSpec, kind: str, along: tuple[str, ...]) -> di
         roles |= _natural_roles(view, spec, [*roles.values(), *along], free)
     elif free and len(view.names) > 1 and SERIES not in (*roles.values(), *along):
         roles[free[0]] = SERIES
-    if len(units) > 1 and SERIES in (roles.get("hue"), roles.get("style")):
+    shares_axis = kind != "section" and SERIES in (roles.get("hue"), roles.get("style"))
+    if len(units) > 1 and shares_axis:
         raise InputError(
             f"{', '.join(view.names)} have different units, so they cannot share an axis. "
             f'Set row = "{SERIES}" to give each its own panels.'
@@ -200,6 +207,11 @@ def _subject(result: xr.Dataset, spec: ChartSpec) -> _Subject:
     """What the keys kind, x, y and value ask for."""
     kind = spec.kind
     x, y = spec.x, spec.y
+    if kind == "section":
+        # Only this kind imports the models.
+        from .section_walls import section_variables
+
+        return _Subject(kind, section_variables(result, spec), [])
     if kind in KINDS_OF_STATISTICS and not (spec.value and y):
         along = sizes_to_draw(result) if kind == "convergence" else PARAMETER
         if x and along not in names_of(result, [x]):
@@ -278,6 +290,9 @@ def _check_size(layout: Layout, has_controls: bool) -> None:
         check(view.sizes[layout.hue], _MOST_HUES, f"values of {layout.hue} as hue")
     if layout.style:
         check(view.sizes[layout.style], _MOST_STYLES, f"values of {layout.style} as style")
+    if layout.kind == "section":
+        most = max(len(list(layout.curves(cut))) for cut in layout.panels)
+        check(most, _MOST_SURFACES, "slip surfaces in a panel")
     check(len(layout.rows) * len(layout.columns), _MOST_PANELS, "panels")
     if not has_controls:
         check(view.count(layout.pages), _MOST_PAGES, "pages")
@@ -333,6 +348,7 @@ def _check_sharing(layout: Layout) -> None:
     if len(layout.panels) == 1 and not layout.pages:
         warn("share has no effect on a chart of one panel.")
     units = dict.fromkeys(units_of(view.result[name]) or "no unit" for name in view.names)
-    shares_values = layout.kind != "contour" and layout.value_letter in layout.shared_letters
+    has_values = layout.kind not in ("contour", "section")
+    shares_values = has_values and layout.value_letter in layout.shared_letters
     if shares_values and len(units) > 1:
         warn(f"share gives each unit a scale of its own: the panels have {' and '.join(units)}.")

@@ -64,6 +64,8 @@ HOW_TO_READ = {
     "morris": "Whiskers are 95% confidence intervals of μ*. A large σ shows that an effect is "
     "nonlinear, or depends on other inputs.",
     "convergence": "Bands and whiskers are 95% confidence intervals, where a statistic has them.",
+    "section": "Each line from a heel is a slip surface, to scale. Loads and water are not drawn. "
+    f"A shaded surface is a {_CAUTION}",
 }
 
 Span = tuple[float, float]
@@ -169,9 +171,9 @@ def value_axis(layout: Layout, highest: float) -> Axis:
 
 def named_ticks(layout: Layout) -> tuple[Tick, ...]:
     """Every name along the curves' axis, if it is an axis of names."""
-    dim = layout.along[-1]
-    if layout.kind not in ("line", "band") or layout.is_numeric(dim):
+    if layout.kind not in ("line", "band") or layout.is_numeric(layout.along[-1]):
         return ()
+    dim = layout.along[-1]
     view = layout.view
     size = view.sizes[dim]
     places = range(0, size, math.ceil(size / _MOST_NAMES))

@@ -49,7 +49,7 @@ def _joined(first: Scale, second: Scale) -> Scale:
 def _key(layout: Layout, cut: Cut, letter: str) -> tuple[str, str]:
     """Values in different units cannot share a scale."""
     has_values = letter == layout.value_letter or layout.kind == "morris"
-    if not has_values or layout.kind == "contour":
+    if not has_values or layout.kind in ("contour", "section"):
         return letter, ""
     return letter, units_of(layout.view.variable(first_position(cut)))
 
