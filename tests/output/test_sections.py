@@ -83,6 +83,15 @@ def test_a_wall_without_a_size_is_drawn_over_its_height():
     assert axes.get_ylabel() == "Level / $H$"
 
 
+def test_in_the_users_axes_one_legend_names_the_walls_and_gives_their_values():
+    axes = Figure().subplots()
+    section(es.sweep("coulomb", phi=30, slope=[0, 35]), hue="slope", ax=axes)
+    level, steep = (text.get_text() for text in axes.get_legend().get_texts())
+    assert level.endswith("= 0°: $K$ = 0.3333")
+    assert steep.endswith("= 35°: no solution")
+    assert not axes.artists
+
+
 def test_walls_of_a_table_keep_their_own_heights_and_slopes():
     walls = write("walls.csv", "Wall,H,phi,slope\nA,4,30,0\nB,8,35,15\n")
     found = es.sweep("coulomb", cases=walls, gamma=18)
@@ -118,8 +127,16 @@ def test_statuses_are_marked_and_warnings_printed():
 
 
 def test_a_methods_remark_names_the_walls_that_it_is_true_of():
-    found = es.sweep("unified_rankine", phi=30, c=5, gamma=18, H=5, b=[0, 0.5])
-    assert "For b = 0.5: The plane is the Mohr-Coulomb one" in words(section(found, hue="b"))
+    found = es.sweep("unified_rankine", phi=30, c=[2, 5], gamma=18, H=5, b=[0, 0.5])
+    figure = section(found, hue="b", style="c")
+    assert "For b = 0.5: The plane is the Mohr-Coulomb one" in words(figure)
+
+
+def test_a_users_name_is_not_taken_for_the_newer_parameter_that_it_shadows():
+    wall = {"phi": {"formula": "trial_angle / 2"}, "c": 1, "gamma": 16, "H": 4, "spacing": 1.8}
+    found = es.sweep("lagging_wedge", define={"trial_angle": 48}, **wall)
+    (surface,) = surfaces(section(found).axes[0])
+    assert np.angle(surface[-1] - surface[0], deg=True) == pytest.approx(float(found.slip_angle))
 
 
 @pytest.mark.parametrize(

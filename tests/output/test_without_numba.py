@@ -1,4 +1,4 @@
-"""Reading, charting and tabulating a result never import numba."""
+"""Reading, charting and tabulating a result never import numba. Only a section does."""
 
 import subprocess
 import sys

@@ -168,7 +168,8 @@ class Layout:
     def length_unit(self) -> str:
         """The unit of the walls' height, or nothing if they have no size."""
         points = self.view.points
-        return units_of(points["H"]) if "H" in points.variables else ""
+        is_sized = "H" in points.variables and "gamma" in points.variables
+        return units_of(points["H"]) if is_sized else ""
 
     def measured_by(self, axis: str) -> xr.DataArray | None:
         """What the axis "x" or "y" shows, or None where it has names."""

@@ -63,7 +63,14 @@ def _draw(axes: Axes, layout: Layout) -> None:
     # What the user has drawn already keeps its entries.
     handles, labels = axes.get_legend_handles_labels()
     legend = dict(zip(labels, handles, strict=True))
-    legend |= curve_legend(layout) | draw_panel(axes, layout, cut)
+    marks = draw_panel(axes, layout, cut)
+    if layout.kind == "section":
+        # Only this kind imports the models.
+        from .sections import take_key
+
+        legend |= take_key(axes, layout, cut) | marks
+    else:
+        legend |= curve_legend(layout) | marks
 
     size = FontProperties(size="small").get_size_in_points()
     letters = axes.get_window_extent().width * 72 / axes.figure.dpi / (_LETTER_WIDTH * size)

@@ -26,7 +26,7 @@ from ..select import FLAG_NAMES
 from ..view import Position
 from ..wording import with_unit
 from .layout import Cut, Layout
-from .panels import Legend, apply_limits, line_keywords, remark, say_empty
+from .panels import Legend, apply_limits, curve_label, curves_of, line_keywords, remark, say_empty
 from .plan import CAUTION_COLOUR
 from .section_walls import Outline, Wall, walls_of
 
@@ -34,8 +34,10 @@ from .section_walls import Outline, Wall, walls_of
 _WIDEST = 7.0
 _CLEARANCE = 0.12
 _THICKNESS = 0.06
-# The least width of a panel's soil, over its tallest wall. It leaves room for the key.
+# To leave room for the key: a panel's least width over its tallest wall, and height over its width.
 _LEAST_WIDTH = 1.3
+_LEAST_HEIGHT = 0.4
+_KEY = "section key"
 
 
 class _Drawn(NamedTuple):
@@ -89,7 +91,9 @@ def _frame(drawn: list[_Drawn]) -> Frame:
     for _, outline, scale in drawn:
         points += list(scale * _ground_to(outline.ground, right / scale))
     x, y = np.real(points), np.imag(points)
-    return Frame(x.min() - _THICKNESS * tallest - gap, right, y.min() - gap, y.max() + gap)
+    top = y.max() + gap
+    bottom = min(y.min() - gap, top - _LEAST_HEIGHT * right)
+    return Frame(x.min() - _THICKNESS * tallest - gap, right, bottom, top)
 
 
 def _draw_sites(axes: Axes, drawn: list[_Drawn]) -> None:
@@ -146,7 +150,24 @@ def _add_key(axes: Axes, layout: Layout, walls: list[Wall]) -> None:
     handles = [Line2D([], [], **line_keywords(wall.curve.style)) for wall in walls]
     labels = [_key_entry(layout, wall) for wall in walls]
     look: figure_style.Keywords = {"fontsize": "small", "handlelength": 3, "framealpha": 0.9}
-    axes.add_artist(legends.Legend(axes, handles, labels, loc="lower right", **look))
+    key = legends.Legend(axes, handles, labels, loc="lower right", **look)
+    key.set_gid(_KEY)
+    axes.add_artist(key)
+
+
+def take_key(axes: Axes, layout: Layout, cut: Cut) -> Legend:
+    """Remove a panel's key, and return its entries with the walls' names, for a legend inside it.
+
+    That legend would otherwise cover the key.
+    """
+    (key,) = (x for x in axes.artists if isinstance(x, legends.Legend) and x.get_gid() == _KEY)
+    key.remove()
+    legend: Legend = {}
+    for curve, text in zip(curves_of(layout, cut), key.get_texts(), strict=True):
+        name = ", ".join(curve_label(layout, dim, curve.position[dim]) for dim in layout.curve_dims)
+        label = f"{name}: {text.get_text()}" if name else text.get_text()
+        legend[label] = Line2D([], [], **line_keywords(curve.style))
+    return legend
 
 
 def _key_entry(layout: Layout, wall: Wall) -> str:
@@ -167,16 +188,22 @@ def _key_entry(layout: Layout, wall: Wall) -> str:
 def section_notes(layout: Layout, page: Position) -> list[str]:
     """What the methods say of a page's surfaces, with the walls that each remark is true of."""
     page_cut = {dim: [index] for dim, index in page.items()}
-    places: dict[str, list[str]] = {}
-    count = 0
-    for cut in layout.panels:
-        for wall in walls_of(layout, page_cut | cut):
-            count += 1
-            if wall.outline is not None and wall.outline.remark:
-                own = {dim: i for dim, i in wall.curve.position.items() if dim not in page}
-                name = ", ".join(setting_text(layout.view, dim, i) for dim, i in own.items())
-                places.setdefault(wall.outline.remark, []).append(name)
-    return [
-        text if len(names) == count else f"For {'; '.join(names)}: {text}"
-        for text, names in places.items()
-    ]
+    walls = [wall for cut in layout.panels for wall in walls_of(layout, page_cut | cut)]
+    remarks = [(wall.curve.position, wall.outline.remark) for wall in walls if wall.outline]
+    notes = []
+    for text in dict.fromkeys(own for _, own in remarks if own):
+        chosen = [position for position, own in remarks if own == text]
+        others = [position for position, own in remarks if own != text]
+        notes.append(f"For {_names_of(layout, chosen, others)}: {text}" if others else text)
+    return notes
+
+
+def _names_of(layout: Layout, chosen: list[dict[str, int]], others: list[dict[str, int]]) -> str:
+    """The settings of the chosen walls: along one dimension, if that tells them from the others."""
+    dims = [dim for dim in chosen[0] if dim not in layout.pages]
+    for dim in dims:
+        if {x[dim] for x in chosen}.isdisjoint(x[dim] for x in others):
+            dims = [dim]
+            break
+    names = (", ".join(setting_text(layout.view, dim, x[dim]) for dim in dims) for x in chosen)
+    return "; ".join(dict.fromkeys(names))
