@@ -11,13 +11,15 @@ from .geometry.mechanisms import Case, Mechanism, plane_mechanism
 from .kernel_call import call
 from .model import Model, parameters
 from .shared.computations import with_absent
-from .shared.conditions import KV_RATIO
+from .shared.conditions import KV_RATIO, Condition
 from .shared.declarations import COUNTS_TENSION, WANG
 
 _LARGER_GOVERNS = (
     "The larger of force and block_force governs, and both err on the low, unsafe side. "
     "The status judges the corrected wedge, so a printed force can be ok and far too low."
 )
+# A trial wedge is a caution at any span.
+_SEARCHED = Condition("without trial_angle", lambda inputs: inputs.is_left_out("trial_angle"))
 
 
 def compute(values: Arrays, wanted: Collection[str], out: Arrays) -> Arrays:
@@ -48,5 +50,5 @@ MODEL = Model(
     caveat=f"{_LARGER_GOVERNS} {COUNTS_TENSION}",
     side="active",
     order=80,
-    matters=KV_RATIO,
+    matters={**KV_RATIO, "pile_width": (_SEARCHED,)},
 )
