@@ -77,6 +77,14 @@ _LOADS = {
     "force": "force is the horizontal force on one panel",
     "block_force": "block_force is the horizontal force of a sliding block on one panel",
 }
+# Outputs whose long names leave out what they are in one model.
+_OF_ONE_MODEL = {
+    ("zhang_song", "slip_angle"): "slip_angle is that of the base of the wedge at the mobilised "
+    "friction, or of its chord if it curves.",
+    ("zhang_song", "slip_width"): "slip_width is the horizontal width, from the wall's top, of the "
+    "wedge at the mobilised friction.",
+    ("nonlinear_upper_bound", "slip_angle"): "slip_angle is that of the slip surface's chord.",
+}
 _WITH_WATER = ("total_horizontal", "pressure")
 
 
@@ -85,9 +93,10 @@ class Conditions(NamedTuple):
 
     # The inputs that play a part. One that is everywhere at its neutral value may be left out.
     inputs: Collection[str] = ()
-    # The values of ``side`` and of ``rule`` that occur.
+    # The values of ``side``, ``rule`` and ``mechanism`` that occur.
     sides: Collection[str] = ()
     rules: Collection[str] = ()
+    mechanisms: Collection[str] = ()
 
 
 def explain(outputs: Iterable[tuple[str, str]], conditions: Conditions) -> list[str]:
@@ -118,7 +127,11 @@ def signs(inputs: Collection[str]) -> list[str]:
 
 def _definition(model: str, output: str, conditions: Conditions) -> str:
     """What one model's output is, or "" if its long name says all."""
+    if (model, output) in _OF_ONE_MODEL:
+        return _OF_ONE_MODEL[model, output]
     method = METHODS[model]
+    if model == "nonlinear_upper_bound" and set(conditions.mechanisms) == {"rankine"}:
+        method = METHODS["unified_rankine"]
     holds = list(method.holds)
     if model == "layered" and set(conditions.sides) == {"at_rest"}:
         holds = ["the seismic increment", "loads"]
@@ -127,7 +140,7 @@ def _definition(model: str, output: str, conditions: Conditions) -> str:
     in_coefficient = [x for x in holds if x == _KV or not method.is_cohesionless]
 
     if output in ("K", "K_horizontal"):
-        return _coefficient(model, output, in_coefficient)
+        return _coefficient(model, method, output, in_coefficient)
     if output == "Kq":
         return f"{_PLAIN[output]}{_holding(in_coefficient)}."
     if output == "seismic_thrust":
@@ -141,9 +154,8 @@ def _definition(model: str, output: str, conditions: Conditions) -> str:
     return f"{subject}{_holding(holds, but_water=method.has_water)}."
 
 
-def _coefficient(model: str, output: str, holds: list[str]) -> str:
+def _coefficient(model: str, method: _Method, output: str, holds: list[str]) -> str:
     """What K or K_horizontal is, with the formula that turns it into a force."""
-    method = METHODS[model]
     if output == "K_horizontal":
         subject = "K_horizontal is for the horizontal part of the inclined resultant"
         formula = "thrust_horizontal = K_horizontal gamma H^2/2"
@@ -178,6 +190,10 @@ def _exceptions(models: Collection[str], conditions: Conditions) -> list[str]:
         notes.append("With rule = printed, zhang_song leaves out (1 - kv), as its paper does.")
     if "zhang_song" in models and "compaction" in conditions.inputs:
         notes.append("Compaction is part of the horizontal values, but not of K or thrust.")
+    if "nonlinear_upper_bound" in models and "rankine" in conditions.mechanisms:
+        notes.append(
+            "With mechanism = rankine, the value is that of Rankine's state, and of no block."
+        )
     return notes
 
 

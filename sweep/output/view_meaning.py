@@ -27,7 +27,8 @@ def meaning_notes(view: View) -> list[str]:
     }
     if ("zhang_song", "R") in outputs:
         inputs.add("R")
-    return explain(outputs, Conditions(inputs, _words(view, "side"), _words(view, "rule")))
+    sides, rules, mechanisms = (_words(view, name) for name in ("side", "rule", "mechanism"))
+    return explain(outputs, Conditions(inputs, sides, rules, mechanisms))
 
 
 def _models_of(variable: xr.DataArray) -> list[str]:

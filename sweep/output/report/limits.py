@@ -10,7 +10,7 @@ LIMITS = {
     "characteristics": f"{_FULL_STRENGTH} Cohesion and adhesion are the least dependable inputs. "
     "The crack is dry, and the soil above it does not load the wall.",
     "lagging_wedge": "It tries few shapes of surface, and says nothing about the load on the "
-    "piles.",
+    "piles. A force at a given trial_angle is no design value.",
     "layered": "Every layer takes the ground's slope as its own. The rule for shaking in layers, "
     "or on a partly submerged wall, is earthsweep's and not a code's.",
     "limit_analysis": "The bounds hold for associated flow, still water and a wall that slides far "
@@ -19,13 +19,16 @@ LIMITS = {
     "log_spiral": f"{_DRY_FILL} On a vertical wall under level ground K is about 0.1% too high at "
     "δ = φ/2, and 2 to 6% at δ = φ. An overhang under rising ground can make that 15%.",
     "micro_layer": "Moments are not balanced. In clay the thrust can be 10% below that of the "
-    "worst plane wedge with a crack. It is not a method for a wall at rest.",
+    "worst plane wedge with a crack. It is not a method for a wall at rest. It misses the "
+    "arching onto a top that is held, as in rotation about the top or a bulge, so do not size a "
+    "top strut with it.",
     "mononobe_okabe": f"{_DRY_FILL} A plane is only one of the possible surfaces: the passive "
     "value is far too high on a rough wall or under rising ground, and the active value is too "
     "low under an overhang. Either sign of kv can govern.",
-    "nonlinear_upper_bound": "The ground is level. It tries one family of mechanisms, and one "
-    "tangent to the envelope for the whole surface. It does not check δ against the soil's "
-    "friction.",
+    "nonlinear_upper_bound": "The ground is level. Rotation and translation each try one family of "
+    "blocks, with one tangent to the envelope for the whole surface, and do not check δ against "
+    "the soil's friction. Rankine's state follows the envelope at every depth, but holds only for "
+    "a smooth, vertical wall without shaking.",
     "planar_wedge": "It tries only plane surfaces, and can give no thrust on a wall that cracked "
     "soil would push on.",
     "rigid_wall": "The wall and its base are rigid, and the shaking is slow. Resonance raises the "
