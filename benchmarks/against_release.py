@@ -41,6 +41,10 @@ def as_released(model):
         parameters["delta_ratio"] = replace(parameters["delta_ratio"], low=0)
     if model.name in ("slip_line", "stress_fan"):
         parameters.pop("q", None)
+    parameters.pop("trial_angle", None)
+    if "mechanism" in parameters:
+        words = ("rotation", "translation")
+        parameters["mechanism"] = replace(parameters["mechanism"], words=words)
     return replace(model, parameters=parameters)
 
 

@@ -54,6 +54,7 @@ _RANGES = {
     "b": ((0, 1), 0.3, (0, 1)),
     "spacing": ((1.2, 3.5), 0, (0.3, 8)),
     "pile_width": ((0.3, 1), 0, (0.1, 2)),
+    "trial_angle": ((35, 75), 0, (1, 90)),
     "sigma_t": ((7, 45), 0, (1, 80)),
     "m": ((1, 2.4), 0, (1, 4)),
     "eta": ((0.6, 1), 0.5, (0.2, 1)),
@@ -61,7 +62,7 @@ _RANGES = {
     "failure_ratio": ((0.7, 0.99), 0.5, (0.3, 1)),
     "roughness_cap": ((0.4, 0.9), 0.5, (0, 0.9)),
 }
-# Walls that once had a step.
+# Walls that once had a step, or that the drawn ones leave out.
 KNOWN = {
     "trial_wedge": [
         {"phi": 30, "c": 15, "gamma": 18, "H": 4, "batter": 5, "line_load": 50, "line_setback": 1},
@@ -70,6 +71,11 @@ KNOWN = {
     "micro_layer": [
         {"phi": 32, "c": 17, "gamma": 18, "H": 3, "q": 30, "batter": 10}
         | {"shape": "bulge", "tension": "crack"},
+    ],
+    "nonlinear_upper_bound": [
+        {"c": c, "sigma_t": sigma_t, "m": m, "eta": 1, "gamma": 19, "H": 12, "q": 10}
+        | {"mechanism": "rankine"}
+        for c, sigma_t, m in ((10, 30, 1.4), (15, 5, 2), (25, 5, 3.5))
     ],
     "layered": [
         {"phi": 30, "c": 35, "delta": 20, "gamma": 18, "H": 3, "crack": "none"}
@@ -106,6 +112,9 @@ def _drawn(parameter, count, random):
     if parameter.name == "side":
         # Cracks, and so most steps, are on the active side.
         return random.choice([*parameter.words, "active"], count)
+    if parameter.name == "mechanism":
+        # Few drawn walls are smooth, vertical and static, as "rankine" needs.
+        return random.choice(["rotation", "translation"], count)
     if not parameter.is_number:
         return random.choice(parameter.words or [True, False], count)
     if parameter.whole:
@@ -126,7 +135,7 @@ def families(model):
     direct = [p.name for p in parameters if not p.instead_of and p.name not in model.only_with]
     replaced = {p.instead_of for p in parameters}
     others = [p.name for p in parameters if p.name not in replaced]
-    rare = {"K0", "ocr_exponent", "backfill_length", "slope_height"}
+    rare = {"K0", "ocr_exponent", "backfill_length", "slope_height", "trial_angle"}
     plain = [name for name in direct if name not in rare | _WATER]
     found = [plain, [name for name in direct if name != "K0"]]
     found.append([name for name in others if name != "ocr_exponent"])

@@ -134,6 +134,11 @@ def wide_walls(model, count, seed=0):
         cases[name] = values.round() if parameter.whole else values
     if model.name == "characteristics":
         cases["adhesion_ratio"] *= (cases["delta_ratio"] >= 0) | (random.random(count) < 0.1)
+    if "mechanism" in cases:
+        # Rankine's state is for a smooth, vertical, static wall, which chance would seldom give.
+        is_rankines = (cases["mechanism"] == "rankine") & (random.random(count) < 0.9)
+        for name in ("delta", "batter", "kh", "kv"):
+            cases[name][is_rankines] = 0
     if "slope" in cases:
         weakest = np.min([x for name, x in cases.items() if name.startswith("phi")], axis=0)
         on_limit = random.choice([-1, 1], count) * weakest

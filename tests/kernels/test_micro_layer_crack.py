@@ -2,11 +2,12 @@
 
 import numpy as np
 import pytest
-from helpers import CAUTION, OK
+from helpers import OK
 from walls import typical_walls
 
 import earthsweep as es
 from earthsweep.calc import calculate
+from earthsweep.kernels.status import BURIED_TENSION, TOP_HELD
 
 BATTERED = {"phi": 32, "gamma": 18, "H": 3, "q": 30, "batter": 10, "shape": "bulge"}
 BURIED = {"phi": 38, "gamma": 18.4, "H": 7.9, "q": 41, "adhesion": 3.4, "shape": "rotation_top"}
@@ -42,18 +43,18 @@ def test_a_crack_on_a_battered_wall_is_not_far_below_the_stress_field():
 
 def test_the_low_side_of_the_step_to_a_buried_crack_is_a_caution():
     c = np.linspace(19, 22, 301)
-    result = es.sweep("micro_layer", c=c, **BURIED)
+    result = es.sweep("micro_layer", outputs=["thrust", "crack_depth", "reason"], c=c, **BURIED)
     high = np.argmax(result.crack_depth.values > 0)
     assert result.thrust[high] > 1.02 * result.thrust[high - 1]
-    assert result.status[high] == OK
-    assert result.status[high - 1] == CAUTION
+    assert result.reason[high] == TOP_HELD
+    assert result.reason[high - 1] == BURIED_TENSION
     assert "zone of tension" in calculate("micro_layer", BURIED | {"c": c[high - 1]}).reason
 
 
 def test_a_buried_crack_leaves_the_pressure_of_the_wedge_that_governs():
     wall = BURIED | {"c": 20, "tension": ["keep", "crack"]}
-    result = es.sweep("micro_layer", outputs=["pressure"], **wall)
-    assert result.status.values.tolist() == [OK, CAUTION]
+    result = es.sweep("micro_layer", outputs=["pressure", "reason"], **wall)
+    assert result.reason.values.tolist() == [TOP_HELD, BURIED_TENSION]
     np.testing.assert_array_equal(*result.pressure.values)
 
 

@@ -16,6 +16,7 @@ FORCE_OF = {"water_height": "water_thrust", "seismic_height": "seismic_thrust"}
     ("name", "left_out"),
     [
         *((name, None) for name in quick_models()),
+        ("lagging_wedge", "trial_angle"),
         ("micro_layer", "K0"),
         ("trial_wedge", "slope_height"),
     ],
@@ -41,7 +42,11 @@ def test_every_case_has_a_value_or_a_flag(name, left_out):
             assert variable[status >= NO_SOLUTION].isnull().all(), output
         # A force of zero has no height.
         force = result.get(FORCE_OF.get(output, "K")).values
-        lacking = variable[(K > 0) & (force != 0)].isnull().mean()
+        expected = (K > 0) & (force != 0)
+        if name == "nonlinear_upper_bound" and output in ("opening", "phi_t", "c_t"):
+            # Rankine's state has no one spiral or tangent.
+            expected &= cases["mechanism"] != "rankine"
+        lacking = variable[expected].isnull().mean()
         if name == "trial_wedge" and output in ("thrust_height", "total_height"):
             # Nor has a trial wedge whose thrust has no bound part of the way down the wall.
             assert lacking <= 0.01, output
