@@ -49,6 +49,7 @@ def test_a_plane_is_the_critical_one_of_a_scan_at_the_mobilised_angles(R, rule):
 
 @pytest.mark.parametrize("R", [2, 3])
 def test_a_spiral_is_the_least_one_by_quadrature(R):
+    """The width is that of the spiral which a separate search finds, and not the plane's."""
     ours = one(MODEL, outputs=OUTPUTS, R=R, **SHAKEN, **SIZE)
     wall = SHAKEN | {"phi": float(ours.phi_mob), "delta": float(ours.delta_mob)}
     theta = minimize_scalar(
