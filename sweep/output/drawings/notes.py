@@ -1,6 +1,6 @@
 """The notes that say what a drawing's K is, and which way its inputs act."""
 
-from earthsweep.kernels.choices import RULES, SIDES
+from earthsweep.kernels.choices import MECHANISMS, RULES, SIDES
 
 from ...models.catalogue import MODELS
 from ...models.geometry.mechanisms import Case
@@ -19,7 +19,10 @@ def meaning_notes(model: str, case: Case) -> list[str]:
         inputs.append("R")
         if case["compaction"] != 1:
             inputs.append("compaction")
-    return explain([(model, "K")], Conditions(inputs, sides, rules))
+    mechanisms = []
+    if model == "nonlinear_upper_bound":
+        mechanisms.append(MECHANISMS[int(case["mechanism"])])
+    return explain([(model, "K")], Conditions(inputs, sides, rules, mechanisms))
 
 
 def site_notes(case: Case) -> list[str]:
