@@ -15,6 +15,7 @@ __all__ = [
     "chart",
     "envelope",
     "evaluate",
+    "model",
     "run",
     "sweep",
     "table",
@@ -22,6 +23,7 @@ __all__ = [
 
 if TYPE_CHECKING:
     from .api import evaluate, sweep
+    from .models.own.wrapper import model
     from .output.charts.writing import chart
     from .output.design_envelope import envelope
     from .output.tables.writing import table
@@ -37,6 +39,7 @@ _HOMES = {
     "chart": "output.charts.writing",
     "envelope": "output.design_envelope",
     "evaluate": "api",
+    "model": "models.own.wrapper",
     "open": "store.opening",
     "run": "runner",
     "sweep": "api",

@@ -1,8 +1,10 @@
 """The declarations in words, for `earthsweep models` and the reference page."""
 
+from collections.abc import Iterable
+
 from tabulate import tabulate
 
-from ..schema.quantities import OUTPUTS, Parameter, for_listing
+from ..schema.quantities import Parameter, for_listing
 from .catalogue import MODELS
 from .model import Model
 
@@ -11,9 +13,9 @@ def _table(rows: list[list[str]], header: list[str], style: str) -> str:
     return tabulate(rows, header, style, disable_numparse=True)
 
 
-def list_models(style: str = "simple") -> str:
-    """Each model, its aliases and what it is for."""
-    rows = [[m.name, ", ".join(m.aliases), m.summary] for m in MODELS.values()]
+def list_models(style: str = "simple", own: Iterable[Model] = ()) -> str:
+    """Each model, ours and then the user's ``own``, with its aliases and what it is for."""
+    rows = [[m.name, ", ".join(m.aliases), m.summary] for m in (*MODELS.values(), *own)]
     return _table(rows, ["model", "alias", "what it gives"], style)
 
 
@@ -55,7 +57,7 @@ def _output_rows(model: Model) -> list[list[str]]:
             conditions.append(f"{' and '.join(model.needs[name])} given")
         if name == "pressure" or name in model.on_request:
             conditions.append("named in outputs")
-        output = OUTPUTS[name]
+        output = model.output(name)
         rows.append([name, output.long_name, _units(output.units), ", ".join(conditions)])
     rows.append(["status", "whether the value holds", "", ""])
     rows.append(["reason", "the code behind the status", "", "named in outputs"])

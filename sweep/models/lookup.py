@@ -28,22 +28,92 @@ _MODEL_SPELLINGS = {
 }
 
 
-def find_models(names: object, units: object = SI) -> tuple[Model, ...]:
-    """The models for one name or a list of names, as they are in this system of units."""
+def find_models(names: object, units: object = SI, own: object = ()) -> tuple[Model, ...]:
+    """The models for one name or function, or a list of them, as they are in this system of units.
+
+    A name may also be that of one of the user's ``own`` models.
+    """
     system = match_name("units", units, (SI, US))
-    spellings = as_name_list(names)
-    if spellings is None:
+    entries = _as_list(names)
+    if entries is None:
         raise InputError(f"model must be a name or a list of names, from: {', '.join(MODELS)}.")
+    offered = own_models(own)
+    spellings = _MODEL_SPELLINGS | {normalised_name(model.name): model for model in offered}
     models: list[Model] = []
-    for name in spellings:
-        model = _MODEL_SPELLINGS.get(normalised_name(str(name)))
+    for entry in entries:
+        model = _declared(entry) or spellings.get(normalised_name(str(entry)))
         if model is None:
-            known = (word for own in MODELS.values() for word in (own.name, *own.aliases))
-            raise unknown_name_error("model", name, known)
-        if model in models:
-            raise InputError(f"The model {model.name} is listed twice.")
+            known = (word for x in (*MODELS.values(), *offered) for word in (x.name, *x.aliases))
+            raise unknown_name_error("model", entry, known)
+        _check_is_new(model, models)
         models.append(model)
+    _check_own_parameters(models)
     return tuple(model.in_system(system) for model in models)
+
+
+def own_models(given: object) -> tuple[Model, ...]:
+    """The models of one function or a list of them, each with the fingerprint that it has now."""
+    if given is None or (isinstance(given, list | tuple) and not given):
+        return ()
+    models: list[Model] = []
+    for entry in _as_list(given) or [given]:
+        model = _declared(entry)
+        if model is None:
+            raise InputError(f"models takes your own functions, and got {entry!r}.")
+        _check_is_new(model, models)
+        models.append(model)
+    return tuple(models)
+
+
+def _as_list(given: object) -> list[object] | None:
+    """One model or a sequence of them as a list; None for anything else, or for no model."""
+    return [given] if isinstance(given, Model) or callable(given) else as_name_list(given)
+
+
+def _declared(entry: object) -> Model | None:
+    """The model that a function or a declaration stands for. It is None for a name."""
+    if isinstance(entry, str):
+        return None
+    # Imported here, so that a study of our own models starts sooner.
+    from .own.wrapper import as_model
+
+    return as_model(entry)
+
+
+def _check_is_new(model: Model, others: Iterable[Model]) -> None:
+    """Refuse a model whose name is already in a list."""
+    for other in others:
+        if normalised_name(other.name) != normalised_name(model.name):
+            continue
+        if other.fingerprint == model.fingerprint:
+            raise InputError(f"The model {model.name} is listed twice.")
+        raise InputError(
+            f'Two models are called {model.name}. Rename one with model(function, name="...").'
+        )
+
+
+def _check_own_parameters(models: Sequence[Model]) -> None:
+    """Refuse a parameter of a user's that another model takes as something else."""
+    for model in models:
+        for name in sorted(model.own_parameters):
+            own = model.parameters[name]
+            for other in models:
+                theirs = other.parameters.get(name, own)
+                is_ours = name in other.parameters and name not in other.own_parameters
+                if is_ours or (theirs.units, theirs.is_flag) != (own.units, own.is_flag):
+                    raise InputError(
+                        f"{model.name} and {other.name} both take {name}, but describe it "
+                        "differently. Give it the same units in both, or rename one."
+                    )
+
+
+def name_for_models(spelling: str, models: Iterable[Model]) -> str | None:
+    """The name of the parameter that is spelled so: a user's own, or else the vocabulary's."""
+    own = [name for model in models for name in sorted(model.own_parameters)]
+    if spelling in own:
+        return spelling
+    alike = [name for name in own if normalised_name(name) == normalised_name(spelling)]
+    return parameter_named(spelling) or (alike[0] if len(set(alike)) == 1 else None)
 
 
 def names_taken(models: Iterable[Model]) -> list[str]:
@@ -59,7 +129,10 @@ def names_taken(models: Iterable[Model]) -> list[str]:
 
 
 def parameter_for_models(name: str, models: Sequence[Model]) -> Parameter:
-    """The vocabulary's parameter, in these models' units and with all their words for it."""
+    """The parameter of this name, in these models' units and with all their words for it."""
+    for model in models:
+        if name in model.own_parameters:
+            return model.parameters[name]
     parameter = in_system(models[0].system, PARAMETERS[name])
     if not parameter.words:
         return parameter
@@ -94,7 +167,7 @@ def with_canonical_names(given: Mapping[str, Value], models: Sequence[Model]) ->
     renamed: dict[str, Value] = {}
     spellings: dict[str, str] = {}
     for spelling, value in given.items():
-        name = parameter_named(str(spelling)) or normalised_name(str(spelling))
+        name = name_for_models(str(spelling), models) or normalised_name(str(spelling))
         # A model of one side may be told that side.
         is_own_side = name == "side" and all(model.side for model in models)
         if name not in taken and not is_own_side:

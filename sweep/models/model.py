@@ -78,6 +78,16 @@ class Model:
     system: str = SI
     # Whether `compute` also gets ``metre``, which is that length in those units.
     needs_metre: bool = False
+    # Only of a user's model: a hash of its function, the parameters that are not the vocabulary's,
+    # and the quantity of each output, in its units.
+    fingerprint: str = ""
+    own_parameters: frozenset[str] = frozenset()
+    own_outputs: Mapping[str, Quantity] = field(default_factory=dict)
+
+    @property
+    def is_own(self) -> bool:
+        """Whether it is a user's function, and so is not in the catalogue."""
+        return bool(self.fingerprint)
 
     def in_system(self, system: str) -> "Model":
         """The same model, with the units and defaults of this system."""
@@ -88,6 +98,8 @@ class Model:
 
     def output(self, name: str) -> Quantity:
         """One of its outputs, in its system of units."""
+        if name in self.own_outputs:
+            return self.own_outputs[name]
         return in_system(self.system, OUTPUTS[name])
 
     def evaluate(self, values: Arrays, wanted: Collection[str], out: Arrays) -> Arrays:

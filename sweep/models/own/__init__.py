@@ -1,0 +1,1 @@
+"""Users' own functions as models. `wrapper.model` is the way in."""
