@@ -10,24 +10,25 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from earthsweep.kernels.machinery import driver, tiles
+from earthsweep.kernels.machinery import driver
 from earthsweep.kernels.machinery.compiler import INTERPRETED, CompileError, Compiler
 from earthsweep.kernels.machinery.interpreter import interpret
-from earthsweep.kernels.machinery.lanes import LANES
 from earthsweep.kernels.machinery.tiles import Kernel
 from earthsweep.kernels.status import CODE_TYPE
 
 from ..util.arrays import Array, Arrays
 from ..util.messages import RunError, log_note
+from .shared.kernel_plan import Plan, Shape, Tile
 
-# Rows shorter than this spend more on filling the tile than on the kernel.
-_SHORTEST_ROW = 60
-# A search keeps its lanes full only in a full tile.
-_SHORTEST_QUEUED_ROW = 8 * tiles.WIDTH
+# Each thread keeps so many plans.
+_KEPT_PLANS = 64
 # Looking a point up among the others takes about this many times as long as its search.
 _COMPARISON_COST = 4
 # So few points are always looked up.
 _ALWAYS_COMPARED = 4096
+
+_FLOAT = np.dtype(np.float64)
+_CODE = np.dtype(CODE_TYPE)
 
 _COMPILER = Compiler(tell=log_note)
 _COMPILING = threading.Lock()
@@ -62,6 +63,23 @@ def compiled_loop(kernel: Kernel) -> Any:
         return _compile_tile_loop(kernel.loop, kernel.layout)
 
 
+class _OfThread(threading.local):
+    """One thread's tiles and its latest plans. They are working memory, so none is shared."""
+
+    def __init__(self) -> None:
+        self.tile = functools.cache(Tile)
+        self.plan = functools.lru_cache(_KEPT_PLANS)(Plan)
+
+
+_OWN = _OfThread()
+
+
+@functools.cache
+def _plain_input_names(kernel: Kernel) -> tuple[str, ...]:
+    """Return the names of a kernel's inputs, if none of them is stacked."""
+    return tuple(kernel.input_names(()))
+
+
 def call(
     kernel: Kernel,
     values: Mapping[str, ArrayLike],
@@ -74,191 +92,46 @@ def call(
     layout. ``status`` holds codes, with their reasons, unless it is written into an array of bytes
     in ``out``: that takes bare statuses, as a result stores them, and saves a pass over them.
     """
-    inputs = {name: np.asarray(values[name], np.float64) for name in kernel.input_names(values)}
-    tables = {name: np.ascontiguousarray(values[name], np.float64) for name in kernel.tables}
-    shape = np.broadcast_shapes(*(array.shape for array in inputs.values()))
+    names = tuple(kernel.input_names(values)) if kernel.stacked else _plain_input_names(kernel)
+    inputs = [np.asarray(values[name], _FLOAT) for name in names]
+    shapes = tuple([array.shape for array in inputs])
+    plan = _OWN.plan(_OWN.tile(kernel), names, shapes, frozenset(wanted))
 
     offered = out or {}
     results = {}
-    for name in kernel.outputs:
-        if name == "status":
-            results[name] = _status_array(offered.get(name), shape)
-        elif name in wanted:
-            results[name] = _result_array(offered.get(name), shape, np.float64)
-    for name in kernel.profiles:
-        if name in wanted:
-            with_depths = shape + tables["depth_ratio"].shape
-            results[name] = _result_array(offered.get(name), with_depths, np.float64)
+    for name in plan.outputs:
+        results[name] = _result_array(offered.get(name), plan.shape, _FLOAT)
+    results["status"] = _status_array(offered.get("status"), plan.shape)
+    tables = {}
+    for name in kernel.tables:
+        tables[name] = np.ascontiguousarray(values[name], _FLOAT)
+    for name in plan.profiles:
+        with_depths = plan.shape + tables["depth_ratio"].shape
+        results[name] = _result_array(offered.get(name), with_depths, _FLOAT)
 
     if INTERPRETED:
-        interpret(kernel, inputs, tables, results)
-    else:
-        _drive(kernel, inputs, tables, results)
+        interpret(kernel, dict(zip(names, inputs, strict=True)), tables, results)
+    elif not plan.run(_compiled_driver(), compiled_loop(kernel).address, inputs, tables, results):
+        raise RuntimeError(f"The kernel {kernel.loop.__name__} raised an exception.")
     return results
 
 
-def _can_write_into(array: Array, shape: tuple[int, ...], dtype: DTypeLike) -> bool:
+def _can_write_into(array: Array, shape: Shape, dtype: DTypeLike) -> bool:
     return array.shape == shape and array.dtype == dtype and array.flags.c_contiguous
 
 
-def _result_array(offered: Array | None, shape: tuple[int, ...], dtype: DTypeLike) -> Array:
+def _result_array(offered: Array | None, shape: Shape, dtype: DTypeLike) -> Array:
     """Return the offered array if the driver can write into it, and else a new one."""
     if offered is not None and _can_write_into(offered, shape, dtype):
         return offered
     return np.empty(shape, dtype)
 
 
-def _status_array(offered: Array | None, shape: tuple[int, ...]) -> Array:
+def _status_array(offered: Array | None, shape: Shape) -> Array:
     """Return an array for codes, or the offered one if that can take bare statuses."""
     if offered is not None and _can_write_into(offered, shape, np.uint8):
         return offered
-    return _result_array(offered, shape, CODE_TYPE)
-
-
-class _Route(NamedTuple):
-    """How the driver goes through a block: along a row, and then on to the next."""
-
-    row: slice  # the axes that make a row
-    row_length: int
-    row_step: int  # from one point of a row to the next, in the results
-    width: int  # how many points go in a tile
-    leading: list[int]  # the other axes, outermost first
-
-
-def _plan_route(kernel: Kernel, inputs: Arrays, shape: tuple[int, ...]) -> _Route:
-    """Return the route on which tiles are full and the steady inputs seldom change."""
-    row = _row_axes(kernel, inputs, shape)
-    row_length = math.prod(shape[row])
-    tiles_in_row = math.ceil(row_length / tiles.WIDTH)
-    packs_in_tile = math.ceil(row_length / (LANES * tiles_in_row))
-    # Axes that change a steady input go outermost.
-    others = [*range(row.start), *range(row.stop, len(shape))]
-    leading = sorted(others, key=lambda axis: _is_steady_along(kernel, inputs, axis))
-    return _Route(row, row_length, math.prod(shape[row.stop :]), LANES * packs_in_tile, leading)
-
-
-def _row_axes(kernel: Kernel, inputs: Arrays, shape: tuple[int, ...]) -> slice:
-    """Return the neighbouring axes that tiles run along: as a rule the last ones.
-
-    Short last axes on which the steady inputs stay the same are left out, and stepped through for
-    each tile. A row that took them in would change those inputs at every tile.
-    """
-    stop = len(shape)
-    while stop and kernel.steady and _is_steady_along(kernel, inputs, stop - 1):
-        stop -= 1
-    skipped = math.prod(shape[stop:])
-    if kernel.profiles or skipped >= _SHORTEST_ROW or math.prod(shape[:stop]) < _SHORTEST_ROW:
-        stop = len(shape)
-    shortest = _SHORTEST_QUEUED_ROW if kernel.queues else _SHORTEST_ROW
-    start = stop
-    while start and math.prod(shape[start:stop]) < shortest:
-        start -= 1
-    return slice(start, stop)
-
-
-def _is_steady_along(kernel: Kernel, inputs: Arrays, axis: int) -> bool:
-    return all(inputs[name].shape[axis] == 1 for name in kernel.steady)
-
-
-def _along_row(array: Array, shape: tuple[int, ...], row: slice) -> Array:
-    """Return the input expanded and contiguous along a row if it varies there, or else as it is."""
-    if math.prod(array.shape[row]) == 1:
-        return array
-    expanded_shape = array.shape[: row.start] + shape[row] + array.shape[row.stop :]
-    expanded = np.broadcast_to(array, expanded_shape)
-    if row.stop == len(shape):
-        return np.ascontiguousarray(expanded)
-    row_axes = range(row.start, row.stop)
-    last_axes = range(-len(row_axes), 0)
-    row_last = np.ascontiguousarray(np.moveaxis(expanded, row_axes, last_axes))
-    return np.moveaxis(row_last, last_axes, row_axes)
-
-
-def _new_tile(kernel: Kernel) -> Array:
-    """Return an unfilled tile that starts on a cache line."""
-    size = kernel.layout.itemsize
-    storage = np.empty(size + driver.CACHE_LINE, np.uint8)
-    start = -storage.ctypes.data % driver.CACHE_LINE
-    return storage[start : start + size].view(kernel.layout)
-
-
-def _drive(kernel: Kernel, inputs: Arrays, tables: Arrays, results: Arrays) -> None:
-    """Fill ``results``, by describing the arrays to the compiled driver.
-
-    The driver has only their addresses, so every array must stay in a local until it returns.
-    """
-    shape = results["status"].shape
-    inputs = {
-        name: array.reshape((1,) * (len(shape) - array.ndim) + array.shape)
-        for name, array in inputs.items()
-    }
-    route = _plan_route(kernel, inputs, shape)
-    rows = {name: _along_row(array, shape, route.row) for name, array in inputs.items()}
-    varies = {name: math.prod(array.shape[route.row]) > 1 for name, array in rows.items()}
-    steady_varies = any(varies[name] for name in kernel.steady)
-
-    tile = _new_tile(kernel)
-    tile_address = tile.ctypes.data
-    fields = kernel.layout.fields
-    assert fields is not None
-
-    def address_of(name: str) -> int:
-        offset: int = fields[name][1]
-        return tile_address + offset
-
-    tile["steady_varies"] = steady_varies
-    for name in kernel.outputs + kernel.profiles:
-        tile[f"want_{name}"] = name in results
-    profiles = {}
-    for name in kernel.profiles:
-        depths = results[name].shape[-1] if name in results else 0
-        profiles[name] = np.empty(min(route.width, route.row_length) * depths)
-    for name, array in (tables | profiles).items():
-        tile[name] = array.ctypes.data, array.size
-
-    sources = []
-    for name, array in rows.items():
-        is_steady = name in kernel.steady
-        field_name, row = kernel.place_of(name)
-        source = driver.Source(
-            address=array.ctypes.data,
-            field=tile[field_name][0][row].ctypes.data if row else address_of(name),
-            filled=LANES if is_steady and not steady_varies else route.width,
-            varies=varies[name],
-            is_angle=field_name in kernel.angles,
-            is_steady=is_steady,
-        )
-        strides = [array.strides[axis] if array.shape[axis] > 1 else 0 for axis in route.leading]
-        sources.append([*source, *strides])
-
-    staging = np.empty((len(results), route.row_step, tiles.WIDTH))
-    targets = []
-    for (name, array), room in zip(results.items(), staging, strict=True):
-        if name in profiles:
-            field = profiles[name].ctypes.data
-            point_size = array.itemsize * array.shape[-1]
-        else:
-            field = address_of(name)
-            point_size = array.itemsize
-        targets.append(list(driver.Target(array.ctypes.data, field, point_size, room.ctypes.data)))
-
-    leading_lengths = [shape[axis] for axis in route.leading]
-    leading_strides = [math.prod(shape[axis + 1 :]) for axis in route.leading]
-    loop = compiled_loop(kernel)
-    finished = _compiled_driver()(
-        loop.address,
-        tile_address,
-        address_of("steady_changed"),
-        np.array([leading_lengths, leading_strides], np.int64),
-        route.row_length,
-        route.row_step,
-        route.width,
-        np.array(sources, np.int64),
-        np.array(targets, np.int64),
-        np.zeros(2 * len(sources) + len(route.leading), np.int64),
-    )
-    if not finished:
-        raise RuntimeError(f"The kernel {kernel.loop.__name__} raised an exception.")
+    return _result_array(offered, shape, _CODE)
 
 
 def call_distinct(
