@@ -183,6 +183,8 @@ class _Cutter:
 
     def _plain_shape(self, workers: int, most_bytes: int) -> tuple[int, ...]:
         """The quickest of a few block shapes: for one block in all, or 1 to 16 for each worker."""
+        if self.sweep.points == 1:
+            return self.sweep.shape
         most_points = self._most_points(most_bytes)
         counts = [1] + [each * workers for each in (1, 2, 4, 8, 16)]
         budgets = {int(min(self.sweep.points / count + 1, most_points)) for count in counts}

@@ -1,5 +1,7 @@
 """Computing a whole study into memory."""
 
+import math
+
 import numpy as np
 import xarray as xr
 
@@ -21,14 +23,24 @@ from .totals import Totals
 
 # A result of this many bytes is not worth asking the system about.
 _ALWAYS_FITS = 100_000_000
+# In bytes.
+_LARGEST_VALUE = 8
 # Local blocks are not copied or sent, so they may be this many times as large as stored ones.
 _LOCAL_BLOCK_FACTOR = 16
 # Shorter work shows no progress, and leaves compiling to its first block.
 _LONG_SECONDS = 0.5
 
 
+def _most_bytes(study: Study) -> int:
+    """An upper bound on the size of the result's variables, which needs no grids."""
+    sizes = (sweep.sizes_of(name) for sweep in study.sweeps for name in sweep.variables)
+    return _LARGEST_VALUE * sum(math.prod(size.values()) for size in sizes)
+
+
 def check_fits(study: Study) -> None:
     """Refuse a result that would take more than four fifths of the free memory."""
+    if _most_bytes(study) <= _ALWAYS_FITS:
+        return
     grids = block_size.grids(study, 1, block_size.BLOCK_BYTES)
     needed = sum(grid.points * grid.bytes_per_point for grid in grids)
     if needed <= _ALWAYS_FITS:

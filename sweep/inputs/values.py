@@ -93,13 +93,11 @@ def check_range(parameter: Parameter, array: Array, model: str) -> None:
         return
     if parameter.is_number:
         _check_numbers(parameter, array, model)
-    elif parameter.words:
-        is_known = np.isin(array, parameter.words)
-        if not is_known.all():
-            raise InputError(
-                f"{parameter.name} = '{array[~is_known].flat[0]}' does not suit {model}. "
-                f"Choose {parameter.allowed}."
-            )
+    elif parameter.words and not _are_among(array, parameter.words):
+        unknown = array[~np.isin(array, parameter.words)].flat[0]
+        raise InputError(
+            f"{parameter.name} = '{unknown}' does not suit {model}. Choose {parameter.allowed}."
+        )
 
 
 def _check_numbers(parameter: Parameter, array: Array, model: str) -> None:
@@ -178,7 +176,7 @@ def _as_words(parameter: Parameter, array: Array) -> Array:
     meanings: Mapping[str, str | bool]
     if parameter.is_flag:
         meanings = _FLAGS
-    elif np.isin(text, parameter.words).all():
+    elif _are_among(text, parameter.words):
         return text
     else:
         meanings = {normalised_name(word): word for word in parameter.words}
@@ -191,6 +189,13 @@ def _as_words(parameter: Parameter, array: Array) -> Array:
             )
     meant = np.array([meanings[normalised_name(spelling)] for spelling in spellings])
     return meant[positions.ravel()].reshape(text.shape)
+
+
+def _are_among(text: Array, words: tuple[str, ...]) -> bool:
+    """Whether the array holds only these words. For one word, NumPy's own test is slow."""
+    if text.size == 1:
+        return text.item() in words
+    return bool(np.isin(text, words).all())
 
 
 def check_axis_length(name: str, given: object) -> None:

@@ -1,5 +1,6 @@
 """Matching the names that people type to the vocabulary, and suggesting the nearest."""
 
+import functools
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
@@ -10,6 +11,7 @@ from ..util.messages import InputError
 from .quantities import PARAMETERS
 
 
+@functools.lru_cache(maxsize=4096)
 def normalised_name(name: str) -> str:
     """A name without case, spaces, underscores or typographic variants."""
     folded = unicodedata.normalize("NFKC", name).casefold()

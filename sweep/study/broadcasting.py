@@ -60,7 +60,8 @@ def _shared_sizes(
     sizes = {str(dim): size for array in named for dim, size in array.sizes.items()}
     plain_shapes = [array.shape for name, array in arrays.items() if name not in labelled]
     try:
-        xr.align(*named, join="exact", copy=False)
+        if len(named) > 1:
+            xr.align(*named, join="exact", copy=False)
         shape = np.broadcast_shapes(tuple(sizes.values()), *plain_shapes)
     except ValueError:
         raise _mismatch_error(arrays) from None
