@@ -110,7 +110,7 @@ def test_generated_pages_are_current():
 
 def test_imports_run_one_way():
     layers = "kernels configs util schema models inputs reader sampling study engine store output"
-    layers += " api runner calc calc_report verification cli"
+    layers += " functions api runner calc calc_report verification cli"
     order = [*layers.split(), "__main__", "__init__"]
     for path in (*(ROOT / "kernels").rglob("*.py"), *(ROOT / "sweep").rglob("*.py")):
         parts = path.relative_to(ROOT).with_suffix("").parts
