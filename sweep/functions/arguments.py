@@ -11,7 +11,7 @@ from ..inputs.unit_objects import pint_quantity, warn_of_attributes, without_pin
 from ..inputs.values import as_array, check_range, outside_range
 from ..models.lookup import parameter_for_models
 from ..models.model import Model
-from ..schema.quantities import PARAMETERS, Parameter
+from ..schema.quantities import Parameter
 from ..study.definitions import table_with_key
 from ..util.arrays import Array, Mask
 from ..util.messages import InputError
@@ -98,7 +98,8 @@ class Argument:
 
     def warn_of_doubtful(self, array: Array) -> None:
         """Warn of bare numbers that look as if they were in another unit."""
-        if self._has_stated_unit or self.name not in PARAMETERS or not self.parameter.is_number:
+        is_own = self.name in self._model.own_parameters
+        if self._has_stated_unit or is_own or not self.parameter.is_number:
             return
         warn_of_other_units(self.parameter, array)
         if self.name == "slope":

@@ -82,7 +82,8 @@ def function(
             constants[name] = checked
         else:
             arrays[name] = checked
-    return ModelFunction(_Recipe(model, found.system, names, positional, constants, arrays))
+    source = found if found.is_own else found.name
+    return ModelFunction(_Recipe(source, found.system, names, positional, constants, arrays))
 
 
 def _one_model(model: object, units: object) -> Model:
@@ -145,8 +146,8 @@ def _fixed_value(model: Model, name: str, given: object) -> object:
 class _Recipe(NamedTuple):
     """The checked arguments of `function`. They are all that is pickled."""
 
-    # As the user gave it, because a pickled kernel would compile again.
-    model: object
+    # One of ours goes by its name, because a pickled kernel would compile again.
+    model: Model | str
     system: str
     outputs: tuple[str, ...]
     positional: tuple[str, ...]
