@@ -1,5 +1,6 @@
 """The declaration of a model."""
 
+import functools
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -78,9 +79,10 @@ class Model:
     system: str = SI
     # Whether `compute` also gets ``metre``, which is that length in those units.
     needs_metre: bool = False
-    # Only of a user's model: a hash of its function, the parameters that are not the vocabulary's,
-    # and the quantity of each output, in its units.
+    # Only of a user's model: a hash of its function, the version that the user gave, the parameters
+    # that are not the vocabulary's, and the quantity of each output, in its units.
     fingerprint: str = ""
+    version: str = ""
     own_parameters: frozenset[str] = frozenset()
     own_outputs: Mapping[str, Quantity] = field(default_factory=dict)
 
@@ -135,27 +137,42 @@ class Model:
         defaults = {name: self.parameters[name].default for name in names}
         return {name: np.asarray(x) for name, x in defaults.items() if x is not None}
 
+    @functools.cached_property
+    def _newer_defaults(self) -> Arrays:
+        """The defaults of the parameters that release 0.2.0 lacked."""
+        newer = self.parameters.keys() - PARAMETERS_OF.get(self.name, ALL_PARAMETERS)
+        return self.defaults_of(newer)
+
+    @functools.cached_property
+    def _converted(self) -> tuple[Parameter, ...]:
+        """The parameters that kernels do not take as they are: words and ratios."""
+        return tuple(x for x in self.parameters.values() if x.words or x.ratio_to)
+
     def as_numbers(self, values: Arrays) -> Arrays:
         """The values as kernels take them: words as indices, no ratios, no submerged weights."""
-        # A user's own name may have shadowed a newer parameter, which then has its default.
-        newer = self.parameters.keys() - PARAMETERS_OF.get(self.name, ALL_PARAMETERS)
-        newer -= {p.instead_of for name, p in self.parameters.items() if name in values}
-        values = self.defaults_of(newer) | values
+        if not self._newer_defaults.keys() <= values.keys():
+            # A user's own name may have shadowed a newer parameter, which then has its default.
+            replaced = {p.instead_of for name, p in self.parameters.items() if name in values}
+            values = {k: x for k, x in self._newer_defaults.items() if k not in replaced} | values
+        numbers = dict(values)
         # A model of one side may be told that side, and its kernels take none.
-        numbers = {name: x for name, x in values.items() if name != "side"}
+        numbers.pop("side", None)
         numbers["metres"] = np.array(METRES[self.system])
-        for name, parameter in self.parameters.items():
+        for parameter in self._converted:
+            name = parameter.name
             if name not in values:
                 continue
             if parameter.words:
                 numbers[name] = _indices_of(values[name], parameter.words)
-            elif parameter.ratio_to:
+            else:
                 numbers[parameter.instead_of] = values[name] * values[parameter.ratio_to]
         return with_total_weights(numbers)
 
 
 def _indices_of(given: Array, words: tuple[str, ...]) -> Floats:
     """The place of each given word in a parameter's list, as the number that a kernel takes."""
+    if given.size == 1 and given.item() in words:
+        return np.array(float(words.index(given.item())), ndmin=given.ndim)
     indices = np.zeros(given.shape)
     for index, word in enumerate(words[1:], start=1):
         np.copyto(indices, index, where=given == word)

@@ -1,6 +1,5 @@
 """Calling a user's numba function one point at a time, in a compiled loop without the GIL."""
 
-import functools
 import math
 import pickle
 import re
@@ -189,7 +188,15 @@ def _compiled_loop(source: str, function: Function) -> Function:
     return loop
 
 
-@functools.lru_cache(maxsize=32)
-def callers_of(function: Function, fingerprint: str) -> list[Compiled]:
-    """The place for this function's one caller, so that a later study need not compile again."""
-    return []
+# By function and fingerprint. Numba never frees machine code, so dropping one would save nothing.
+_CALLERS: dict[tuple[Function, str], Compiled] = {}
+
+
+def compiled_caller(
+    function: Function, interface: Interface, defaults: Settings, fingerprint: str
+) -> Compiled:
+    """This function's one caller, so that a later study need not compile it again."""
+    key = (function, fingerprint)
+    if key not in _CALLERS:
+        _CALLERS.setdefault(key, Compiled(function, interface, defaults))
+    return _CALLERS[key]

@@ -56,7 +56,9 @@ class Declaration(Model):
         return [x for name, x in self.parameters.items() if name in absent and x.if_absent]
 
 
-def declare(caller: Caller, summary: str, source: str, fingerprint: str) -> Declaration:
+def declare(
+    caller: Caller, summary: str, source: str, version: str, fingerprint: str
+) -> Declaration:
     """The declaration, in SI units, of the function that this caller calls."""
     interface = caller.interface
     return Declaration(
@@ -73,6 +75,7 @@ def declare(caller: Caller, summary: str, source: str, fingerprint: str) -> Decl
         check=functools.partial(_check_ratios, interface),
         own_parameters=interface.own_parameters,
         own_outputs=interface.outputs,
+        version=version,
         fingerprint=fingerprint,
         interface=interface,
     )

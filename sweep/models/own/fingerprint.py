@@ -12,7 +12,7 @@ import hashlib
 import pathlib
 import sys
 from collections.abc import Iterable, Iterator
-from types import CodeType, FunctionType, MethodType, ModuleType
+from types import CodeType, FunctionType, MappingProxyType, MethodType, ModuleType
 from typing import Any
 
 import numpy as np
@@ -45,7 +45,7 @@ class _Hasher:
     """Hashes values by their contents."""
 
     def __init__(self, home: str) -> None:
-        self._home = None if is_installed(home) else home
+        self._home = home
         # By id: each value, which is kept so that its id is not used again, and its hash.
         self._seen: dict[int, tuple[object, str]] = {}
 
@@ -69,7 +69,7 @@ class _Hasher:
         """What decides a value."""
         if type(value) in (tuple, list):
             return list(value)
-        if type(value) is dict:
+        if type(value) in (dict, MappingProxyType):
             return list(value.items())
         if isinstance(value, set | frozenset):
             # Their order differs between processes.
@@ -87,18 +87,17 @@ class _Hasher:
     def _parts_of_definition(self, value: FunctionType | type) -> Iterable[object]:
         """What decides a function or a class: its contents if it is followed, or else its name."""
         # A wrapper carries the names of what it wraps, but its code says where it is from.
-        is_function = isinstance(value, FunctionType)
         module = value.__module__
         if isinstance(value, FunctionType):
             module = value.__globals__.get("__name__", module)
         is_users = not is_installed(str(module))
         is_unnamed = "<" in value.__qualname__ or module not in sys.modules
         if module in (self._home, "__main__") or (is_users and is_unnamed):
-            return _parts_of_function(value) if is_function else _parts_of_class(value)
-        closed_over = _closed_over(value) if isinstance(value, FunctionType) else []
-        if not is_unnamed and not is_users and is_installed(home_of(value)):
-            closed_over = []
-        return [module, value.__qualname__, closed_over]
+            return _parts_of_class(value) if isinstance(value, type) else _parts_of_function(value)
+        # A library's decorator or factory may hold the user's function, or the user's numbers.
+        if isinstance(value, FunctionType) and (is_unnamed or not is_installed(home_of(value))):
+            return [module, value.__qualname__, _closed_over(value)]
+        return [module, value.__qualname__]
 
 
 def _is_plain_array(array: Any) -> bool:

@@ -48,6 +48,14 @@ class Interface:
     own_parameters: frozenset[str]
     outputs: Mapping[str, Quantity]
 
+    def facts(self) -> list[object]:
+        """What the user chose, without the fields that a later release may add to a quantity."""
+        facts: list[object] = [self.model, [tuple(argument) for argument in self.arguments]]
+        for name, parameter in self.parameters.items():
+            facts.append((name, float(parameter.low), float(parameter.high)))
+        own = [self.parameters[name] for name in sorted(self.own_parameters)]
+        return facts + [(x.name, x.long_name, x.units) for x in (*own, *self.outputs.values())]
+
 
 def read_interface(
     model: str, function: Function, descriptions: object, outputs: object

@@ -9,7 +9,7 @@ from typing import Any, Generic, ParamSpec, TypeAlias, TypeVar, overload
 from ...util.messages import InputError
 from ..model import Model
 from .caller import Caller
-from .compiled import Compiled, callers_of
+from .compiled import compiled_caller
 from .declaration import declare
 from .fingerprint import fingerprint_of
 from .interface import read_interface
@@ -46,7 +46,7 @@ class OwnModel(Generic[Arguments, Returned]):
         self._callee = callee_of(function, vectorized)
         self._interface, self._defaults = read_interface(name, function, parameters, outputs)
         self._source = " ".join(source.split()).rstrip(".") or "the user's own function"
-        self._version = version
+        self._version = "" if version is None else str(version)
 
     def __call__(self, *arguments: Arguments.args, **keywords: Arguments.kwargs) -> Returned:
         return self.__wrapped__(*arguments, **keywords)
@@ -63,18 +63,15 @@ class OwnModel(Generic[Arguments, Returned]):
     def declared(self) -> Model:
         """The model for a study that starts now, with the values that the function reads now."""
         function, way = self._callee
-        facts = (way, self._interface, self._defaults, self._source, self._version)
+        facts = (way, self._interface.facts(), self._defaults, self._source, self._version)
         fingerprint = fingerprint_of(self.name, function, facts)
         caller: Caller
         if way == "compiled":
-            kept = callers_of(function, fingerprint)
-            if not kept:
-                kept.append(Compiled(function, self._interface, self._defaults))
-            caller = kept[0]
+            caller = compiled_caller(function, self._interface, self._defaults, fingerprint)
         else:
             kind = OnArrays if way == "arrays" else OnPoints
             caller = kind(function, self._interface, self._defaults)
-        return declare(caller, self._summary(), self._source, fingerprint)
+        return declare(caller, self._summary(), self._source, self._version, fingerprint)
 
     def _summary(self) -> str:
         """The first line of the function's docstring."""
