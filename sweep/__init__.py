@@ -15,6 +15,7 @@ __all__ = [
     "chart",
     "envelope",
     "evaluate",
+    "function",
     "model",
     "run",
     "sweep",
@@ -23,6 +24,7 @@ __all__ = [
 
 if TYPE_CHECKING:
     from .api import evaluate, sweep
+    from .functions import function
     from .models.own.wrapper import model
     from .output.charts.writing import chart
     from .output.design_envelope import envelope
@@ -39,6 +41,7 @@ _HOMES = {
     "chart": "output.charts.writing",
     "envelope": "output.design_envelope",
     "evaluate": "api",
+    "function": "functions",
     "model": "models.own.wrapper",
     "open": "store.opening",
     "run": "runner",

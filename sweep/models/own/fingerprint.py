@@ -22,7 +22,7 @@ from numba.np.ufunc.dufunc import DUFunc
 from ...util.messages import InputError
 from .code_text import codes_in, names_read, source_of
 from .kinds import Function
-from .sending import home_of, is_installed
+from .sending import CACHED_FUNCTION, home_of, is_installed
 
 _PLAIN = (type(None), bool, int, float, complex, str, bytes, range, type(...))
 # What Python keeps on a class for its own use, some of it only once the class has been pickled.
@@ -159,7 +159,7 @@ def _parts_of_object(value: Any) -> list[object]:
         return [value.func]
     if isinstance(value, np.vectorize):
         return [value.pyfunc, value.otypes]
-    if isinstance(value, DUFunc | staticmethod | classmethod) or hasattr(type(value), "cache_info"):
+    if isinstance(value, DUFunc | staticmethod | classmethod | CACHED_FUNCTION):
         return [value.__wrapped__]
     if hasattr(type(value), "plain_reduction"):
         return [value.__wrapped__]

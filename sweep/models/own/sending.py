@@ -23,6 +23,8 @@ from .kinds import Function
 _REGISTERING = threading.RLock()
 # Parallel loops can abort when they are called from threads, and fast math assumes away NaN.
 _DROPPED_OPTIONS = ("parallel", "fastmath")
+# The type of a function under `functools.cache` or `lru_cache`, which has no public name.
+CACHED_FUNCTION: Any = type(functools.cache(print))
 
 
 def home_of(function: Any) -> str:
@@ -56,17 +58,29 @@ def compiled_afresh(
     return numba.jit(locals=dict(local_types), **kept)(function)
 
 
-class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
-    """Sends a user's numba functions as Python.
+def _cached_afresh(function: Function, options: Mapping[str, Any]) -> Function:
+    """The function behind an empty cache with these options."""
+    cached: Function = functools.lru_cache(**options)(function)
+    return cached
 
-    Numba's own way reuses any copy that the receiver has, with the globals that it had then.
+
+class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+    """Sends a user's compiled and cached functions as the plain ones inside them.
+
+    Numba's own way reuses any copy that the receiver has, with the globals that it had then. A
+    cached function would travel only as its name.
     """
 
     def reducer_override(self, value: Any) -> Any:
         """How to rebuild a value, or NotImplemented for pickle's usual way."""
         if is_jitted(value) and not is_installed(home_of(value)):
             return compiled_afresh, (value.py_func, value.targetoptions, value.locals)
-        if not isinstance(value, type) and hasattr(type(value), "plain_reduction"):
+        if isinstance(value, CACHED_FUNCTION) and not is_installed(home_of(value)):
+            return _cached_afresh, (value.__wrapped__, value.cache_parameters())
+        if isinstance(value, functools.cached_property):
+            # In Python 3.11 it holds a lock.
+            return functools.cached_property, (value.func,), {"attrname": value.attrname}
+        if hasattr(type(value), "plain_reduction"):
             return value.plain_reduction()
         return super().reducer_override(value)
 
