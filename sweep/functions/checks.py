@@ -75,7 +75,7 @@ class Checks:
 
         ``arrays`` has the arguments, which are all in range and have equally many axes.
         """
-        is_first = not self._has_warned and not any(map(_is_probe, arrays.values()))
+        is_first = not self._has_warned and not _is_probe(arrays)
         if self._needs_values:
             values = self._values | {name: _with_dims(array) for name, array in arrays.items()}
             with contextlib.nullcontext() if is_first else silently():
@@ -86,9 +86,11 @@ class Checks:
             self._has_warned = True
 
 
-def _is_probe(array: Array) -> bool:
-    """Whether this is the array of a single 1 with which dask finds a function's type."""
-    return array.ndim > 0 and array.size == 1 and array.item() == 1
+def _is_probe(arrays: Arrays) -> bool:
+    """Whether this is the one point, in arrays of ones, with which dask finds a function's type."""
+    if any(array.size > 1 for array in arrays.values()):
+        return False
+    return any(array.ndim > 0 and array.item() == 1 for array in arrays.values())
 
 
 def _examples(model: Model, parameter: Parameter, numbers: Sequence[float]) -> Values:

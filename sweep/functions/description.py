@@ -1,7 +1,6 @@
 """What `inspect.signature` and `help` show of a function."""
 
 import inspect
-import keyword
 from collections.abc import Collection, Mapping, Sequence
 
 from ..models.model import Model
@@ -21,10 +20,8 @@ def signature_of(
     entries = [inspect.Parameter(x, inspect.Parameter.POSITIONAL_OR_KEYWORD) for x in positional]
     for parameter in _open_parameters(model, [*positional, *fixed]):
         default = inspect.Parameter.empty if _is_required(model, parameter) else parameter.default
-        if not keyword.iskeyword(parameter.name):
-            entries.append(
-                inspect.Parameter(parameter.name, inspect.Parameter.KEYWORD_ONLY, default=default)
-            )
+        kind = inspect.Parameter.KEYWORD_ONLY
+        entries.append(inspect.Parameter(parameter.name, kind, default=default))
     return inspect.Signature(entries)
 
 

@@ -2,7 +2,7 @@
 
 import functools
 import inspect
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -69,6 +69,7 @@ def function(
         raise InputError("depth_ratio has no effect without pressure in outputs.")
     positional = tuple(name for name, value in given.items() if value is ...)
     _refuse_tables(positional)
+    _refuse_alternatives(found, given)
     constants = {}
     arrays = {}
     for name, value in given.items():
@@ -115,6 +116,13 @@ def _refuse_tables(names: Sequence[str]) -> None:
                 f"{name} runs down the wall, and is the same in every call: give its values to "
                 "earthsweep.function."
             )
+
+
+def _refuse_alternatives(model: Model, names: Collection[str]) -> None:
+    """Refuse a parameter together with the one that it stands for."""
+    for parameter in model.parameters.values():
+        if parameter.name in names and parameter.instead_of in names:
+            raise InputError(f"Give {parameter.instead_of} or {parameter.name}, not both.")
 
 
 def _table(model: Model, name: str, given: object) -> Array:

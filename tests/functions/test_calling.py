@@ -150,6 +150,7 @@ def test_a_need_that_depends_on_the_values_is_checked_at_every_call():
         ({"kh": [0, np.nan]}, "kh = nan is out of range"),
         ({"outputs": "Kk"}, "Unknown output"),
         ({"outputs": ["K", "k"]}, "listed twice"),
+        ({"delta": ..., "delta_ratio": 0.5}, "not both"),
         ({"units": "metric"}, "Unknown units"),
         ({"side": "at_rest"}, "side = 'at_rest'"),
         ({"kv": {"formula": "kh/2"}}, "only a sweep or a study"),
@@ -204,6 +205,8 @@ def test_idle_and_doubtful_inputs_are_warned_of_once():
         f(phi=30, kv_ratio=0.5)
     with pytest.warns(es.InputWarning, match="looks like radians"):
         f(phi=0.5)
+    with pytest.warns(es.InputWarning, match="looks like radians"):
+        f(phi=[0.5, 0.6], gamma=1, H=1)
     with pytest.warns(es.InputWarning, match="looks like pcf"):
         es.function("coulomb", gamma=120)
     # Any other warning fails the test. A later call may shake the wall, so kv_ratio is not idle.

@@ -73,5 +73,5 @@ def test_an_exception_names_the_model_and_a_point():
     def fragile(phi):
         return 1 / (float(phi) - 35)
 
-    with pytest.raises(es.RunError, match=r"(?s)fragile.*phi = 35"):
+    with pytest.raises(es.RunError, match=r"At phi = 35.*fragile"):
         es.function(es.model(fragile, vectorized=False))(phi=[30, 35])

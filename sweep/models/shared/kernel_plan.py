@@ -139,7 +139,7 @@ class Tile:
 def _address(array: Array) -> int:
     """Return where a contiguous array starts. NumPy's own way takes three times as long."""
     if array.flags.writeable and array.size:
-        return ctypes.addressof(ctypes.c_char.from_buffer(array))
+        return ctypes.addressof(ctypes.c_char.from_buffer(array))  # type: ignore[arg-type]
     return array.ctypes.data
 
 
