@@ -11,8 +11,9 @@ from ..schema.result import Role, is_computed_input, is_status, status_name, wit
 from ..schema.spelling import parameter_named
 from ..util.messages import InputError
 from .added_statuses import STATUS_OF, with_statuses_of_added
-from .claims import held_against_study
+from .claims import held_against_study, is_certain
 from .governing import GOVERNS, governing_names, no_case
+from .input_formulas import provenance_of
 from .select import FLAG_NAMES, NO_VALUE, is_reason
 
 # The dimension along which a view lists its variables.
@@ -131,9 +132,13 @@ def with_values(result: xr.Dataset, names: Collection[str]) -> xr.Dataset:
     formulas = [x for x in names if x in result.coords and is_computed_input(result[x])]
     if not formulas:
         return result
-    result = result.reset_coords(formulas)
-    described = {x: result[x].assign_attrs(role=Role.FORMULA.value, output=x) for x in formulas}
-    return result.assign(described)
+    shown = result.reset_coords(formulas)
+    described = {}
+    for name in formulas:
+        # In a dataset that is not as its study made it, a formula may hold for only a part.
+        provenance = provenance_of(result, name) if is_certain(result) else {}
+        described[name] = shown[name].assign_attrs(provenance, role=Role.FORMULA.value, output=name)
+    return shown.assign(described)
 
 
 def _true_statuses(result: xr.Dataset, name: str) -> xr.DataArray:
