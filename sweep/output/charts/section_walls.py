@@ -17,7 +17,7 @@ from ...schema.result import Role, role_of
 from ...schema.sections import ChartSpec
 from ...util.messages import InputError
 from ..select import find_variables
-from ..solved_case import SolvedWall, model_behind, wall_at
+from ..result_walls import SolvedWall, model_behind, wall_at
 from ..view import SERIES
 from .layout import Cut, Layout
 from .panels import Curve, curves_of
