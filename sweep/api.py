@@ -1,7 +1,7 @@
 """Sweeps and point-by-point evaluation, in memory."""
 
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -10,6 +10,7 @@ import xarray as xr
 from .engine import in_memory
 from .engine.executors.choice import Scheduler, open_executor
 from .engine.memory_limits import explains_shortage
+from .models.model import Model
 from .study.arguments import crossed_study, pointwise_study
 from .util.messages import log_note
 
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
 
 # A file, a DataFrame, a dict of columns, or a dict that names a file and says how to read it.
 InputTable: TypeAlias = "str | Path | pd.DataFrame | Mapping[str, object]"
+# The name of one of our models, what `model` made, or a bare function.
+AnyModel: TypeAlias = str | Model | Callable[..., object]
 
 # A sweep that takes longer than this ends with a summary of its statuses.
 _LONG_SECONDS = 2
@@ -26,7 +29,7 @@ _IF_SHORT_OF_MEMORY = "Use fewer workers, outputs or points, or use run, which s
 
 @explains_shortage(_IF_SHORT_OF_MEMORY)
 def sweep(
-    model: str | Sequence[str],
+    model: AnyModel | Sequence[AnyModel],
     *,
     outputs: Sequence[str] | None = None,
     units: str = "si",
@@ -45,7 +48,8 @@ def sweep(
     Parameters
     ----------
     model
-        A model's name, or a list of them. With several, variables are named ``<model>_<output>``.
+        A model's name, a model or a function of your own, or a list of those. With several,
+        variables are named ``<model>_<output>``.
     outputs
         The outputs to compute besides ``status``. By default, all but ``pressure``.
     units
@@ -87,7 +91,7 @@ def sweep(
         A ``ValueError``, before any work, for a value that is wrong by itself. A combination
         without a solution never raises: it is NaN, and ``status`` says why.
     RunError
-        If memory runs out, or a thread cannot start.
+        If memory runs out, a thread cannot start, or a function of your own fails.
     """
     study = crossed_study(
         model,
@@ -118,7 +122,7 @@ def sweep(
 
 @explains_shortage(_IF_SHORT_OF_MEMORY)
 def evaluate(
-    model: str | Sequence[str],
+    model: AnyModel | Sequence[AnyModel],
     *,
     outputs: Sequence[str] | None = None,
     units: str = "si",
@@ -135,7 +139,8 @@ def evaluate(
     Parameters
     ----------
     model
-        A model's name, or a list of them. With several, variables are named ``<model>_<output>``.
+        A model's name, a model or a function of your own, or a list of those. With several,
+        variables are named ``<model>_<output>``.
     outputs
         The outputs to compute besides ``status``. By default, all but ``pressure``.
     units

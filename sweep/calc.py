@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,6 +22,7 @@ from .schema.units import SI
 from .study.arguments import crossed_study
 from .study.changes import with_changes
 from .study.input_effects import idle_inputs
+from .study.own_models import with_supplied
 from .study.study import Study
 from .util.arrays import Arrays
 from .util.messages import InputError
@@ -114,9 +115,13 @@ def calculate(model: str, parameters: Mapping[str, object], units: str = SI) -> 
 
 
 def calculate_each(
-    model: str, arguments: Mapping[str, object], units: str = SI
+    name: str, arguments: Mapping[str, object], units: str = SI, supplied: Sequence[Model] = ()
 ) -> list[Calculation]:
-    """Compute each combination of a few lists. The arguments may hold outputs, define and solve."""
+    """Compute each combination of a few lists. The arguments may hold outputs, define and solve.
+
+    The name may be that of a user's own model that is ``supplied``.
+    """
+    model = with_supplied(name, supplied)
     changes = dict(arguments)
     outputs = changes.pop("outputs", None)
     solve = changes.pop("solve", None)

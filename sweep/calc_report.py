@@ -42,6 +42,8 @@ def as_json(case: Calculation) -> dict[str, object]:
     # A formula of the user's with one of these names keeps it.
     if case.labels:
         whole.setdefault("labels", case.labels)
+    if case.model.is_own:
+        whole.setdefault("fingerprint", case.model.fingerprint)
     if case.study.warnings:
         whole.setdefault("warnings", list(case.study.warnings))
     return whole
@@ -65,6 +67,8 @@ def as_drawing(case: Calculation) -> "Figure":
     if case.code in (*status.WITHOUT_ROOT, status.FORMULA_OUT_OF_RANGE):
         raise InputError(f"There is no wall to draw. {case.reason}")
     model = case.model
+    if model.is_own:
+        raise InputError(f"{model.name} is your own model, which has no mechanism to draw.")
     settings = [
         f"{name} = {_text(value, _INPUT_DIGITS)} {_units(case.quantity(name))}".rstrip()
         for name, value in case.wall.items()

@@ -15,6 +15,8 @@ from .engine.executors.client_output import ClientOutput
 from .engine.executors.local import thread_count
 from .engine.memory_limits import explaining_shortage, explains_shortage
 from .engine.slow_walls import check_count
+from .models.lookup import own_models
+from .models.model import Model
 from .output import console
 from .output.tables import writing as tables
 from .output.tables.planning import plan_formats
@@ -43,6 +45,7 @@ def run(
     out: str | Path | None = None,
     *,
     parameters: Mapping[str, object] | None = None,
+    models: Sequence[Model | Callable[..., object]] | None = None,
     scheduler: "Scheduler | None" = None,
     workers: int | None = None,
     overwrite: bool = False,
@@ -62,6 +65,8 @@ def run(
     parameters
         Values that replace the study's own, given as in `sweep`. Bare numbers are in the study's
         units, with angles in degrees.
+    models
+        Your own models that the study names: what `model` made, or bare functions.
     scheduler
         A ``distributed.Client``, an address or ``"threads"``. By default the study's
         ``[cluster]``, or else the active client, if any.
@@ -88,7 +93,8 @@ def run(
         If the work cannot be finished. What was computed is kept for the next call.
     """
     changes = {} if parameters is None else parameters
-    job = Job(load_study_or_result(study, changes, storage={}), out, extend)
+    file = load_study_or_result(study, changes, storage={}, supplied=own_models(models))
+    job = Job(file, out, extend)
     report = job.run(scheduler, workers, overwrite, progress)
     if progress:
         for ranking in report.rankings:

@@ -9,7 +9,7 @@ import signal
 import sys
 import warnings
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -19,6 +19,9 @@ from ..util.atomic import refuse_to_replace
 from ..util.messages import InputError, RunError, log_note, silence_other_logs
 from . import showing
 from .assignments import parse_assignments
+
+if TYPE_CHECKING:
+    from ..models.model import Model
 
 app = typer.Typer(
     add_completion=False,
@@ -33,6 +36,21 @@ Units = Annotated[
     str | None,
     typer.Option(help="Of bare numbers and results: si (m, kPa, kN/m3) or us (ft, psf, pcf)."),
 ]
+ModelFiles = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--models", metavar="FILE.py", help="Run this file for your own models. Repeatable."
+    ),
+]
+
+
+def _supplied(model_files: list[Path] | None) -> "tuple[Model, ...]":
+    """The user's own models, from the files of --models."""
+    if not model_files:
+        return ()
+    from .model_files import models_in
+
+    return models_in(model_files)
 
 
 def _show_version(asked: bool) -> None:
@@ -67,6 +85,7 @@ def run(
         ),
     ] = None,
     units: Units = None,
+    model_files: ModelFiles = None,
     workers: Annotated[
         int | None, typer.Option(help="Local threads; by default all cores.")
     ] = None,
@@ -103,7 +122,9 @@ def run(
         storage["compression"] = True
     if stored_as:
         storage["format"] = stored_as
-    job = Job(load_study_or_result(study, parse_assignments(changes), storage, units), out, extend)
+    supplied = _supplied(model_files)
+    file = load_study_or_result(study, parse_assignments(changes), storage, units, supplied)
+    job = Job(file, out, extend)
     if dry_run:
         job.plan_extension(overwrite, checks_values=False)
         print(job.dry_run(workers, scheduler or scheduler_file), flush=True)
@@ -125,6 +146,7 @@ def calc(
     model: Annotated[str, typer.Argument(help="A name from 'earthsweep models'.")],
     values: Annotated[list[str] | None, typer.Argument(metavar="NAME=VALUE...")] = None,
     units: Units = None,
+    model_files: ModelFiles = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON: an object a case.")] = False,
     plot: Annotated[Path | None, typer.Option(help="Draw the wall to a PNG, SVG or PDF.")] = None,
 ) -> None:
@@ -135,7 +157,7 @@ def calc(
     arguments = parse_assignments(values)
     if plot:
         _check_plot_path(plot, arguments)
-    cases = calculate_each(model, arguments, units or "si")
+    cases = calculate_each(model, arguments, units or "si", _supplied(model_files))
     if plot and len(cases) > 1:
         raise InputError("--plot draws one wall, so give one value of each parameter.")
     objects = [calc_report.as_json(case) for case in cases]
@@ -168,15 +190,20 @@ app.command()(showing.table)
 
 
 @app.command()
-def models(model: Annotated[str | None, typer.Argument(help="A model's name.")] = None) -> None:
+def models(
+    model: Annotated[str | None, typer.Argument(help="A model's name.")] = None,
+    model_files: ModelFiles = None,
+) -> None:
     """List the models, or describe one."""
     from ..models.descriptions import describe_model, list_models
     from ..models.lookup import find_models
+    from ..study.own_models import with_supplied
 
+    supplied = _supplied(model_files)
     if model is None:
-        print(list_models())
+        print(list_models(own=supplied))
     else:
-        (found,) = find_models(model)
+        (found,) = find_models(with_supplied(model, supplied))
         print(f"{found.name}: {describe_model(found)}")
 
 

@@ -10,6 +10,7 @@ from ..util.arrays import Arrays
 from .blocks import Block, Grid, slice_inputs
 from .code_hash import code_hash
 from .evaluate_steps import run_steps
+from .payload import unpack
 from .reasons import gravest_reasons
 from .results import (
     BatchResult,
@@ -76,8 +77,9 @@ def compute_batch(blocks: Iterable[Block], writer: BlockWriter | None) -> BatchR
     return BatchResult.join(results)
 
 
-def timed_batch(blocks: Iterable[Block], writer: BlockWriter | None) -> TaskDone | WriterOutOfReach:
-    """Compute the blocks and time that, unless this machine cannot use the writer."""
+def timed_batch(payload: bytes) -> TaskDone | WriterOutOfReach:
+    """Compute a task's blocks and time that, unless this machine cannot use its writer."""
+    blocks, writer = unpack(payload)
     if writer is not None and not writer.is_reachable():
         return WriterOutOfReach()
     start = time.perf_counter()
@@ -88,14 +90,13 @@ def timed_batch(blocks: Iterable[Block], writer: BlockWriter | None) -> TaskDone
 def portable_task() -> Callable[[bytes], TaskDone | WriterOutOfReach | str]:
     """A function that travels by value, and so runs even where the package is missing.
 
-    It takes the arguments of `timed_batch` pickled, and gives what `results.task_outcome` reads.
+    It takes what `payload.pack` made, and gives what `results.task_outcome` reads.
     """
     expected = code_hash()
 
     # Annotations travel too, so this one is text: a worker without the package could not load it.
     def earthsweep_blocks(payload: bytes) -> "TaskDone | WriterOutOfReach | str":
         """Compute a batch, or say in plain text why this worker is unfit."""
-        import pickle
         import socket
 
         try:
@@ -110,6 +111,6 @@ def portable_task() -> Callable[[bytes], TaskDone | WriterOutOfReach | str]:
                 f"A worker on {socket.gethostname()} has a different version of the earthsweep "
                 f"code ({found}, against {expected} here)."
             )
-        return compute.timed_batch(*pickle.loads(payload))
+        return compute.timed_batch(payload)
 
     return earthsweep_blocks

@@ -9,10 +9,18 @@ import xarray as xr
 from earthsweep.kernels import status
 
 from .. import __version__
+from ..models.lookup import parameter_for_models
 from ..schema.labels import Label
-from ..schema.quantities import CONVENTIONS, PARAMETERS, Quantity
-from ..schema.result import FORMAT_VERSION, TABLES_READ, Role, unit_attributes
-from ..schema.units import in_system, unit_in
+from ..schema.quantities import CONVENTIONS, Quantity
+from ..schema.result import (
+    FINGERPRINT,
+    FORMAT_VERSION,
+    OWN_MODELS,
+    TABLES_READ,
+    Role,
+    unit_attributes,
+)
+from ..schema.units import unit_in
 from ..study.input_effects import idle_inputs
 from ..study.study import Study, Sweep, Variable, statement_of
 from ..util.arrays import Array
@@ -20,7 +28,7 @@ from .block_size import lined_up
 from .evaluate_steps import run_steps
 from .library_versions import library_versions
 from .reasons import STATUS_TYPE
-from .study_text import distribution_text, study_text
+from .study_text import distribution_text, own_models_text, study_text
 
 # Most values are text, but a status has an array and a result a number.
 Attributes = dict[str, Any]
@@ -76,6 +84,7 @@ def _provenance(study: Study, variable: Variable) -> Attributes:
         "model": " and ".join(model.name for model in models),
         "output": variable.output,
         "source": "; ".join(model.source for model in models),
+        FINGERPRINT: " ".join(model.fingerprint for model in models if model.is_own),
         "side": models[0].side if len(models) == 1 else "",
         "comment": " ".join(caveats),
         "ancillary_variables": "" if variable.is_status else variable.status,
@@ -170,8 +179,8 @@ def _input_attributes(study: Study, name: str) -> Attributes:
     if name in study.definitions:
         attributes = _definition_attributes(study, name)
     else:
-        parameter = in_system(study.system, PARAMETERS[name])
-        attributes = _quantity_attributes(parameter, has_units=not PARAMETERS[name].words)
+        parameter = parameter_for_models(name, study.models)
+        attributes = _quantity_attributes(parameter, has_units=not parameter.words)
         if name in study.defaults:
             attributes["origin"] = "default"
     if study.design is not None and name in study.design.distributions:
@@ -238,6 +247,8 @@ def _global_attributes(study: Study) -> Attributes:
         "sign_conventions": CONVENTIONS,
         "study": study_text(study),
     }
+    if own_models := own_models_text(models):
+        attributes[OWN_MODELS] = own_models
     absent = []
     # The models' own sweeps come first, in the models' order.
     for model, sweep in zip(models, study.sweeps, strict=False):

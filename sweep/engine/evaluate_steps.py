@@ -67,6 +67,13 @@ def _is_unsolved(known: Arrays, statuses: Iterable[str] = (), root: str = "") ->
     return np.asarray(unsolved)
 
 
+def _model_of(step: ModelStep) -> Model:
+    """The model that computes this step."""
+    if isinstance(step.method, Model):
+        return step.method
+    return _model(step.method, step.system)
+
+
 @functools.cache
 def _model(name: str, system: str) -> Model:
     return MODELS[name].in_system(system)
@@ -82,7 +89,7 @@ class Refusal(NamedTuple):
 
 def checked_inputs(step: ModelStep, known: Arrays) -> tuple[Arrays, list[Refusal]]:
     """The model's inputs, with placeholders for those out of range, and where it is refused."""
-    model = _model(step.model, step.system)
+    model = _model_of(step)
     values = {name: known[name] for name in step.inputs}
     refusals = []
     for name in step.unchecked:
@@ -106,7 +113,7 @@ def _run_model(step: ModelStep, known: Arrays, out: Arrays) -> Arrays:
         results = {name: known[step.prefix + name] for name in names}
     else:
         targets = {name: out[step.prefix + name] for name in names if step.prefix + name in out}
-        computed = _model(step.model, step.system).evaluate(values, set(step.outputs), targets)
+        computed = _model_of(step).evaluate(values, set(step.outputs), targets)
         results = {name: computed[name] for name in names}
     for refusal in refusals:
         results["status"] = with_reason(results["status"], refusal.reason, refusal.where)

@@ -5,9 +5,9 @@ import json
 import numpy as np
 import xarray as xr
 
+from ..models.lookup import parameter_for_models
 from ..sampling.design import Design
 from ..sampling.method import BY_INPUT, BY_PAIR, BY_PARAMETER, BY_QUANTILE, BY_SIZE
-from ..schema.quantities import PARAMETERS
 from ..schema.result import Role
 from ..study.study import Study
 from .study_text import distribution_text
@@ -65,7 +65,7 @@ def _symbol(study: Study, name: str) -> str:
     """The symbol of a parameter or a defined name, or ""."""
     if name in study.definitions:
         return study.definitions[name].quantity.symbol
-    return PARAMETERS[name].symbol
+    return parameter_for_models(name, study.models).symbol
 
 
 def _sampling_text(design: Design) -> str:

@@ -1,9 +1,11 @@
 """A study as text, for the attributes of its result."""
 
 import json
+from collections.abc import Sequence
 
 import tomli_w
 
+from ..models.model import Model
 from ..study.definitions import NOTES
 from ..study.study import Study
 
@@ -25,6 +27,20 @@ def study_text(study: Study) -> str:
                 written_name = name if name.isascii() else _inline(name)
                 text += f"{written_name} = {_inline(entry)}\n"
     return text
+
+
+def own_models_text(models: Sequence[Model]) -> str:
+    """What identifies each of the users' own models, as JSON. It is empty if there are none."""
+    records = {
+        model.name: {
+            "source": model.source,
+            "version": model.version,
+            "fingerprint": model.fingerprint,
+        }
+        for model in models
+        if model.is_own
+    }
+    return json.dumps(records) if records else ""
 
 
 def _inline(entry: object) -> str:

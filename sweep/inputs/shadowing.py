@@ -25,13 +25,19 @@ def newer_parameters(models: Sequence[Model]) -> set[str]:
 def _released_parameters(model: Model) -> frozenset[str]:
     """The model's parameters that 0.2.0 had.
 
-    In a newer model, the names that any older one had are just as old.
+    In a newer model, the names that any older one had are just as old. A user's own model
+    keeps all of its names.
     """
+    if model.is_own:
+        return frozenset(model.parameters)
     known = reserved.PARAMETERS_OF.get(model.name, reserved.ALL_PARAMETERS)
     return known.intersection(model.parameters)
 
 
 def _newer_outputs(model: Model) -> set[str]:
+    """The model's outputs that 0.2.0 lacked. A user's own model has none."""
+    if model.is_own:
+        return set()
     return set(model.outputs) - reserved.OUTPUTS_OF.get(model.name, reserved.ALL_OUTPUTS)
 
 

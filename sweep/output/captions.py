@@ -12,6 +12,7 @@ from ..schema.result import (
     inputs_read,
     is_computed_input,
     is_input,
+    is_of_own_model,
     role_of,
     statistic_of,
     units_of,
@@ -281,7 +282,9 @@ def _not_taken(view: View, stated: Sequence[str]) -> list[str]:
     for variable in _variables(view):
         read = inputs_read(variable)
         if read is not None and "model" in variable.attrs:
-            taken.setdefault(variable.attrs["model"], {"side"}).update(read)
+            # Each of our models knows its side. A user's may be of either, or of neither.
+            known = set() if is_of_own_model(variable) else {"side"}
+            taken.setdefault(variable.attrs["model"], known).update(read)
     notes = []
     for model, own in taken.items():
         ignored = [

@@ -10,7 +10,15 @@ from typing import Any
 import xarray as xr
 
 from ..schema.quantities import PARAMETERS
-from ..schema.result import TABLES_READ, Role, inputs_read, is_input, role_of, warnings_of
+from ..schema.result import (
+    OWN_MODELS,
+    TABLES_READ,
+    Role,
+    inputs_read,
+    is_input,
+    role_of,
+    warnings_of,
+)
 from ..util.messages import warn
 from .differences import (
     foreign_points,
@@ -31,7 +39,7 @@ _MOST_FINDINGS = 6
 _OF_METHOD = ("model", "source", "comment", "missing")
 _OF_VARIABLES = ("without_effect", "formulas")
 _OF_COORDINATES = ("distribution", "distributions")
-_OF_DATASET = ("models", "source", "not_given", "charts", TABLES_READ)
+_OF_DATASET = ("models", "source", "not_given", "charts", OWN_MODELS, TABLES_READ)
 _UNITS_OF_BOTH_SYSTEMS = ("1", "degree")
 
 

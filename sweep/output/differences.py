@@ -13,6 +13,7 @@ import pandas as pd
 import xarray as xr
 
 from ..schema.quantities import OUTPUTS, PARAMETERS
+from ..schema.reserved import ALL_PARAMETERS
 from ..schema.result import (
     ANALYSIS_STATUS,
     Role,
@@ -25,6 +26,7 @@ from ..schema.result import (
 )
 from ..schema.units import SI, US, conversion_factor, unit_in
 from ..util.arrays import Array, Mask
+from .meaning import METHODS
 from .recorded_study import RecordedStudy
 
 # The dimensions that are no input's axis. xarray's own `quantile` makes one too.
@@ -165,6 +167,9 @@ def _in_study_units(coordinate: xr.DataArray, study: RecordedStudy) -> Array:
     parameter = PARAMETERS.get(str(coordinate.name))
     units = units_of(coordinate)
     if parameter is None or not units or coordinate.attrs.get("origin") == "defined":
+        return values
+    # A user's model may give a newer name of ours a meaning and a unit of its own.
+    if parameter.name not in ALL_PARAMETERS and not set(study.models) <= METHODS.keys():
         return values
     factor = conversion_factor(units, unit_in(study.system, parameter.units))
     if factor is None or values.dtype.kind not in "fiu":

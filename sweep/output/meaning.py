@@ -104,10 +104,10 @@ def explain(outputs: Iterable[tuple[str, str]], conditions: Conditions) -> list[
 
     A sentence names its models where they do not all share it.
     """
-    pairs = [pair for pair in dict.fromkeys(outputs) if pair[0] in METHODS]
+    pairs = list(dict.fromkeys(outputs))
     models_of: dict[tuple[str, str], list[str]] = {}
     for model, output in pairs:
-        if sentence := _definition(model, output, conditions):
+        if model in METHODS and (sentence := _definition(model, output, conditions)):
             models_of.setdefault((output, sentence), []).append(model)
     notes = []
     for (output, sentence), models in models_of.items():

@@ -32,9 +32,8 @@ def meaning_notes(view: View) -> list[str]:
 
 
 def _models_of(variable: xr.DataArray) -> list[str]:
-    """The package's own models that a variable rests on."""
-    named = str(variable.attrs.get("model", "")).split(" and ")
-    return [model for model in named if model in METHODS]
+    """The models that a variable rests on, a user's own among them."""
+    return [model for model in str(variable.attrs.get("model", "")).split(" and ") if model]
 
 
 def _outputs_behind(variable: xr.DataArray) -> list[tuple[str, str]]:
@@ -57,8 +56,8 @@ def _outputs_behind(variable: xr.DataArray) -> list[tuple[str, str]]:
 
 
 def _plays_a_part(view: View, variable: xr.DataArray, name: str) -> bool:
-    """Whether a variable's model takes this input, and it can have changed the value."""
-    models = _models_of(variable)
+    """Whether a variable's model is ours and takes this input, which can have changed the value."""
+    models = [model for model in _models_of(variable) if model in METHODS]
     if not models or _ONLY_OF.get(name, models[0]) not in models:
         return False
     if name not in (inputs_read(variable) or []) or name in inputs_without_effect(variable):

@@ -3,10 +3,12 @@
 import xarray as xr
 
 from ..schema.quantities import OUTPUTS
+from ..schema.reserved import ALL_OUTPUTS
 from ..schema.result import (
     Role,
     find_statistic,
     inputs_read,
+    is_of_own_model,
     is_users_own,
     output_of,
     role_of,
@@ -81,6 +83,9 @@ def governing_variable(result: xr.Dataset, variable: xr.DataArray) -> xr.DataArr
 def _output_meant(variable: xr.DataArray) -> str:
     """The output that a variable without ``worst`` is. An added one may be named as an output."""
     if not is_users_own(variable):
+        # A user's model may give any newer name of ours a meaning of its own.
+        if is_of_own_model(variable) and output_of(variable) not in ALL_OUTPUTS:
+            raise _unknown_for_own_model(variable)
         return output_of(variable)
     named = str(variable.name).removeprefix(f"{variable.attrs.get('model')}_")
     if role_of(variable) == Role.ADDED and named in OUTPUTS:
@@ -97,6 +102,17 @@ def _output_meant(variable: xr.DataArray) -> str:
     )
 
 
+def _unknown_for_own_model(variable: xr.DataArray) -> InputError:
+    """The error for an output of a user's function, of which nothing says which way is worse."""
+    advice = 'Put worst = "low" or "high" in its attrs, or in a formula that is equal to it'
+    if output_of(variable) in ALL_OUTPUTS:
+        advice += ", or give its function the argument side"
+    return InputError(
+        f"The envelope cannot know whether {variable.name} is worse when low or when high. "
+        f"{advice}, or leave it out."
+    )
+
+
 def worst_sign(result: xr.Dataset, variable: xr.DataArray, dim: str) -> xr.DataArray | int:
     """+1 where the worst is the largest, and -1 where it is the smallest."""
     if "worst" in variable.attrs:
@@ -107,6 +123,8 @@ def worst_sign(result: xr.Dataset, variable: xr.DataArray, dim: str) -> xr.DataA
     if "side" in variable.attrs:
         return -1 if variable.attrs["side"] == "passive" else 1
     taken = inputs_read(variable) or ["side", "R"]
+    if is_of_own_model(variable) and {"side", "R"}.isdisjoint(inputs_read(variable) or ()):
+        raise _unknown_for_own_model(variable)
     strain = siblings_of(result, variable).get(("R", ""))
     if "side" in taken and "side" in result.coords:
         passive = result["side"] == "passive"

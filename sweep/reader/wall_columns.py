@@ -39,7 +39,7 @@ _NAMESAKES = {"b": "b", "δ": "delta", "kx": "kh", "ky": "kv", "kz": "kv"}
 def wall_table_kind(
     taken: Collection[str], defined: Collection[str], in_study: Collection[str]
 ) -> TableKind:
-    """How to find the header of a table that may give the ``taken`` parameters."""
+    """How to find the header of a table that may give the ``taken`` and ``defined`` names."""
     usable = NEVER_LABELS.union(taken)
 
     def knows(title: str) -> bool:
@@ -51,6 +51,11 @@ def wall_table_kind(
         return bool(subject_of(title) or resembled_parameter(title, taken, is_numeric=True))
 
     return TableKind("cases", knows, suspects, in_study)
+
+
+def own_parameters(models: Sequence[Model]) -> list[str]:
+    """The parameters that only users' own models declare. A title gives one by its name alone."""
+    return [name for model in models for name in sorted(model.own_parameters)]
 
 
 class WallRoles(RoleFinder):
@@ -69,6 +74,7 @@ class WallRoles(RoleFinder):
         self.system = models[0].system
         self.taken = taken
         self.defined = defined
+        self.own = own_parameters(models)
         self.in_study = in_study
 
     def assign(self) -> Roles:
@@ -100,7 +106,7 @@ class WallRoles(RoleFinder):
         """The defined name or the parameter that a column gives."""
         table = self.table
         title = table.header[column]
-        if name := defined_in(table.mapped.get(column, title), self.defined):
+        if name := defined_in(table.mapped.get(column, title), [*self.defined, *self.own]):
             return name
         if column in table.mapped:
             try:
@@ -129,6 +135,9 @@ class WallRoles(RoleFinder):
         """Whether this is an output's column in a table that we wrote, now read back."""
         stem = split_title(title).stem
         is_output = any(stem in (name, *(f"{m}_{name}" for m in MODELS)) for name in OUTPUTS)
+        for model in self.models:
+            if any(stem in (name, f"{model.name}_{name}") for name in model.outputs):
+                is_output = True
         has_status = any(x.rpartition("_")[2] == "status" for x in self.table.header)
         return has_status and (is_output or stem == "notes") and stem not in self.taken
 
@@ -161,11 +170,16 @@ class WallRoles(RoleFinder):
         """Whether these are the same, or one replaces the other, as delta_ratio does delta."""
         if name == other:
             return True
-        if other not in PARAMETERS or other not in names_taken(self.models):
+        if other not in names_taken(self.models):
             return False
-        if PARAMETERS[other].instead_of == name:
+        if self._replaces(other, name):
             return True
-        return name not in self.defined and PARAMETERS[name].instead_of == other
+        return name not in self.defined and self._replaces(name, other)
+
+    def _replaces(self, name: str, other: str) -> bool:
+        """Whether a model takes this parameter in the place of the other."""
+        declared = (model.parameters[name] for model in self.models if name in model.parameters)
+        return any(parameter.instead_of == other for parameter in declared)
 
     def content_of(self, column: int, role: str) -> ColumnContent:
         """The column's parameter or defined name, and its unit."""
@@ -176,7 +190,7 @@ class WallRoles(RoleFinder):
         if not parameter.is_number:
             return ColumnContent(parameter)
         title = table.header[column]
-        unit = parameter_in(title).unit
+        unit = split_title(title).unit if role in self.own else parameter_in(title).unit
         content = settle_unit(table, column, parameter, unit, self.doubtful, self.system)
         if role == "delta" and not (content.unit or symbol_in(title) or column in table.mapped):
             self._check_wall_friction(column)

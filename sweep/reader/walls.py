@@ -25,7 +25,7 @@ from .numbers import read_numbers
 from .sources import Source, StoredColumns
 from .table import InputTable
 from .unread_columns import defaults_taken, warn_of_unread
-from .wall_columns import mention_label, wall_table_kind
+from .wall_columns import mention_label, own_parameters, wall_table_kind
 from .water_levels import WallRolesWithLevels
 
 _RESERVED = NEVER_LABELS | TAKEN_BY_RESULTS
@@ -53,11 +53,12 @@ def read_cases(
 ) -> Cases:
     """Read a table of walls. It may not give what is ``in_study`` already."""
     released = as_released(models)
+    users_names = [*defined, *own_parameters(models)]
     table, reads_newer = newer.load(
         source,
         folder,
-        released=wall_table_kind(names_taken(released), defined, in_study),
-        full=wall_table_kind(names_taken(models), defined, in_study),
+        released=wall_table_kind(names_taken(released), users_names, in_study),
+        full=wall_table_kind(names_taken(models), users_names, in_study),
     )
     is_stored = isinstance(source.file, StoredColumns)
     if reads_newer or is_stored:
@@ -150,6 +151,7 @@ def label_name(title: str, used: Collection[str], models: Sequence[Model]) -> st
     name = re.sub(r"\W+", "_", unicodedata.normalize("NFC", title)).strip("_")[:60] or "label"
     prefixes = (*(f"{model.name}_" for model in models), "failed_", "analysis_", "governing_")
     outputs = ALL_OUTPUTS & {*NEVER_LABELS, *used}
+    outputs |= {output for model in models if model.is_own for output in model.outputs}
     if name.startswith((*prefixes, *(f"{output}_" for output in outputs))):
         name = f"label_{name}"
     # A result stores text along dimensions such as string7.

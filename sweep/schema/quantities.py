@@ -73,7 +73,9 @@ class Parameter(Quantity):
         """A number in range, to compute with where the true one is not."""
         if self.default is not None:
             return float(self.default)
-        return (self.low + self.high) / 2 if self.high < math.inf else 1.0
+        if self.high == math.inf:
+            return 1.0 if self.allows(1.0, 1.0) else self.low + 1
+        return (self.low + self.high) / 2 if self.low > -math.inf else self.high - 1
 
     @overload
     def allows(self, least: float, greatest: float) -> bool: ...

@@ -20,6 +20,10 @@ from .reserved import ALL_PARAMETERS, NEVER_LABELS
 FORMAT_VERSION = 3
 # The global attribute that says how the study's tables were read.
 TABLES_READ = "tables_read"
+# The global attribute that has, as JSON, the source, version and fingerprint of each user's model.
+OWN_MODELS = "own_models"
+# The attribute of a variable that rests on a user's own model.
+FINGERPRINT = "fingerprint"
 
 # An attribute may hold anything that its user put there.
 Attributes = Mapping[Hashable, Any]
@@ -95,6 +99,11 @@ def is_computed_input(coordinate: Labelled) -> bool:
 def is_users_own(variable: xr.DataArray) -> bool:
     """Whether the variable is a formula, a root or an added one, or a statistic of such."""
     return "origin" in variable.attrs or role_of(variable) == Role.ADDED
+
+
+def is_of_own_model(variable: xr.DataArray) -> bool:
+    """Whether the variable rests on a model that a user made of a function."""
+    return FINGERPRINT in variable.attrs
 
 
 def is_of_input(variable: xr.DataArray) -> bool:

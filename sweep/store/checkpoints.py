@@ -13,8 +13,10 @@ import numpy as np
 
 from ..engine.blocks import Batch, Block, Grid
 from ..engine.results import BatchResult, BlockResult
+from ..models.model import Model
 from ..util.atomic import atomic_write, write_unsynced
 from ..util.messages import log_note
+from .functions import change_since_checkpoints
 
 # A batch that returns only sums has a small checkpoint. Syncing it and reading it back would take
 # most of the client's time, and one that a power cut damages is found by its checksum.
@@ -120,13 +122,15 @@ class Checkpoints:
         """The size of all that is in the folder, a format's own files included."""
         return sum(path.stat().st_size for path in self.folder.rglob("*") if path.is_file())
 
-    def clear_others(self, of_any_study: bool) -> None:
+    def clear_others(self, of_any_study: bool, models: Sequence[Model] = ()) -> None:
         """Delete this study's checkpoints by other code. Another study's are unfinished work."""
         for other in self.folder.parent.glob("*"):
             if other == self.folder:
                 continue
             if of_any_study or other.name.startswith(self._study_hash):
                 shutil.rmtree(other, ignore_errors=True)
+            elif change := change_since_checkpoints(other, models):
+                log_note(f"Note: the work in {other} is not resumed, and is left alone: {change}.")
             else:
                 log_note(
                     f"Note: {other} holds another study's unfinished work, which is left alone."

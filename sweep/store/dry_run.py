@@ -18,6 +18,7 @@ from ..util.arrays import Array
 from ..util.stopping import StoppedError, stopping_when
 from ..util.text import count_of, duration_text, size_text
 from .folder import StoredRun, nearest_folder
+from .functions import unseen_edits
 
 _TIMED_BLOCKS = 3
 _WRITE_TEST_BYTES = 32_000_000
@@ -47,7 +48,8 @@ def describe_run(run: StoredRun, threads: int) -> str:
     if run.extension is not None:
         lines.append(run.extension.summary())
     elif run.has_grown and run.is_finished():
-        return "\n".join([*lines, f"{run.path} is up to date, so nothing is new."])
+        lines.append(f"{run.path} is up to date, so nothing is new.")
+        return "\n".join([*lines, *unseen_edits(run.study.models)])
     slow = [_slow_work(run, model, sweep) for model, sweep in slow_sweeps(run.study)]
     for work in slow:
         walls = count_of(work.walls, "wall")

@@ -1,7 +1,8 @@
 """Reading back the study that a stored result holds, so that the result can be run again."""
 
+import functools
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,6 +10,7 @@ from typing import Any, NamedTuple
 import xarray as xr
 
 from .. import __version__
+from ..models.model import Model
 from ..reader.account import only_table, without_table
 from ..reader.dataframe import cells_of
 from ..reader.sources import LABEL, Source, StoredColumns
@@ -23,8 +25,9 @@ from ..study.file import StudyFile, load_study, study_from_document
 from ..study.reasons import reasons_in, with_reasons
 from ..util.atomic import as_path
 from ..util.library_locks import PROCESS_SETTINGS
-from ..util.messages import InputError, silently, warn
+from ..util.messages import InputError, log_note, silently, warn
 from .formats import format_at, is_named_as_result, results_in
+from .functions import change_since_result
 from .reading import input_warnings, locate_result, read_result
 
 # The tables of a study file, as TOML gives them.
@@ -51,12 +54,18 @@ def load_study_or_result(
     changes: Mapping[str, object],
     storage: Mapping[str, object],
     units: str | None = None,
+    supplied: Sequence[Model] = (),
 ) -> StudyFile:
-    """Read a study file, a shipped study or the study inside a result, with these changes."""
+    """Read a study file, a shipped study or the study inside a result, with these changes.
+
+    The study may name the user's own models that are ``supplied``.
+    """
     result = _result_at(source)
     if result is None:
-        return load_study(source, changes, storage, units)
-    return load_embedded_study(result, changes, storage, units)
+        return load_study(source, changes, storage, units, supplied)
+    if change := change_since_result(result, supplied):
+        log_note(f"Note: since {result} was computed, {change}.")
+    return load_embedded_study(result, changes, storage, units, supplied)
 
 
 def load_embedded_study(
@@ -64,14 +73,21 @@ def load_embedded_study(
     changes: Mapping[str, object],
     storage: Mapping[str, object],
     units: str | None = None,
+    supplied: Sequence[Model] = (),
 ) -> StudyFile:
-    """Read the study inside a result. Without changes, it keeps the result's warnings."""
+    """Read the study inside a result. Without changes, it keeps the result's warnings.
+
+    It gets the ``supplied`` functions as they are now, which need not be those behind the result.
+    """
     # Reading formulas changes the warning filters.
     with PROCESS_SETTINGS:
         embedded = _read(path)
         _check_units(path, embedded.document, units)
+        read = functools.partial(
+            study_from_document, embedded.document, path, changes, storage, units, supplied
+        )
         if changes or embedded.warnings is None:
-            file = study_from_document(embedded.document, path, changes, storage, units)
+            file = read()
             changed = {parameter_named(str(name)) or name for name in changes}
             kept = column_warnings(embedded.warnings or (), changed)
             for text in kept:
@@ -82,10 +98,10 @@ def load_embedded_study(
         # some warnings and draw false ones, so only another release can have any to add.
         if embedded.is_of_this_release:
             with silently():
-                file = study_from_document(embedded.document, path, changes, storage, units)
+                file = read()
             issued: tuple[str, ...] = ()
         else:
-            file = study_from_document(embedded.document, path, changes, storage, units)
+            file = read()
             issued = file.study.warnings
     for text in embedded.warnings:
         if text not in issued:

@@ -18,6 +18,8 @@ from ..engine.parts import Part, Places, has_same_sums, parts_outside, point_sha
 from ..engine.results import checksum
 from ..engine.slow_walls import SlowWalls
 from ..engine.summing_order import summed_alone, summed_names, summing_order
+from ..models.catalogue import MODELS
+from ..models.model import Model
 from ..study.steps import DrawStep
 from ..study.study import Study, Sweep
 from ..util.arrays import Array, Mask, contiguous_steps, rectangles
@@ -25,6 +27,7 @@ from ..util.messages import InputError, RunError, silently
 from ..util.text import count_of
 from .embedded_study import load_embedded_study
 from .errors import NotWholeError
+from .functions import change_since_result, unseen_edits
 from .growth import NotExtendableError, earlier_places
 from .memo import Memo
 from .reading import read_result
@@ -58,10 +61,10 @@ class Extension:
     def __init__(self, path: Path, study: Study, grids: Sequence[Grid]) -> None:
         """Raises NotExtendableError. Only `check_values` reads the old values."""
         self.path = path
-        self.old_study = _study_behind(path)
+        self.old_study = _study_behind(path, study.own_models)
         self._places = earlier_places(self.old_study, study)
         self.memo = Memo.load(path.parent, self.old_study.identity())
-        self._notes: list[str] = []
+        self._notes = unseen_edits(study.models)
         self.divisions = []
         for sweep, grid in zip(study.sweeps, grids, strict=True):
             axes = zip(sweep.sizes, point_shape(grid), strict=False)
@@ -194,8 +197,10 @@ def _refusing_damage() -> Iterator[None]:
         raise NotExtendableError(f"it is damaged, or cannot be read ({reason})") from None
 
 
-def _study_behind(path: Path) -> Study:
+def _study_behind(path: Path, own_models: Sequence[Model]) -> Study:
     """The study of a result that this code made, and that still has the form that it was given."""
+    if change := change_since_result(path, own_models):
+        raise NotExtendableError(change)
     with _refusing_damage(), read_result(path) as result:
         if "code_hash" not in result.attrs:
             raise NotExtendableError("it was not written by run")
@@ -211,8 +216,12 @@ def _study_behind(path: Path) -> Study:
             raise NotExtendableError(
                 f"it was computed by other code ({', '.join(replaced)}), whose numbers may differ"
             )
+        known = {*MODELS, *(model.name for model in own_models)}
+        gone = [name for name in result.attrs.get("models", "").split() if name not in known]
+        if gone:
+            raise NotExtendableError(f"the model {gone[0]} is gone")
         with silently():
-            study = load_embedded_study(path, {}, {}).study
+            study = load_embedded_study(path, {}, {}, supplied=own_models).study
         if study.identity() != result.attrs.get("study_hash"):
             raise NotExtendableError("its study or its coordinates were changed after its run")
         altered = ", ".join(_altered_names(study, result))

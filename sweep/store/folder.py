@@ -21,6 +21,7 @@ from .embedded_study import load_embedded_study
 from .extending_writer import ExtendingWriter
 from .extension import Extension
 from .formats import FORMATS, format_at, results_in
+from .functions import change_since_result, record_functions, unseen_edits
 from .growth import NotExtendableError
 from .memo import delete_other_memos
 from .reading import INPUT_WARNING_COUNT, damage_to, input_warnings, read_result, study_hash_of
@@ -183,18 +184,22 @@ class StoredRun:
         others = self.other_studies()
         if self.is_finished():
             if progress:
-                log_note(f"{self.path} is up to date, so nothing is recomputed.")
+                up_to_date = f"{self.path} is up to date, so nothing is recomputed."
+                log_note("\n".join([up_to_date, *unseen_edits(self.study.models)]))
         elif others and not overwrite and not self.has_grown:
+            problem = "holds a different study's result"
+            if change := change_since_result(others[0], self.study.models):
+                problem = f"is out of date: {change}"
             raise InputError(
-                f"{others[0]} holds a different study's result. Choose another --out, or pass "
-                f"--overwrite to replace it.{self.advice_to_extend()}"
+                f"{others[0]} {problem}. Choose another --out, or pass --overwrite to replace it."
+                f"{self.advice_to_extend()}"
             )
         else:
             if progress and self.extension is not None:
                 log_note(self.extension.summary())
             elif progress:
                 self._note_why_again()
-            self._checkpoints.clear_others(of_any_study=overwrite)
+            self._checkpoints.clear_others(of_any_study=overwrite, models=self.study.models)
             self._write_result(open_executor, progress)
         self._checkpoints.clear()
         if overwrite or self.has_grown:
@@ -218,10 +223,14 @@ class StoredRun:
         if not stored_hash:
             # Nothing can be read from a file that is cut off so early, so nothing is lost with it.
             return path.is_file() and damage_to(path) is not None
+        # Read again, its study would get today's functions, and so pass for this one.
+        if change_since_result(path, self.study.models):
+            return False
         # Another release hashed its own parameters, so read its study as we would today.
         try:
             with silently():
-                return load_embedded_study(path, {}, {}).study.identity() == self.study_hash
+                file = load_embedded_study(path, {}, {}, supplied=self.study.own_models)
+                return file.study.identity() == self.study_hash
         except (InputError, RunError):
             return False
 
@@ -264,4 +273,5 @@ class StoredRun:
             writer = ResultWriter(plan, self.format, self._checkpoints, progress)
         else:
             writer = ExtendingWriter(plan, self.format, self._checkpoints, progress, self.extension)
+        record_functions(self._checkpoints.folder, self.study.models)
         self.status_counts = writer.write(open_executor, attributes)

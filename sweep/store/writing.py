@@ -22,6 +22,7 @@ from ..util.text import count_of
 from .checkpoints import Checkpoints, DamagedCheckpointError
 from .contents import Contents, ResultPlan
 from .formats import Format
+from .functions import unseen_edits
 from .memo import Memo
 
 # What all threads' blocks may take together, so that a run stays under 1 GB on any machine.
@@ -67,7 +68,8 @@ class ResultWriter:
         points = sum(grid.whole().points for grid in self._checkpoints.grids)
         done = points - sum(batch.points for batch in missing)
         if done and self._progress:
-            log_note(f"Resuming: {done:,} of {count_of(points, 'point')} are already computed.")
+            resuming = f"Resuming: {done:,} of {count_of(points, 'point')} are already computed."
+            log_note("\n".join([resuming, *unseen_edits(self._plan.study.models)]))
         # The memo needs the solved walls even if no block does.
         unsolved = [self._unsolved(walls) for walls in self._walls]
         if not missing:

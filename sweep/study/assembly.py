@@ -23,6 +23,7 @@ from .definitions import check_statistics, formulas_in
 from .graph import Graph
 from .input_effects import with_effects_checked
 from .names import Names
+from .own_models import check_defaults_agree, check_names_apart, own_names
 from .sampling import check_dimensions, check_noise
 from .steps import DrawStep
 from .study import Solve, Study
@@ -36,6 +37,7 @@ def assemble(inputs: CheckedInputs, on_request: bool) -> Study:
     the default outputs include those that a study must otherwise name.
     """
     models = inputs.models
+    check_names_apart(models)
     names = Names(models, inputs.definitions)
     formulas = _resolved_formulas(inputs, names)
     solve = _resolved_solve(inputs, names)
@@ -55,6 +57,7 @@ def assemble(inputs: CheckedInputs, on_request: bool) -> Study:
     needs_pressure = _needs_pressure(outputs, used, names)
     checked_elsewhere = (*inputs.tables.values, *sampled, *computed)
     model_values = values_by_model(models, parameters, checked_elsewhere, needs_pressure)
+    check_defaults_agree(models, model_values, parameters)
     complete = _with_defaults(known, model_values, needs_pressure)
     defaults = frozenset(complete) - frozenset(known)
     implied = _implied_formulas(used, complete, names, models)
@@ -77,7 +80,7 @@ def assemble(inputs: CheckedInputs, on_request: bool) -> Study:
         ]
         check_noise(inputs.design, sampled_models)
         analysed = [x for sweep in plan.sweeps if not sweep.is_auxiliary for x in sweep.variables]
-        check_statistics(inputs.definitions, analysed)
+        check_statistics(inputs.definitions, own_names(models), analysed)
     note_what_tables_lack(inputs.tables, complete, defaults, models)
     _warn_of_doubtful_units(inputs, sampled)
 
@@ -228,7 +231,7 @@ def _warn_of_doubtful_units(inputs: CheckedInputs, sampled: Mapping[str, Values]
     """Warn of each parameter whose numbers look as if they were in another unit."""
     for name, values in {**inputs.values, **sampled}.items():
         is_parameter = name in PARAMETERS and name not in inputs.definitions
-        if not is_parameter:
+        if not is_parameter or any(name in model.own_parameters for model in inputs.models):
             continue
         given = inputs.given.get(name)
         warn_of_fractions(inputs.quantity(name), given)

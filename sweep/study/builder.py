@@ -10,7 +10,7 @@ import numpy as np
 from ..inputs import shadowing
 from ..inputs.unit_objects import warn_of_attributes, without_pint
 from ..inputs.values import Values, as_array, check_axis_length, check_range
-from ..models.lookup import find_models, names_taken, with_canonical_names
+from ..models.lookup import find_models, name_for_models, names_taken, with_canonical_names
 from ..reader.dataframe import align_series
 from ..reader.deflection import read_deflection
 from ..schema.quantities import PARAMETERS, TABLES, Parameter
@@ -264,7 +264,7 @@ class StudyBuilder:
         released = set(names_taken(self._models)) - shadowing.newer_parameters(self._models)
         labels = {}
         for title, column in index.items():
-            name = parameter_named(title)
+            name = name_for_models(title, self._models)
             if name is None or name not in released or name in TABLES:
                 labels[title] = column
             elif name not in self._given:

@@ -130,7 +130,7 @@ def _with_strata(
 
     ``borehole_key`` is the key ``borehole`` of the table of walls.
     """
-    layered = [model for model in models if "thickness_1" in model.parameters]
+    layered = [model for model in models if "thickness_1" in model.parameters and not model.is_own]
     if not layered:
         names = [model.name for model in MODELS.values() if "thickness_1" in model.parameters]
         raise InputError(

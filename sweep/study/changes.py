@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 from ..inputs.formula_parser import parse
 from ..inputs.shadowing import as_released
-from ..models.lookup import find_models, names_taken, with_canonical_names
+from ..models.lookup import find_models, name_for_models, names_taken, with_canonical_names
 from ..models.model import Model
 from ..reader.sources import TABLE_PARAMETERS, source_of
-from ..schema.quantities import PARAMETERS
 from ..schema.spelling import normalised_name, parameter_named
 from ..util.messages import InputError
 from .definitions import NOTES, names_in_distribution, table_with_key
@@ -95,7 +94,7 @@ def _defined_among(
     used = _names_used({**parameters, **define, **changes})
     defined = []
     for name, entry in changes.items():
-        is_parameter = parameter_named(str(name)) in ours
+        is_parameter = name_for_models(str(name), models) in ours
         is_formula = table_with_key(entry, "formula") is not None
         if name in define or (not is_parameter and (name in used or is_formula)):
             defined.append(name)
@@ -136,14 +135,20 @@ def _changed(
     """
     merged = with_canonical_names(parameters, models)
     changes = with_canonical_names(changes, models)
+    alternatives = {
+        name: parameter.instead_of
+        for model in models
+        for name, parameter in model.parameters.items()
+        if parameter.instead_of
+    }
     for name, entry in changes.items():
-        if name in PARAMETERS:
-            alternative = PARAMETERS[name].instead_of
+        if name in alternatives:
+            alternative = alternatives[name]
             if alternative in changes:
                 raise InputError(f"Give {alternative} or {name}, not both.")
             merged.pop(alternative, None)
-        for other in PARAMETERS.values():
-            if other.instead_of == name:
-                merged.pop(other.name, None)
+        for other, replaced in alternatives.items():
+            if replaced == name:
+                merged.pop(other, None)
         merged[name] = entry
     return merged

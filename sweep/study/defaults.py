@@ -92,7 +92,8 @@ def _values_of(
 ) -> dict[str, Values]:
     """The values that this model takes, checked, with its defaults."""
     # For a name such as delta, the alternative that is given in its place.
-    replaced_by = {PARAMETERS[name].instead_of: name for name in given if name in PARAMETERS}
+    declared = PARAMETERS | dict(model.parameters) if model.is_own else PARAMETERS
+    replaced_by = {declared[name].instead_of: name for name in given if name in declared}
     # Each wall of a table may give its own choice of these two. `check_weights` refuses both.
     replaced_by = {name: x for name, x in replaced_by.items() if not is_submerged_weight(x)}
     values = {}
@@ -114,7 +115,7 @@ def _values_of(
             values[name] = given[name]
         elif parameter.default is not None:
             values[name] = Values((), as_array(parameter, parameter.default))
-        elif name == "gamma" and "gamma_sub" in given and "gamma_sub" in model.parameters:
+        elif name == "gamma" and "gamma_sub" in given and _takes_submerged_soil(model):
             # Soil under water may do without it, which `check_weights` decides.
             continue
         elif not parameter.if_absent and not parameter.instead_of:
@@ -125,6 +126,11 @@ def _values_of(
             )
     model.check({name: entry.data for name, entry in values.items()})
     return values
+
+
+def _takes_submerged_soil(model: Model) -> bool:
+    """Whether gamma_sub stands for another weight in this model, and is no plain argument."""
+    return "gamma_sub" in model.parameters and not model.is_own
 
 
 def choose_outputs(

@@ -13,7 +13,7 @@ from ..inputs.unit_objects import PURE_KEYS, quantities_in, unit_text
 from ..models.lookup import names_taken, parameter_for_models
 from ..models.model import Model
 from ..schema import units
-from ..schema.quantities import PARAMETERS, Parameter
+from ..schema.quantities import TABLES, Parameter
 from ..schema.reserved import PATTERN_OF_RESULTS, STATISTICS, TAKEN_BY_RESULTS
 from ..schema.spelling import match_name, normalised_name, unknown_name_error
 from ..util.messages import InputError
@@ -103,7 +103,7 @@ def read_definitions(
 
 def _parameter_formula(name: str, entry: object, models: Sequence[Model]) -> Definition:
     """The definition of a parameter that is given as a formula."""
-    if name not in PARAMETERS or name == "depth_ratio" or not PARAMETERS[name].is_number:
+    if name in TABLES or not parameter_for_models(name, models).is_number:
         raise InputError(f"{name} is no plain number, so it cannot be a formula.")
     quantity = next(model.parameters[name] for model in models if name in model.parameters)
     definition, _ = _read_definition(quantity, entry)
@@ -203,8 +203,9 @@ def check_name(name: object, models: Sequence[Model]) -> None:
             f"{name!r} in [define] cannot be used in a formula. A name has letters, digits and "
             "underscores, starts with a letter, and is no function or keyword."
         )
-    meant = parameter_or_own_name(name)
-    if meant in names_taken(models):
+    taken = names_taken(models)
+    meant = name if name in taken else parameter_or_own_name(name)
+    if meant in taken:
         raise InputError(f"{name} in [define] is the parameter {meant}. Give it in [parameters].")
     is_released_output = any(name in model.outputs for model in as_released(models))
     is_output = is_released_output or name in output_names(models)
@@ -217,9 +218,14 @@ def _fits_in_a_formula(name: str) -> bool:
     return bool(_NAME.fullmatch(name)) and name.isidentifier() and not is_reserved
 
 
-def check_statistics(defined: Collection[str], analysed: Collection[str]) -> None:
-    """Refuse a defined name that a sampled study gives to a statistic."""
+def check_statistics(
+    defined: Collection[str], of_own_models: Collection[str], analysed: Collection[str]
+) -> None:
+    """Refuse a defined name, or one of a user's model, that a sampled study gives a statistic."""
     statistics = {f"{name}_{suffix}" for name in analysed for suffix in STATISTICS}
     for name in defined:
         if name in statistics:
             raise InputError(f"{name} in [define] is the name of a statistic. Choose another.")
+    for name in of_own_models:
+        if name in statistics:
+            raise InputError(f"{name} of your model is the name of a statistic. Choose another.")

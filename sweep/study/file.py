@@ -7,6 +7,7 @@ from typing import TypeVar
 
 import tomli_w
 
+from ..models.model import Model
 from ..reader.sources import source_of
 from ..reader.text import decode, read_bytes
 from ..schema.sections import (
@@ -26,6 +27,7 @@ from ..util.messages import InputError, collecting_warnings
 from .arguments import crossed_study
 from .changes import parameters_of, with_changes
 from .examples import shipped_studies
+from .own_models import with_supplied
 from .reasons import with_reasons
 from .study import Study
 from .toml_text import parse_study, warn_of_decimal_commas
@@ -74,6 +76,7 @@ def load_study(
     changes: Mapping[str, object],
     storage: Mapping[str, object],
     units: str | None = None,
+    supplied: Sequence[Model] = (),
 ) -> StudyFile:
     """Read a study file or a shipped study. `study_from_document` describes the other arguments."""
     path = _locate(source)
@@ -82,7 +85,7 @@ def load_study(
     document = parse_study(text, path)
     with collecting_warnings() as warnings:
         warn_of_decimal_commas(text, document, path, changes)
-    loaded = study_from_document(document, path, changes, storage, units)
+    loaded = study_from_document(document, path, changes, storage, units, supplied)
     study = replace(loaded.study, warnings=(*warnings, *loaded.study.warnings))
     return replace(loaded, study=study)
 
@@ -93,16 +96,17 @@ def study_from_document(
     changes: Mapping[str, object],
     storage: Mapping[str, object],
     units: str | None,
+    supplied: Sequence[Model] = (),
 ) -> StudyFile:
     """The study in a parsed document, whose tables lie in the folder of ``path``.
 
     ``changes`` override its parameters and defined names, ``storage`` its [storage], and ``units``
-    its system of units.
+    its system of units. It may name the user's own models that are ``supplied``.
     """
     document = _with_canonical_keys(document)
     if ("model" in document) == ("models" in document):
         raise InputError(f'{path.name} needs either model = "..." or models = [...].')
-    model = document.get("model", document.get("models"))
+    model = with_supplied(document.get("model", document.get("models")), supplied)
     document["parameters"] = parameters_of(document)
     title = document.get("title", "")
     if not isinstance(title, str):

@@ -238,6 +238,7 @@ class Graph:
         needs_root = self._search is not None and node in self._search.models
         return ModelStep(
             model=model.name,
+            method=model if model.is_own else model.name,
             system=model.system,
             prefix=prefix,
             inputs=tuple(inputs),

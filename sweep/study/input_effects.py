@@ -39,7 +39,8 @@ def with_effects_checked(
         bounds = _bounds_of_unknowns(study, model, values)
         inputs = Extents(values, bounds)
         unmet[model.name] = _unmet_conditions(model, inputs)
-        if "gamma_sat" in model.parameters:
+        # What a user's function does with these weights is its own affair.
+        if "gamma_sat" in model.parameters and not model.is_own:
             check_weights(model.name, inputs)
             typical = _with_typical_weights(study, values, bounds)
             warn_of_wet_weights(typical, model.parameters["gamma_sat"].units)

@@ -4,10 +4,10 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from ..inputs.formula_parser import UNSOLVED
-from ..models.lookup import names_taken, past_last_layer
+from ..models.lookup import name_for_models, names_taken, parameter_for_models, past_last_layer
 from ..models.model import Model
 from ..schema.quantities import PARAMETERS
-from ..schema.spelling import did_you_mean, is_listed_spelling, parameter_named
+from ..schema.spelling import did_you_mean, is_listed_spelling
 from ..util.messages import InputError, warn
 
 
@@ -39,6 +39,7 @@ class Names:
 
     def __init__(self, models: Sequence[Model], defined: Collection[str]) -> None:
         self.outputs = output_names(models)
+        self._models = models
         self._defined = defined
         self._parameters = names_taken(models)
         # An output may always carry its model's name, or an alias of that.
@@ -54,7 +55,7 @@ class Names:
             return typed
         if typed in self._aliases:
             return self._aliases[typed]
-        parameter = parameter_named(typed)
+        parameter = name_for_models(typed, self._models)
         return parameter if parameter in self._parameters else None
 
     def resolve(self, typed: str) -> str:
@@ -62,8 +63,10 @@ class Names:
         name = self.find(typed)
         if name is None:
             raise InputError(self._why_unknown(typed))
-        is_parameter = name in PARAMETERS and name not in self._defined
-        if name == "deflection" or (is_parameter and not PARAMETERS[name].is_number):
+        is_parameter = name in self._parameters and name not in self._defined
+        if name == "deflection" or (
+            is_parameter and not parameter_for_models(name, self._models).is_number
+        ):
             raise InputError(f"{name} is not a number.")
         return name
 
@@ -82,7 +85,8 @@ class Names:
         name = self.find(typed)
         if name is None or name == typed or typed in self._aliases or name not in PARAMETERS:
             return
-        if not is_listed_spelling(typed, name):
+        is_users = any(name in model.own_parameters for model in self._models)
+        if not is_users and not is_listed_spelling(typed, name):
             warn(
                 f"In {where}, {typed} is not defined, and is read as {name}, the "
                 f"{PARAMETERS[name].long_name}. Write {name}, or define a quantity of your own."

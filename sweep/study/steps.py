@@ -1,12 +1,13 @@
 """The steps that turn a block's inputs into its variables.
 
-They are plain data, so that they can be sent to a worker.
+They are plain data but for a user's own model, so that they can be sent to a worker.
 """
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from ..inputs.formula_eval import Tree
+from ..models.model import Model
 
 if TYPE_CHECKING:
     from ..sampling.moving import MovingDistribution
@@ -16,7 +17,10 @@ if TYPE_CHECKING:
 class ModelStep:
     """Computes one model. The names of its outputs and its status start with ``prefix``."""
 
+    # The model's name in the study, which says nothing of how to compute it.
     model: str
+    # What computes it: a name in the catalogue, or a user's own model, already in ``system``.
+    method: str | Model
     system: str
     prefix: str
     inputs: tuple[str, ...]

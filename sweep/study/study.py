@@ -190,6 +190,11 @@ class Study:
         """The units of every value."""
         return self.models[0].system
 
+    @property
+    def own_models(self) -> tuple[Model, ...]:
+        """Those of its models that a user made of a function."""
+        return tuple(model for model in self.models if model.is_own)
+
     def identity(self) -> str:
         """A hash that is the same for studies with the same result, whatever their titles.
 
@@ -206,6 +211,8 @@ class Study:
         digest.update(repr((plan, self.design, self.dtype, self.compression)).encode())
         if self.system != SI:
             digest.update(self.system.encode())
+        for model in self.own_models:
+            digest.update(repr((model.name, model.fingerprint)).encode())
         for name, definition in sorted(self.definitions.items()):
             quantity = definition.quantity
             tree = None if definition.formula is None else definition.formula.tree

@@ -187,3 +187,109 @@ def test_paused_workers_end_the_run_with_a_message(cluster, monkeypatch):
     monkeypatch.setattr("earthsweep.engine.executors.dask_client.PAUSED_SECONDS", 1)
     with pytest.raises(es.RunError, match=r"paused for lack of memory.*logs"):
         es.sweep("coulomb", phi=30, scheduler=cluster.client)
+
+
+# As in a notebook, its functions are in __main__, which no worker can import.
+NOTEBOOK = """
+import sys, threading
+import distributed, numba, numpy as np, pytest
+import earthsweep as es
+from earthsweep.engine import block_size
+from earthsweep.engine.executors import backlog, dask_client
+
+block_size.BLOCK_BYTES = backlog._MOST_RETURNED_BYTES = 20_000
+client = distributed.Client(scheduler_file=sys.argv[1], set_as_default=False)
+grid = {"phi": np.linspace(20, 40, 2000), "reach": [1, 2, 3, 4]}
+sizes = []
+pack = dask_client.pack
+
+def measured(*task):
+    sizes.append(len(pack(*task)))
+    return pack(*task)
+
+dask_client.pack = measured
+
+def check(model, **inputs):
+    there = es.sweep(model, scheduler=client, **inputs)
+    assert there.equals(es.sweep(model, scheduler="threads", **inputs))
+    return there
+
+# A compiled function compiles once a worker, however many tasks and sweeps there are.
+def watch(dask_worker):
+    from numba.core import event
+    dask_worker.compiled = event.RecordingListener()
+    event.register("numba:compile", dask_worker.compiled)
+
+def compilations(dask_worker):
+    started = [x.data["dispatcher"] for _, x in dask_worker.compiled.buffer if x.is_start]
+    return [each.py_func.__name__ for each in started]
+
+@es.model
+@numba.njit
+def fast(phi, reach):
+    return phi * reach
+
+client.run(watch)
+check(fast, **grid)
+check(fast, **grid)
+assert len(sizes) > 6
+each_worker = client.run(compilations).values()
+assert max(names.count("fast") for names in each_worker) == 1
+assert all(len(names) == len(set(names)) for names in each_worker), each_worker
+
+# A worker does not keep to an old helper.
+def helper(phi):
+    return phi
+
+def helped(phi, reach):
+    return helper(phi) * reach
+
+before = check(helped, **grid)
+
+def helper(phi):
+    return 2 * phi
+
+assert (check(helped, **grid).K == 2 * before.K).all()
+check(helped, phi=[20, 30], solve=dict(parameter="reach", output="K", value=60, low=0, high=9))
+uncertain = {"distribution": "uniform", "low": 1, "high": 2}
+check(["coulomb", helped], phi=30, reach=uncertain, sampling={"method": "sobol", "n": 1024})
+
+# A large closure travels with no task, and is not left on the scheduler.
+def closing_over(table):
+    return lambda phi, reach: table[(100 * phi).astype(int)] * reach
+
+sizes.clear()
+check(es.model(closing_over(np.random.default_rng(0).random(10**6)), name="large"), **grid)
+assert len(sizes) > 3 and max(sizes) < 100_000
+plugins = client.run_on_scheduler(lambda dask_scheduler: list(dask_scheduler.worker_plugins))
+assert not any("earthsweep" in name for name in plugins)
+
+# An error arrives as it does from threads.
+def failing(phi, reach):
+    if np.any((phi == 40) & (reach == 4)):
+        raise ValueError("off the chart")
+    return phi * reach
+
+messages = []
+for scheduler in (client, "threads"):
+    with pytest.raises(es.RunError, match="off the chart") as caught:
+        es.sweep(failing, scheduler=scheduler, **grid)
+    messages.append(str(caught.value))
+assert messages[0] == messages[1], messages
+
+lock = threading.Lock()
+
+def locking(phi, reach):
+    with lock:
+        return phi * reach
+
+with pytest.raises(es.RunError, match="locking cannot be sent"):
+    es.sweep(locking, scheduler=client, **grid)
+"""
+
+
+def test_a_notebooks_functions_run_on_workers(cluster):
+    cluster.add_workers(2)
+    line = [sys.executable, write("notebook.py", NOTEBOOK), cluster.file]
+    finished = subprocess.run(line, capture_output=True, text=True, timeout=200)
+    assert finished.returncode == 0, finished.stderr

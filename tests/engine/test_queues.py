@@ -213,6 +213,9 @@ class TestRealSlurm:
         if listed_jobs("slurm"):
             pytest.skip("other jobs of this user are in the queue")
 
+    def test_a_file_of_models(self):
+        runs_a_file_of_models()
+
     def test_the_shipped_example(self):
         example = (ROOT / "configs" / "sobol_ranking.toml").read_text("utf-8")
         study, table = example.split("# [cluster]")
@@ -292,3 +295,33 @@ def test_a_jobs_own_memory_limit_is_seen(line, file, monkeypatch):
     axes = {name: {"start": 20, "stop": 40, "count": 300} for name in ("phi", "slope", "batter")}
     with pytest.raises(es.InputError, match="needs 891 MB of memory"):
         es.sweep("coulomb", **axes)
+
+
+# It is large enough to travel in a plugin, which must reach a worker that joins later.
+OWN_MODELS = """
+import numpy as np
+import earthsweep as es
+from beside import doubled
+
+TABLE = np.arange(100_000.0)
+
+@es.model
+def mine(phi):
+    return doubled(TABLE[phi.astype(int)])
+"""
+
+
+def runs_a_file_of_models():
+    Path("code").mkdir()
+    write("code/models.py", OWN_MODELS)
+    write("code/beside.py", "def doubled(x):\n    return 2 * x")
+    write("s.toml", f'model = "mine"\n[parameters]\nphi = [20, 30]\n{CLUSTER.format("slurm")}')
+    finished = command("run", "s.toml", "--models", "code/models.py", "--out", "out")
+    assert finished.returncode == 0, finished.stderr
+    assert "Submitted 1 slurm job" in finished.stderr
+    assert xr.load_dataset("out/result.nc").K.values.tolist() == [40, 60]
+
+
+@pytest.mark.audit
+def test_a_file_of_models_and_its_helper_reach_a_job(jobs):
+    runs_a_file_of_models()

@@ -3,7 +3,6 @@
 import asyncio
 import contextlib
 import json
-import pickle
 import queue
 import time
 from collections.abc import Callable, Iterator
@@ -15,12 +14,15 @@ from typing import NamedTuple, Protocol, TypeAlias
 import distributed
 from distributed.comm.core import CommClosedError
 
+from ...models.model import Model
 from ...util.messages import InputError, RunError, log_note
 from ..blocks import Batch
 from ..compute import portable_task
+from ..payload import PickledModels, own_models_in, pack
 from ..results import TaskDone, TaskOutcome, WorkerUnfit, WriterOutOfReach, task_outcome
 from .backlog import Backlog
 from .local import Work
+from .model_delivery import delivering
 
 _CONNECT_SECONDS = 5
 _POLL_SECONDS = 1
@@ -73,7 +75,9 @@ class Cluster:
 
     def run(self, work: Work) -> None:
         """Compute each block on a worker, and deliver it from this thread."""
-        _Dispatcher(self, work).run()
+        models = own_models_in(work.batches)
+        with delivering(self.client, models) as sent:
+            _Dispatcher(self, work, models, sent).run()
 
 
 class _Task(NamedTuple):
@@ -99,7 +103,12 @@ class _Dispatcher:
     Results are fetched on the client's own event loop, so a lost one cannot block this thread.
     """
 
-    def __init__(self, cluster: Cluster, work: Work) -> None:
+    def __init__(
+        self, cluster: Cluster, work: Work, models: tuple[Model, ...], sent: PickledModels | None
+    ) -> None:
+        """The work needs these of the users' own ``models``, which reach workers as ``sent``."""
+        self._models = models
+        self._sent = sent
         self._cluster = cluster
         self._client = cluster.client
         self._deliver = work.deliver
@@ -131,7 +140,7 @@ class _Dispatcher:
         batches = self._backlog.take(room, threads, returns_variables)
         if not batches:
             return
-        payloads = [pickle.dumps((batch.portable(), self._writer)) for batch in batches]
+        payloads = [pack(batch, self._writer, self._models, self._sent) for batch in batches]
         try:
             futures = self._client.map(self._function, payloads, pure=False)
         except Exception:
@@ -170,11 +179,16 @@ class _Dispatcher:
             for _ in range(self._fetched.qsize()):
                 self._receive(self._fetched.get())
 
-    def _receive(self, fetched: _Fetched) -> None:
-        """Deliver a task's result, or put its blocks back, or raise."""
+    def _release(self, fetched: _Fetched) -> _Task:
+        """Let go of a task whose result has come, and return it."""
         task = self._running.pop(fetched.future)
         fetched.future.release()
         self._call_on_loop(fetched.slot.release)
+        return task
+
+    def _receive(self, fetched: _Fetched) -> None:
+        """Deliver a task's result, or put its blocks back, or raise."""
+        task = self._release(fetched)
         outcome = fetched.outcome
         others_finished = self._monitor.tasks_finished > task.finished_before
         if isinstance(outcome, TaskDone):
@@ -196,8 +210,21 @@ class _Dispatcher:
             # Dask gives a task up after three workers have died with it, as they do at a walltime.
             # Work is getting done, so this task was only unlucky.
             self._backlog.put_back(task.batch)
+        elif isinstance(outcome, RunError):
+            # A user's function has failed, and the message says where.
+            self._deliver_finished()
+            raise outcome
         else:
             self._raise_failure(outcome)
+
+    def _deliver_finished(self) -> None:
+        """Deliver the results of the tasks that are done already, before the run stops."""
+        with contextlib.suppress(queue.Empty):
+            while any(future.done() for future in self._running):
+                fetched = self._fetched.get(timeout=_CONNECT_SECONDS)
+                task = self._release(fetched)
+                if isinstance(fetched.outcome, TaskDone):
+                    self._deliver(task.batch, fetched.outcome.result)
 
     def _raise_failure(self, error: BaseException) -> None:
         """Raise the RunError that explains a task's exception."""

@@ -13,11 +13,11 @@ from earthsweep.kernels import status
 from ...models.geometry.mechanisms import Path, heel, rotor
 from ...models.geometry.site import ENDLESS
 from ...models.model import Model
-from ...schema.result import Role, role_of
+from ...schema.result import Role, is_of_own_model, role_of
 from ...schema.sections import ChartSpec
 from ...util.messages import InputError
-from ..select import find_variables
 from ..result_walls import SolvedWall, model_behind, wall_at
+from ..select import find_variables
 from ..view import SERIES
 from .layout import Cut, Layout
 from .panels import Curve, curves_of
@@ -50,6 +50,12 @@ def section_variables(result: xr.Dataset, spec: ChartSpec) -> list[str]:
     asked = spec.y or spec.value
     names = [key for name in asked for key in find_variables(result, name)]
     names = list(dict.fromkeys(names)) or _first_outputs(result)
+    for name in names:
+        if is_of_own_model(result[name]):
+            raise InputError(
+                f"{name} comes from your own model, which has no slip surface for a section to "
+                "draw. Name the outputs of the other models as y."
+            )
     models = [model_behind(result, name) for name in names]
     for name, model in zip(names, models, strict=True):
         if not _has_surface(model):

@@ -41,11 +41,22 @@ def methods(report: PlannedReport) -> list[Flowable]:
             words(f"{model.summary}. Used in {labels}."),
             sentences(f"{model.source}.", "Source"),
         ]
+        if model.is_own:
+            story.append(sentences(_about_function(model), "Function"))
         limits = f"{model.caveat} {LIMITS.get(model.name, '')}".strip()
         if limits:
             story.append(sentences(limits, "Limits"))
         story += _ranges(model, [entry.view for entry in entries], width)
     return story
+
+
+def _about_function(model: Model) -> str:
+    """What identifies a user's own model, and that its values are not ours."""
+    version = f", version {model.version}" if model.version else ""
+    return (
+        f"Supplied by the study's author{version}, with the fingerprint {model.fingerprint}. "
+        "It is no part of earthsweep, which has not checked its values or their range."
+    )
 
 
 def _ranges(model: Model, views: Sequence[View], width: float) -> list[Flowable]:
