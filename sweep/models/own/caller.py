@@ -5,7 +5,9 @@ import functools
 import itertools
 import math
 import pickle
+import threading
 import traceback
+import weakref
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any, ClassVar
 
@@ -42,7 +44,7 @@ class Caller(abc.ABC):
 
     @abc.abstractmethod
     def fill(self, numbers: Arrays, settings: Settings, results: Arrays) -> None:
-        """Write every output and ``status``. All the arrays have the same number of axes."""
+        """Write every output, and ``status`` where it is not OK. All arrays have as many axes."""
 
     def seconds_per_point(self, values: Arrays) -> float:
         """The rough cost on one core."""
@@ -81,7 +83,7 @@ class Caller(abc.ABC):
         return numbers, choices, settings
 
     def _new_results(self, shape: tuple[int, ...], offered: Arrays) -> Arrays:
-        """An array for each output and for the status: the offered one, where that fits."""
+        """An array for each output and one of OK statuses: the offered ones, where they fit."""
         results = {}
         for name in (*self.interface.outputs, "status"):
             dtype = np.dtype(np.uint8 if name == "status" else np.float64)
@@ -90,6 +92,7 @@ class Caller(abc.ABC):
             if array is None or not fits or not array.flags.c_contiguous:
                 array = np.empty(shape, dtype)
             results[name] = array
+        results["status"].fill(status.OK)
         return results
 
     def _fill_each_choice(
@@ -151,12 +154,29 @@ class Caller(abc.ABC):
         return pickled(self.interface.model, self.function, contents)
 
     def __reduce__(self) -> tuple[Any, ...]:
+        _SENT[type(self), self.payload] = self
         return _received, (type(self), self.interface.model, self.payload)
 
 
-@functools.lru_cache(maxsize=32)
+_SENT: weakref.WeakValueDictionary[tuple[type[Caller], bytes], Caller] = (
+    weakref.WeakValueDictionary()
+)
+_REBUILDING = threading.RLock()
+
+
 def _received(kind: type[Caller], model: str, payload: bytes) -> Caller:
-    """The caller that another process sent. All its tasks share one."""
+    """The caller that was sent. All of a process's tasks share one.
+
+    In the sender's own process it is the original: loading a copy there would replace the methods
+    of the user's classes.
+    """
+    with _REBUILDING:
+        return _SENT.get((kind, payload)) or _rebuilt(kind, model, payload)
+
+
+@functools.lru_cache(maxsize=32)
+def _rebuilt(kind: type[Caller], model: str, payload: bytes) -> Caller:
+    """A copy of a caller from another process."""
     try:
         caller = kind(*pickle.loads(payload))
     except Exception as error:
@@ -218,16 +238,16 @@ def narrowed(attempt: Function, numbers: Arrays, error: Exception) -> tuple[Arra
     return numbers, error
 
 
-def flag_missing(results: Arrays) -> None:
-    """Set ``status``. Where any output is NaN or infinite there is no solution, and all are NaN."""
-    first, *others = outputs = [array for name, array in results.items() if name != "status"]
-    is_solved = np.isfinite(first)
-    for array in others:
-        is_solved &= np.isfinite(array)
-    if is_solved.all():
-        results["status"].fill(status.OK)
-        return
-    is_missing = ~is_solved
-    np.multiply(is_missing, np.uint8(status.NO_SOLUTION), out=results["status"])
-    for array in outputs:
-        np.copyto(array, np.nan, where=is_missing)
+def keep(outputs: Mapping[str, Array], results: Arrays) -> None:
+    """Copy the outputs into ``results``. A point at which any is NaN or infinite has none.
+
+    Its status becomes no_solution. The other statuses are left as they are.
+    """
+    is_solved = functools.reduce(np.logical_and, map(np.isfinite, outputs.values()))
+    for name, array in outputs.items():
+        results[name][...] = array
+    if not is_solved.all():
+        is_missing = ~is_solved
+        np.copyto(results["status"], status.NO_SOLUTION, where=is_missing)
+        for name in outputs:
+            np.copyto(results[name], np.nan, where=is_missing)

@@ -25,6 +25,7 @@ _SHORTEST_ROW = 16
 # A call of so many points earns a loop of its own, which knows the arguments that are steady along
 # a row. The compiler then moves their arithmetic out of it, as it would in a hand-written loop.
 _MANY_POINTS = 250_000
+_type_of: Function = numba.typeof
 _COMPILING = threading.Lock()
 _COLOURS = re.compile(r"\x1b\[[0-9;]*m")
 
@@ -51,15 +52,13 @@ class Compiled(Caller):
 
     def __init__(self, function: Function, interface: Interface, defaults: Settings) -> None:
         super().__init__(function, interface, defaults)
-        self._copy: Any
         try:
-            self._copy, _, _ = pickle.loads(self.payload)
+            copy, _, _ = pickle.loads(self.payload)
         except RunError:
             # It reads something that cannot be copied, such as a pointer to a function in C.
-            self._copy = function
-        self._copy = compiled_afresh(
-            self._copy.py_func, self._copy.targetoptions, self._copy.locals
-        )
+            copy = function
+        options = copy.targetoptions | {"forceinline": True}
+        self._copy = compiled_afresh(copy.py_func, options, copy.locals)
         self._loops: dict[object, Function] = {}
 
     def fill(self, numbers: Arrays, settings: Settings, results: Arrays) -> None:
@@ -116,7 +115,7 @@ class Compiled(Caller):
         """Compile the function, check what it returns, and say whether that is a tuple."""
         examples = {name: array.flat[0] for name, array in numbers.items()} | dict(settings)
         try:
-            signature = tuple(numba.typeof(examples[x.name]) for x in self.interface.arguments)
+            signature = tuple(_type_of(examples[x.name]) for x in self.interface.arguments)
             self._copy.compile(signature)
         except Exception as error:
             said = _COLOURS.sub("", str(error)).strip()

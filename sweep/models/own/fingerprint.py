@@ -25,6 +25,7 @@ from .kinds import Function
 from .sending import CACHED_FUNCTION, home_of, is_installed
 
 _PLAIN = (type(None), bool, int, float, complex, str, bytes, range, type(...))
+_WRAPPERS: tuple[type, ...] = (DUFunc, staticmethod, classmethod, CACHED_FUNCTION)
 # What Python keeps on a class for its own use, some of it only once the class has been pickled.
 _BOOKKEEPING = {"__dict__", "__doc__", "__firstlineno__", "__module__", "__slotnames__"}
 _BOOKKEEPING |= {"__weakref__", "__annotations__", "__dataclass_fields__", "_abc_impl"}
@@ -159,9 +160,7 @@ def _parts_of_object(value: Any) -> list[object]:
         return [value.func]
     if isinstance(value, np.vectorize):
         return [value.pyfunc, value.otypes]
-    if isinstance(value, DUFunc | staticmethod | classmethod | CACHED_FUNCTION):
-        return [value.__wrapped__]
-    if hasattr(type(value), "plain_reduction"):
+    if isinstance(value, _WRAPPERS) or hasattr(type(value), "plain_reduction"):
         return [value.__wrapped__]
     try:
         reduce = copyreg.dispatch_table.get(type(value))

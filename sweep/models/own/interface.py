@@ -3,7 +3,7 @@
 import inspect
 import math
 import numbers
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -244,12 +244,10 @@ def _ratio_forms(taken: Collection[str]) -> list[Parameter]:
 def _read_outputs(model: str, outputs: object) -> list[Quantity]:
     """The quantity of each output, in the order in which the function returns them."""
     described: Mapping[str, Description] = {}
-    names: Sequence[Any] | None
     if isinstance(outputs, Mapping):
         described = _descriptions(model, "outputs", outputs, _TEXT_KEYS)
-        names = list(described)
-    else:
-        names = as_name_list(outputs)
+        outputs = list(described)
+    names = [str(name) for name in as_name_list(outputs) or ()]
     if not names:
         raise InputError(f"outputs of {model} must be a name, a list of names or a dict of them.")
     for name in names:

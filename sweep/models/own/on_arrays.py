@@ -7,14 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from ...util.arrays import Array, Arrays, contiguous_steps, rectangles
+from ...util.arrays import Array, Arrays, rectangles
 from ...util.messages import RunError
-from .caller import Caller, Fault, Settings, error_text, flag_missing, narrowed, part_of, shape_of
+from .caller import Caller, Fault, Settings, error_text, keep, narrowed, part_of, shape_of
 from .interface import Interface
 from .kinds import Function
 
 # The function gets this many points at a time, so that its temporary arrays stay in the cache.
-_PIECE = 131_072
+_PIECE = 262_144
+# A piece is up to this many times as long along the last axis, which NumPy runs along.
+_LAST_AXIS_FACTOR = 16
 # Points are computed again alone in the first few calls, and in any that is long enough to hide it.
 _FIRST_CALLS = 8
 _MANY_POINTS = 20_000
@@ -41,7 +43,7 @@ class OnArrays(Caller):
         if math.prod(shape) <= _PIECE:
             self._fill_piece(numbers, settings, results)
         else:
-            for piece in rectangles(shape, contiguous_steps(shape, _PIECE)):
+            for piece in rectangles(shape, _piece_shape(shape)):
                 self._fill_piece(part_of(numbers, piece), settings, part_of(results, piece))
         points = math.prod(shape)
         if points >= _MANY_POINTS or (points > 1 and next(self._calls) < _FIRST_CALLS):
@@ -55,9 +57,7 @@ class OnArrays(Caller):
             raise
         except Exception as error:
             raise self._located(error, numbers, settings) from error
-        for name, array in zip(self.interface.outputs, arrays, strict=True):
-            results[name][...] = array
-        flag_missing(results)
+        keep(dict(zip(self.interface.outputs, arrays, strict=True)), results)
 
     def _outputs(self, numbers: Arrays, settings: Settings, shape: tuple[int, ...]) -> list[Array]:
         """The function's checked outputs, each of which broadcasts to the shape of the points."""
@@ -124,6 +124,20 @@ class OnArrays(Caller):
                         f"numbers. {_ONE_AT_A_TIME}"
                     )
                     raise self.failure(fault, point, settings)
+
+
+def _piece_shape(shape: tuple[int, ...]) -> list[int]:
+    """The shape of a piece, which is cut from the longest axes.
+
+    A term that lacks some axis is computed again in each piece along it. So thin slices would cost
+    much more than one call on the whole grid.
+    """
+    steps = list(shape)
+    while math.prod(steps) > _PIECE:
+        lengths = [*steps[:-1], steps[-1] / _LAST_AXIS_FACTOR]
+        longest = max((x for x in range(len(steps)) if steps[x] > 1), key=lengths.__getitem__)
+        steps[longest] = math.ceil(steps[longest] / 2)
+    return steps
 
 
 def _agree(single: float, among: float, others: Array) -> bool:

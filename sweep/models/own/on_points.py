@@ -8,7 +8,7 @@ import numpy as np
 
 from ...util.arrays import Arrays
 from ...util.stopping import StoppedError, should_stop
-from .caller import Caller, Fault, Settings, flag_missing
+from .caller import Caller, Fault, Settings, keep
 
 # So many points at a time become Python's numbers, which take four times the memory.
 _PIECE = 4096
@@ -31,7 +31,7 @@ class OnPoints(Caller):
             rows = [self._at(dict(zip(numbers, point, strict=True)), settings) for point in points]
             for name, column in zip(self.interface.outputs, zip(*rows, strict=True), strict=True):
                 results[name].flat[piece] = column
-        flag_missing(results)
+        keep({name: results[name] for name in self.interface.outputs}, results)
 
     def _at(self, point: dict[str, Any], settings: Settings) -> list[float]:
         """The function's checked outputs at one point."""

@@ -24,7 +24,7 @@ _REGISTERING = threading.RLock()
 # Parallel loops can abort when they are called from threads, and fast math assumes away NaN.
 _DROPPED_OPTIONS = ("parallel", "fastmath")
 # The type of a function under `functools.cache` or `lru_cache`, which has no public name.
-CACHED_FUNCTION: Any = type(functools.cache(print))
+CACHED_FUNCTION = type(functools.cache(print))
 
 
 def home_of(function: Any) -> str:
