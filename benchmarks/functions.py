@@ -58,6 +58,7 @@ def asked(process, model):
 
 
 def one_wall_rows(released_environment):
+    """Yield each model's times for one wall: of both versions of `evaluate`, and as a function."""
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     line = [sys.executable, __file__, "serve"]
     with (
@@ -107,4 +108,7 @@ def main():
 
 
 if __name__ == "__main__":
-    serve() if sys.argv[1:] == ["serve"] else main()
+    if sys.argv[1:] == ["serve"]:
+        serve()
+    else:
+        main()

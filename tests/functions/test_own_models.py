@@ -21,7 +21,8 @@ def on_arrays(phi, delta=0.0, spacing_ratio=1.0):
 
 
 def on_points(phi, delta=0.0, spacing_ratio=1.0):
-    assert phi <= 60
+    if phi > 60:
+        raise ValueError("A number out of range reached the function.")
     K = math.tan(math.radians(45 - phi / 2)) ** 2 * math.cos(math.radians(delta))
     return K / spacing_ratio if spacing_ratio < 3 else math.nan
 
