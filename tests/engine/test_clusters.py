@@ -15,6 +15,8 @@ import xarray as xr
 from helpers import COMMAND, ROOT, assert_same_bits, command, wait_until, write
 
 import earthsweep as es
+from earthsweep.engine import block_size
+from earthsweep.engine.executors import backlog
 from earthsweep.store.zarr.chunk_writer import ChunkWriter
 from earthsweep.store.zarr.format import ZarrFormat
 
@@ -293,3 +295,24 @@ def test_a_notebooks_functions_run_on_workers(cluster):
     line = [sys.executable, write("notebook.py", NOTEBOOK), cluster.file]
     finished = subprocess.run(line, capture_output=True, text=True, timeout=200)
     assert finished.returncode == 0, finished.stderr
+
+
+def test_a_failing_function_on_workers_loses_no_finished_task(cluster, monkeypatch, capsys):
+    def mine(phi):
+        if os.path.exists(broken) and (phi > 58).any():
+            raise OSError("the table is locked")
+        return 2 * phi
+
+    monkeypatch.setattr(block_size, "BLOCK_BYTES", 2000)
+    monkeypatch.setattr(backlog, "_MOST_RETURNED_BYTES", 2000)
+    cluster.add_workers(1)
+    broken = str(write("broken", "").absolute())
+    text = 'model = "mine"\n[parameters]\nphi = { start = 1, stop = 59, count = 2000 }'
+    options = {"models": [mine], "scheduler": cluster.client}
+    with pytest.raises(es.RunError, match=r"(?s)^(?!A block).*mine.*the table is locked"):
+        es.run(write("study.toml", text), "out", **options)
+    os.remove(broken)
+    with es.run("study.toml", "out", **options) as result:
+        assert (2 * result.phi == result.K).all()
+    resumed = re.search(r"Resuming: ([\d,]+) of", capsys.readouterr().err)
+    assert int(resumed[1].replace(",", "")) > 1000
