@@ -1,5 +1,6 @@
 """One name, unit and range for each quantity, shared by all models."""
 
+import functools
 import math
 from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass, field, replace
@@ -364,13 +365,18 @@ _OUTPUTS = (
 OUTPUTS = {output.name: output for output in _OUTPUTS}
 
 
+@functools.cache
+def _of_any_layer(name: str, if_absent: str) -> Parameter:
+    """A layer's property as lists show it, such as phi_i."""
+    return replace(_ANY_LAYER[name], if_absent=if_absent)
+
+
 def for_listing(parameters: Iterable[Parameter]) -> list[Parameter]:
     """The parameters as a list shows them, with one phi_i in place of phi_1, phi_2 and so on."""
     listed: dict[str, Parameter] = {}
     for parameter in parameters:
         shown = parameter
         if parameter.layer:
-            of_any_layer = _ANY_LAYER[parameter.name.rpartition("_")[0]]
-            shown = replace(of_any_layer, if_absent=parameter.if_absent)
+            shown = _of_any_layer(parameter.name.rpartition("_")[0], parameter.if_absent)
         listed[shown.name] = shown
     return list(listed.values())
