@@ -44,7 +44,7 @@ class Caller(abc.ABC):
 
     @abc.abstractmethod
     def fill(self, numbers: Arrays, settings: Settings, results: Arrays) -> None:
-        """Write every output, and ``status`` where it is not OK. All arrays have as many axes."""
+        """Write every output, and ``status``. All the arrays have the same number of axes."""
 
     def seconds_per_point(self, values: Arrays) -> float:
         """The rough cost on one core."""
@@ -83,7 +83,7 @@ class Caller(abc.ABC):
         return numbers, choices, settings
 
     def _new_results(self, shape: tuple[int, ...], offered: Arrays) -> Arrays:
-        """An array for each output and one of OK statuses: the offered ones, where they fit."""
+        """An array for each output and for the status: the offered one, where that fits."""
         results = {}
         for name in (*self.interface.outputs, "status"):
             dtype = np.dtype(np.uint8 if name == "status" else np.float64)
@@ -92,7 +92,6 @@ class Caller(abc.ABC):
             if array is None or not fits or not array.flags.c_contiguous:
                 array = np.empty(shape, dtype)
             results[name] = array
-        results["status"].fill(status.OK)
         return results
 
     def _fill_each_choice(
@@ -239,13 +238,11 @@ def narrowed(attempt: Function, numbers: Arrays, error: Exception) -> tuple[Arra
 
 
 def keep(outputs: Mapping[str, Array], results: Arrays) -> None:
-    """Copy the outputs into ``results``. A point at which any is NaN or infinite has none.
-
-    Its status becomes no_solution. The other statuses are left as they are.
-    """
+    """Copy the outputs into ``results``. Where any is NaN or infinite, there is no solution."""
     is_solved = functools.reduce(np.logical_and, map(np.isfinite, outputs.values()))
     for name, array in outputs.items():
         results[name][...] = array
+    results["status"].fill(status.OK)
     if not is_solved.all():
         is_missing = ~is_solved
         np.copyto(results["status"], status.NO_SOLUTION, where=is_missing)

@@ -29,15 +29,17 @@ _type_of: Function = numba.typeof
 _COMPILING = threading.Lock()
 _COLOURS = re.compile(r"\x1b\[[0-9;]*m")
 
+# Its indices are unsigned, which spares numba a test for a negative one at every point.
 _LOOP = """
 def loop(starts, steps, length, {arguments}, {outputs}, statuses):
     for row in range(len(statuses) // length):
+        first = np.uintp(row * length)
         {before_row}
-        for at in range(length):
+        for at in range(np.uintp(length)):
             {values} = function({passed})
             is_solved = {is_solved}
             {stores}
-            statuses_row[at] = OK if is_solved else NO_SOLUTION
+            statuses[first + at] = OK if is_solved else NO_SOLUTION
 """
 
 
@@ -83,8 +85,8 @@ class Compiled(Caller):
         while first and math.prod(shape[first:]) < _SHORTEST_ROW:
             first -= 1
         length = math.prod(shape[first:])
-        starts = np.empty((*shape[:first], len(numbers)), np.intp)
-        steps = np.zeros(len(numbers), np.intp)
+        starts = np.empty((*shape[:first], len(numbers)), np.uintp)
+        steps = np.zeros(len(numbers), np.uintp)
         flat = []
         for index, array in enumerate(numbers.values()):
             leading = array.shape[:first]
@@ -157,16 +159,15 @@ def _loop_source(
     before_row = []
     for index, name in enumerate(numbers):
         x = variables[name]
-        before_row.append(f"{x}_row = {x}[starts[row * {len(numbers)} + {index}] :]")
+        before_row.append(f"{x}_first = starts[row * {len(numbers)} + {index}]")
         if steps is None:
-            passed[name] = f"{x}_row[at * steps[{index}]]"
+            passed[name] = f"{x}[{x}_first + at * steps[{index}]]"
         elif steps[index]:
-            passed[name] = f"{x}_row[at]"
+            passed[name] = f"{x}[{x}_first + at]"
         else:
-            before_row.append(f"{x}_steady = {x}_row[0]")
+            before_row.append(f"{x}_steady = {x}[{x}_first]")
             passed[name] = f"{x}_steady"
     outputs = [f"y{index}" for index in range(len(interface.outputs))]
-    before_row += [f"{y}_row = {y}[row * length :]" for y in (*outputs, "statuses")]
     return _LOOP.format(
         arguments=", ".join(variables.values()),
         outputs=", ".join(outputs),
@@ -174,7 +175,7 @@ def _loop_source(
         values=", ".join(f"{y}_value" for y in outputs) + ("," if is_tuple else ""),
         passed=", ".join(passed[argument.name] for argument in interface.arguments),
         is_solved=" & ".join(f"(abs(np.float64({y}_value)) < np.inf)" for y in outputs),
-        stores="; ".join(f"{y}_row[at] = {y}_value if is_solved else np.nan" for y in outputs),
+        stores="; ".join(f"{y}[first + at] = {y}_value if is_solved else np.nan" for y in outputs),
     )
 
 
