@@ -43,6 +43,8 @@ bench: $(VENV)/.bench
 	$(BIN)/python benchmarks/start_up.py
 	$(BIN)/python benchmarks/scale.py
 	$(BIN)/python benchmarks/questions.py
+	$(BIN)/python benchmarks/own_models.py
+	$(BIN)/python benchmarks/functions.py
 	$(BIN)/python benchmarks/sampling.py
 	$(BIN)/python benchmarks/clusters.py
 	$(BIN)/python benchmarks/explorer.py
