@@ -73,6 +73,6 @@ def _starts(node: ast.AST, code: CodeType) -> bool:
     if isinstance(node, ast.Lambda):
         return code.co_name == "<lambda>" and node.lineno == code.co_firstlineno
     if isinstance(node, ast.FunctionDef):
-        first_line = (node.decorator_list or [node])[0].lineno
+        first_line = node.decorator_list[0].lineno if node.decorator_list else node.lineno
         return code.co_name == node.name and first_line == code.co_firstlineno
     return False
