@@ -318,6 +318,9 @@ TOO_LARGE_TO_STORE = _reason(INVALID_INPUT, 11, "too_large_to_store",
 NOT_RANKINES_WALL = _reason(INVALID_INPUT, 12, "not_rankines_wall",
     "The mechanism rankine is only for a smooth, vertical wall without shaking: delta, batter, kh "
     "and kv must be zero. Use the mechanism rotation or translation.")
+GIVEN_COEFFICIENT_SHAKEN = _reason(INVALID_INPUT, 13, "given_coefficient_shaken",
+    "A given Ka or Kp cannot be combined with kh, because it does not say how shaking changes it. "
+    "Give phi instead, or give the seismic coefficient as Ka or Kp and leave out kh.")
 
 _reason(NOT_CONVERGED, 0, "not_converged",
     "The search failed. This is a fault in earthsweep: please report the inputs.")

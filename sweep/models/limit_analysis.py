@@ -11,7 +11,7 @@ from earthsweep.kernels.limit_analysis import StoppedError as KernelStoppedError
 from earthsweep.kernels.limit_analysis.ground import FLOOR
 from earthsweep.kernels.status import CODE_TYPE
 
-from ..schema.quantities import FRICTIONLESS, MOST_STRATA, PARAMETERS
+from ..schema.quantities import FRICTIONLESS, GIVEN_COEFFICIENTS, MOST_STRATA, PARAMETERS
 from ..util.arrays import Arrays
 from ..util.stopping import StoppedError, should_stop
 from .geometry.bounded_site import SolvedWall, bounded_site
@@ -225,7 +225,7 @@ _MATTERS: Matters = {
 _NUMBERED = [
     name
     for name, parameter in PARAMETERS.items()
-    if parameter.layer and name.rpartition("_")[0] not in ("OCR", "K0")
+    if parameter.layer and name.rpartition("_")[0] not in ("OCR", "K0", *GIVEN_COEFFICIENTS)
 ]
 _PER_LAYER = {"if_absent": "each layer gives its own"}
 _LAST_LAYER = {"if_absent": "the layer is the last, and goes on below the heel"}

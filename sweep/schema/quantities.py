@@ -18,6 +18,8 @@ CONVENTIONS = (
 )
 # Whole tables, which every point sees: not axes of the grid.
 TABLES = ("deflection", "depth_ratio")
+# The outputs that run down the wall. Each has one more axis, the last, for ``depth_ratio``.
+PROFILES = ("pressure", "coefficient", "effective_stress", "water_pressure")
 
 
 @dataclass(frozen=True)
@@ -133,10 +135,16 @@ class _FromZero(TypedDict):
     default: float
 
 
+class _RangeWithDefault(_Range):
+    default: float
+
+
 _ANGLE: Changes = {"low": -60, "high": 60, "default": 0.0}
 _POSITIVE: _LowEnd = {"low": 0, "above_low": True}
 _RATIO: _Range = {"low": 0, "high": 1}
 _FROM_ZERO: _FromZero = {"low": 0, "default": 0.0}
+# Some codes multiply the strength by a number below 1. Typed here, that would raise the strength.
+_PARTIAL_FACTOR: _RangeWithDefault = {"low": 1, "high": 10, "default": 1.0}
 
 # fmt: off
 _PARAMETERS = (
@@ -252,12 +260,26 @@ _PARAMETERS = (
               if_absent="the backfill is endless"),
     Parameter("tolerance", "gap between the bounds at which to stop", low=0.001, high=1,
               default=0.05),
+    Parameter("Ka", "given horizontal active coefficient", "1", "K_a", **_POSITIVE,
+              if_absent="the method gives the active coefficient"),
+    Parameter("Kp", "given horizontal passive coefficient", "1", "K_p", **_POSITIVE,
+              if_absent="the method gives the passive coefficient"),
+    Parameter("excavation", "depth of the ground on this face", "m", "z_e", **_FROM_ZERO),
+    Parameter("minimum_pressure_ratio", "least pressure over the vertical effective stress", "1",
+              "K_min", **_RATIO, default=0.0),
+    Parameter("friction_factor", "partial factor on tan(phi)", "1", "γ_φ", **_PARTIAL_FACTOR),
+    Parameter("cohesion_factor", "partial factor on drained cohesion", "1", "γ_c",
+              **_PARTIAL_FACTOR),
+    Parameter("undrained_factor", "partial factor on undrained strength", "1", "γ_cu",
+              **_PARTIAL_FACTOR),
 )
 # fmt: on
 PARAMETERS = {parameter.name: parameter for parameter in _PARAMETERS}
 
 MOST_STRATA = choices.MOST_STRATA
 LAYER_PROPERTIES = ("phi", "c", "delta", "gamma", "gamma_sat", "OCR", "K0", "ru")
+# What a soil report may give for a layer, in place of the method's coefficient.
+GIVEN_COEFFICIENTS = ("Ka", "Kp")
 # For models that take undrained clay, and overconsolidated soil.
 FRICTIONLESS: Changes = {"low": 0}
 ANY_K0: Changes = {"high": 6, "below_high": False, "if_absent": "(1 - sin(phi)) OCR^ocr_exponent"}
@@ -294,6 +316,7 @@ _OF_EACH_LAYER = [
     *(replace(PARAMETERS[name], **_IN_A_LAYER.get(name, {})) for name in LAYER_PROPERTIES),
     # Kernels never see this one: it becomes gamma_sat.
     PARAMETERS["gamma_sub"],
+    *(PARAMETERS[name] for name in GIVEN_COEFFICIENTS),
 ]
 _ANY_LAYER = {own.name: _of_layer(own, "i") for own in _OF_EACH_LAYER}
 PARAMETERS |= {
@@ -306,7 +329,7 @@ del PARAMETERS[f"thickness_{MOST_STRATA}"]
 # A table may leave these out for some of its walls, which NaN stands for.
 MAY_HAVE_GAPS = frozenset(name for name, parameter in PARAMETERS.items() if parameter.layer).union(
     ("water_depth", "gamma_sat", "slope_height", "slope_length", "backfill_length"),
-    ("gamma_sub", "K0", "ocr_exponent"),
+    ("gamma_sub", "K0", "ocr_exponent", *GIVEN_COEFFICIENTS),
 )
 
 _NO_FORCE = "there is no such force, so it has no height"
@@ -360,6 +383,16 @@ _OUTPUTS = (
     Quantity("total_horizontal", "horizontal thrust of soil and water", "kN/m"),
     Quantity("total_height", "height of the total above the heel", "m",
              if_missing="the total is zero, or a part of it has no bound"),
+    Quantity("moment", "moment of the horizontal pressure about the heel", "kN m/m", "M",
+             if_missing="a part of the pressure has no bound"),
+    Quantity("thrust_vertical", "downward force of the soil", "kN/m", "P_v"),
+    Quantity("surcharge_thrust", "horizontal thrust of the surcharge", "kN/m", "P_q",
+             if_missing="without q the same wall has no solution, or has a caution that it lacks "
+             "with q"),
+    Quantity("coefficient", "horizontal coefficient in use", "1", "K_h",
+             if_missing="there is no soil at this depth"),
+    Quantity("effective_stress", "vertical effective stress", "kPa", "σ'_v"),
+    Quantity("water_pressure", "pore water pressure", "kPa", "u"),
 )
 # fmt: on
 OUTPUTS = {output.name: output for output in _OUTPUTS}

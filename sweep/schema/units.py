@@ -23,6 +23,8 @@ _POUND = Fraction("0.45359237") * _KILOGRAM
 DASHES = ("-", "–", "—")
 # How steep a face is. They are no multiples of a degree.
 GRADES = ("%", "h:v", "v:h")
+# The unit of a moment on each metre of wall.
+MOMENT = "kN m/m"
 
 # For each SI unit: groups of spellings, separated by spaces, and the size of each group's unit.
 _SPELLINGS: dict[str, dict[str, Fraction | int]] = {
@@ -73,6 +75,11 @@ _SPELLINGS: dict[str, dict[str, Fraction | int]] = {
         "kip/ft k/ft klf": 1000 * _POUND / _FOOT,
     },
     "kN": {"kn": 1, "mn": 1000, "t tonne tonnes": _GRAVITY, "lb": _POUND, "kip": 1000 * _POUND},
+    MOMENT: {
+        "knm/m": 1,
+        "lbft/ft ftlb/ft lb-ft/ft ft-lb/ft": _POUND,
+        "kipft/ft ftkip/ft kip-ft/ft ft-kip/ft k-ft/ft": 1000 * _POUND,
+    },
 }
 # Each spelling's SI unit, and its size in that.
 _UNITS = {
@@ -89,6 +96,7 @@ _EXAMPLES = {
     "kN/m3": "kN/m3, t/m3, kg/m3 or pcf",
     "kN/m": "kN/m, lb/ft or kip/ft",
     "kN": "kN, lb or kip",
+    MOMENT: "kN m/m, lb ft/ft or kip ft/ft",
 }
 
 
@@ -120,8 +128,9 @@ def normalised_unit(unit: str) -> str:
     prefixed = re.sub(r"(?<![A-Za-z])m(?=[A-Z])", "milli", typed)
     folded = _folded(re.sub(r"(?<![A-Za-z])M(?=m(?![a-z]))", "mega", prefixed))
     is_product = _PRODUCT_SIGN.search(typed) or _OTHER_PRODUCT.search(typed)
-    # Of our own units, only those such as kN·m-2 are products.
-    if is_product and folded in _UNITS and not re.search(r"-\d$", folded):
+    # Of our own units, only moments and those such as kN·m-2 are products.
+    is_plain_unit = folded in _UNITS and _UNITS[folded][0] != MOMENT
+    if is_product and is_plain_unit and not re.search(r"-\d$", folded):
         return f"product {folded}"
     return folded
 
@@ -165,10 +174,11 @@ def usual_units(ours: str) -> str:
 
 SI = "si"
 US = "us"
-_US_UNITS = {"m": "ft", "kPa": "psf", "kN/m3": "pcf", "kN/m": "lb/ft", "kN": "lb"}
+_US_SIZES = {"m": "ft", "kPa": "psf", "kN/m3": "pcf", "kN/m": "lb/ft", "kN": "lb"}
+_US_UNITS = _US_SIZES | {MOMENT: "lb ft/ft"}
 # Metres in the unit of length, for an equation whose units are not coherent.
 METRES = {SI: 1.0, US: 0.3048}
-SIZE_UNITS = (*_US_UNITS, *_US_UNITS.values())
+SIZE_UNITS = (*_US_SIZES, *_US_SIZES.values())
 # Water has its customary weight, which is 0.08% below 9.81 kN/m3.
 _US_DEFAULTS = {"gamma_water": 62.4, "strip_width": 1 / METRES[US]}
 AnyQuantity = TypeVar("AnyQuantity", bound=Quantity)
