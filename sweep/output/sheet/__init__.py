@@ -1,0 +1,1 @@
+"""Calculation sheets: one wall a page, with its inputs, its working and its results."""
