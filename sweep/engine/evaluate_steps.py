@@ -14,6 +14,7 @@ from ..inputs import formula_eval
 from ..inputs.formula_parser import UNSOLVED
 from ..inputs.values import outside_range
 from ..models.catalogue import MODELS
+from ..models.lookup import profiles_of
 from ..models.model import Model
 from ..schema.quantities import TABLES
 from ..study.steps import DrawStep, FormulaStep, ModelStep, SolveStep, Step
@@ -118,7 +119,8 @@ def _run_model(step: ModelStep, known: Arrays, out: Arrays) -> Arrays:
     for refusal in refusals:
         results["status"] = with_reason(results["status"], refusal.reason, refusal.where)
         for name in step.outputs:
-            where = refusal.where[..., np.newaxis] if name == "pressure" else refusal.where
+            is_profile = name in profiles_of(_model_of(step))
+            where = refusal.where[..., np.newaxis] if is_profile else refusal.where
             results[name] = np.where(where, np.nan, results[name])
     return {step.prefix + name: array for name, array in results.items()}
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..inputs.values import Values
+from ..models.lookup import profiles_of
 from ..models.model import Model
 from ..schema.quantities import Parameter
 from ..study.defaults import DEPTH_RATIOS, choose_outputs, values_by_model
@@ -15,9 +16,6 @@ from ..study.study import Study
 from ..util.arrays import Array, Arrays
 from ..util.messages import InputError, silently
 from .arguments import Argument
-
-# The outputs that run down the wall, along ``depth_ratio``.
-PROFILES = frozenset({"pressure"})
 
 
 class Checks:
@@ -37,7 +35,7 @@ class Checks:
         given = {name: Values((name,) * array.ndim, array) for name, array in fixed.items()}
         given |= {x.name: _examples(model, x.parameter, [0.0]) for x in arguments}
         choose_outputs([model], given, list(outputs), [], on_request=False)
-        has_profile = not PROFILES.isdisjoint(outputs)
+        has_profile = any(name in outputs for name in profiles_of(model))
         self._values = values_by_model([model], given, names, has_profile)[model.name]
 
         # The fixed values and the defaults.

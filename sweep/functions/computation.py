@@ -8,13 +8,14 @@ import numpy as np
 from earthsweep.kernels import status
 
 from ..engine.reasons import STATUS_TYPE, store_statuses
+from ..models.lookup import profiles_of
 from ..models.model import Model
 from ..schema.quantities import TABLES
 from ..study.reasons import REASON
 from ..util.arrays import Array, Arrays, Mask, contiguous_steps, rectangles
 from ..util.messages import InputError
 from .arguments import Argument
-from .checks import PROFILES, Checks
+from .checks import Checks
 
 Shape = tuple[int, ...]
 
@@ -40,7 +41,8 @@ class Computation:
         # The points down the wall, and for each output its type and its axis of those, if any.
         self.depth_ratio = self._constants.get("depth_ratio", np.empty(0))
         self.dtypes = {name: np.dtype(_CODE_TYPES.get(name, np.float64)) for name in outputs}
-        self.depths = {x: self.depth_ratio.shape if x in PROFILES else () for x in outputs}
+        profiles = profiles_of(model)
+        self.depths = {x: self.depth_ratio.shape if x in profiles else () for x in outputs}
         bytes_per_point = model.working_bytes + 16 * self.depth_ratio.size
         self._most_points = max(1, _WORKING_BYTES // bytes_per_point)
 

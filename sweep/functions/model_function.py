@@ -11,7 +11,7 @@ import xarray as xr
 
 from ..inputs.unit_objects import without_pint
 from ..inputs.values import as_array, check_range
-from ..models.lookup import find_models, with_canonical_names
+from ..models.lookup import find_models, profiles_of, with_canonical_names
 from ..models.model import Model
 from ..reader.dataframe import is_series
 from ..reader.deflection import read_deflection
@@ -21,7 +21,6 @@ from ..study.reasons import REASON
 from ..util.arrays import Array, Arrays
 from ..util.messages import InputError, silently
 from .arguments import Argument, is_lazy
-from .checks import PROFILES
 from .computation import Computation
 from .containers import one_or_tuple, outputs_for
 from .description import docstring_of, signature_of
@@ -65,7 +64,7 @@ def function(
     found = _one_model(model, units)
     names = _output_names(found, outputs)
     given = with_canonical_names(fixed, [found])
-    if "depth_ratio" in given and PROFILES.isdisjoint(names):
+    if "depth_ratio" in given and set(names).isdisjoint(profiles_of(found)):
         raise InputError("depth_ratio has no effect without pressure in outputs.")
     positional = tuple(name for name, value in given.items() if value is ...)
     _refuse_tables(positional)

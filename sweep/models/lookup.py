@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
-from ..schema.quantities import MOST_STRATA, PARAMETERS, Parameter, for_listing
+from ..schema.quantities import MOST_STRATA, PARAMETERS, PROFILES, Parameter, for_listing
 from ..schema.spelling import (
     as_name_list,
     did_you_mean,
@@ -116,6 +116,13 @@ def name_for_models(spelling: str, models: Iterable[Model]) -> str | None:
     return parameter_named(spelling) or (alike[0] if len(set(alike)) == 1 else None)
 
 
+def profiles_of(model: Model) -> tuple[str, ...]:
+    """The model's outputs that run down the wall. A user's own has none, whatever their names."""
+    if model.is_own:
+        return ()
+    return tuple(name for name in PROFILES if name in model.outputs)
+
+
 def names_taken(models: Iterable[Model]) -> list[str]:
     """Every name that one of these models takes."""
     names: list[str] = []
@@ -123,7 +130,7 @@ def names_taken(models: Iterable[Model]) -> list[str]:
         names += model.parameters
         if model.deflection_replaces:
             names.append("deflection")
-        if "pressure" in model.outputs:
+        if profiles_of(model):
             names.append("depth_ratio")
     return list(dict.fromkeys(names))
 

@@ -158,10 +158,12 @@ def _with_own_spellings(
 
 
 def _needs_pressure(outputs: ChosenOutputs, used: Collection[str], names: Names) -> bool:
-    """Whether a pressure profile is stored, or is read by a formula or by [solve]."""
-    if any("pressure" in stored for stored in outputs.by_model.values()):
-        return True
-    return any(names.outputs[x].output == "pressure" for x in used if x in names.outputs)
+    """Whether a profile is stored, or is read by a formula or by [solve]."""
+    for name, output in names.outputs.items():
+        is_stored = output.output in outputs.by_model[output.model.name]
+        if output.is_profile and (is_stored or name in used):
+            return True
+    return False
 
 
 def _with_defaults(

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..inputs.values import Values, as_array, check_range
+from ..models.lookup import profiles_of
 from ..models.model import Model
 from ..models.shared.submerged import is_submerged_weight
 from ..schema.quantities import PARAMETERS
@@ -158,11 +159,12 @@ def choose_outputs(
 
 
 def _default_outputs(model: Model, given: Collection[str], on_request: bool) -> tuple[str, ...]:
-    """All that the given values allow but the pressure. Those on request come last, if at all."""
+    """All that the given values allow but the profiles. Those on request come last, if at all."""
     names = [name for name in model.outputs if name not in model.on_request]
     if on_request:
         names += [name for name in model.outputs if name in model.on_request]
-    return tuple(name for name in names if name != "pressure" and not model.lacking(name, given))
+    profiles = profiles_of(model)
+    return tuple(name for name in names if name not in profiles and not model.lacking(name, given))
 
 
 def _output_choices(models: Sequence[Model]) -> list[str]:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ..inputs.formula_eval import operation_count
 from ..inputs.formula_parser import UNSOLVED, Formula
 from ..inputs.values import Values
+from ..models.lookup import profiles_of
 from ..models.model import Model
 from ..schema.quantities import TABLES
 from ..util.messages import InputError
@@ -91,9 +92,9 @@ class Graph:
         """Say what each model and each output needs."""
         for node, model in self.models.items():
             self._needs[node] = list(self._model_values[model.name])
-        for name, (model, output) in self._outputs.items():
-            self._needs[name] = [self._nodes[model.name]]
-            if output == "pressure":
+        for name, output in self._outputs.items():
+            self._needs[name] = [self._nodes[output.model.name]]
+            if output.is_profile:
                 self._needs[name].append("depth_ratio")
 
     def _add_formulas(self) -> None:
@@ -193,7 +194,7 @@ class Graph:
                 self._is_profile[name] = any(map(self.is_profile, self._needs[name]))
             return self._is_profile[name]
         if name in self._outputs:
-            return self._outputs[name].output == "pressure"
+            return self._outputs[name].is_profile
         return name == "depth_ratio"
 
     def is_output(self, name: str) -> bool:
@@ -233,7 +234,7 @@ class Graph:
         needed_outputs = self._outputs.keys() & needed
         outputs = tuple(output for output in model.outputs if prefix + output in needed_outputs)
         inputs = list(self._model_values[model.name])
-        if "pressure" in outputs:
+        if set(outputs).intersection(profiles_of(model)):
             inputs.append("depth_ratio")
         needs_root = self._search is not None and node in self._search.models
         return ModelStep(

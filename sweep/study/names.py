@@ -4,7 +4,13 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from ..inputs.formula_parser import UNSOLVED
-from ..models.lookup import name_for_models, names_taken, parameter_for_models, past_last_layer
+from ..models.lookup import (
+    name_for_models,
+    names_taken,
+    parameter_for_models,
+    past_last_layer,
+    profiles_of,
+)
 from ..models.model import Model
 from ..schema.quantities import PARAMETERS
 from ..schema.spelling import did_you_mean, is_listed_spelling
@@ -17,6 +23,11 @@ class ModelOutput(NamedTuple):
     model: Model
     # Its name without the model's prefix.
     output: str
+
+    @property
+    def is_profile(self) -> bool:
+        """Whether it runs down the wall."""
+        return self.output in profiles_of(self.model)
 
 
 def prefix_of(model: Model, models: Sequence[Model]) -> str:
