@@ -13,7 +13,7 @@ from .. import figure_style
 from .pen import THRUST, WATER
 
 # Hatches tell the parts apart in greyscale.
-_COLOUR_AND_HATCH = {
+COLOUR_AND_HATCH = {
     "soil": (THRUST, ""),
     "loads": ("#8a6d00", "\\\\\\\\"),
     "shaking": ("#5b3fd0", "...."),
@@ -34,7 +34,7 @@ def draw_diagram(axes: Axes, diagram: Diagram, system: str) -> None:
     levels = -diagram.depths
     reached = np.zeros(len(diagram.depths))
     for name, part in diagram.parts.items():
-        colour, hatch = _COLOUR_AND_HATCH[name]
+        colour, hatch = COLOUR_AND_HATCH[name]
         tint: figure_style.Keywords = {
             "facecolor": (colour, 0.16),
             "edgecolor": (colour, 0.6),

@@ -16,7 +16,7 @@ from .diagram import ROW_INCHES, spaced
 from .pen import BACKING, GROUND, SOIL, THIN, WATER
 from .wall import WallSection
 
-_STRATUM_COLOURS = (SOIL, "#e6e0d2")
+STRATUM_COLOURS = (SOIL, "#e6e0d2")
 STRATUM_LABEL_INCHES = 2.3 * ROW_INCHES
 # In wall heights, a depth that lies below the frame of any ordinary wall.
 DEEP = 9
@@ -77,7 +77,7 @@ def draw_strata(
     for index, (stratum, label_depth) in enumerate(zip(strata, label_depths, strict=True)):
         if index > 0:
             top = stratum.top / H
-            _tint_below(section, top, soil, _STRATUM_COLOURS[index % 2])
+            _tint_below(section, top, soil, STRATUM_COLOURS[index % 2])
             ends = np.array([section.frame.left, right]) - 1j * top
             section.line(ends, color=GROUND, linewidth=0.7).set_clip_path(soil)
         place = right - 0.06 * inch - 1j * label_depth
@@ -100,13 +100,19 @@ def _stratum_label(section: WallSection, stratum: Stratum) -> str:
 
 
 def draw_water(section: WallSection, soil: Polygon, inch: float) -> None:
-    """Draw the water table with its usual triangle, if it lies within the frame."""
+    """Draw the water with its usual triangle, if it lies within the frame."""
     true_depth = section.case.get("water_depth", math.inf)
     depth = true_depth / section.scale
     if -depth > section.frame.bottom:
         _tint_below(section, depth, soil, WATER, alpha=0.1)
         ends = np.array([min(depth, 1) * section.heel.real, section.frame.right]) - 1j * depth
-        label = f"water table, {section.amount(true_depth, 'm')} down"
+        name = "water table"
+        if true_depth < section.case.get("excavation", 0):
+            name = "standing water"
+            floor = ends.real + 1j * section.frame.bottom
+            # The soil hides all but what stands on it.
+            section.fill([*ends, *floor[::-1]], WATER, alpha=0.2, zorder=0.9)
+        label = f"{name}, {section.amount(true_depth, 'm')} down"
         section.line(ends, color=WATER, linewidth=1.3, label=label, zorder=2.4)
         triangle = ends[0] + 0.12 * inch * (2 + np.array([0, 0.6 + 1j, -0.6 + 1j]))
         section.fill(triangle, "white", edgecolor=WATER, zorder=3)

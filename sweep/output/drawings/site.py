@@ -44,7 +44,9 @@ def draw_site(case: Case, site: Site, system: str, title: str, notes: Sequence[s
     frame, frame_remarks = _frame(case, site)
     # Inches for the wall's height: enough for every row of values and every layer's label.
     rows = len(break_rows(diagram)) if diagram else 0
-    needed = max(ROW_INCHES * rows, STRATUM_LABEL_INCHES * len(site.strata))
+    # Labels may overrun a thin bed of soil at the heel, or the figure would have no limit.
+    buried = max(1 + site.ground[0].imag / case["H"], 0.4)
+    needed = max(ROW_INCHES * rows, STRATUM_LABEL_INCHES * len(site.strata) / buried)
     inches = max(min(3.8, 7.5 / frame.width), needed, 2.0)
     widths = [inches * frame.width]
     if diagram:
@@ -114,7 +116,8 @@ def _draw_section(section: WallSection, site: Site, inch: float) -> None:
     frame = section.frame
     ground = ground_up_to(case, site, frame.right)
     soil = section.draw_soil(ground, frame.bottom - DEEP)
-    draw_strata(section, site.strata, soil, inch)
+    dug = -ground[0].imag
+    draw_strata(section, site.strata, soil, inch, span=(dug, 1.0))
     if len(site.surface):
         surface = np.array(site.surface) / section.scale
         covered = ground[ground.real < surface[-1].real]
@@ -122,7 +125,7 @@ def _draw_section(section: WallSection, site: Site, inch: float) -> None:
         section.draw_wedge([*surface, *covered[::-1]], surface, label)
     draw_water(section, soil, inch)
     _draw_crack(section, ground, soil)
-    section.draw_ground(ground)
+    section.draw_ground(ground, _dug_label(section))
     section.draw_wall(thickness=0.08)
     section.draw_height(inset=0.2)
     stacked = draw_spread_loads(section, ground, inch)
@@ -130,6 +133,14 @@ def _draw_section(section: WallSection, site: Site, inch: float) -> None:
     draw_shaking(section, inch)
     _draw_thrusts(section, site.obliquity, inch)
     label_axes(section)
+
+
+def _dug_label(section: WallSection) -> str | None:
+    """The legend's words for ground that lies below the top of the wall."""
+    depth = section.case.get("excavation", 0)
+    if depth >= section.scale:
+        return "no soil against this face"
+    return f"dug ground, {section.amount(depth, 'm')} down" if depth > 0 else None
 
 
 def _draw_crack(section: WallSection, ground: Array, soil: Polygon) -> None:
