@@ -1,6 +1,7 @@
 """The typed sections of a study file: [[chart]], [[table]], [storage] and the others."""
 
 import datetime
+import datetime
 import re
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, TypeVar
@@ -63,6 +64,8 @@ _ONE_OR_MORE_WORDS = (_WORD, BeforeValidator(_as_list), AfterValidator(_not_empt
 Names = Annotated[list[str], BeforeValidator(_as_list)]
 Number = Annotated[float, Field(allow_inf_nan=False)]
 Paper = Annotated[Literal["a4", "letter"], _WORD]
+# The user's own fields, such as Project or Date. TOML reads a bare date or number as one.
+Header = dict[str, str | int | float | datetime.date]
 
 
 class Spec(BaseModel):
@@ -154,6 +157,17 @@ class ReportSpec(Spec):
     # The user's own fields, such as Project or Date. TOML reads a bare date or number as one.
     header: dict[str, str | int | float | datetime.date] = {}
     order: Names = []
+    header: Header = {}
+
+
+class SheetSpec(Spec):
+    """One [[sheet]], or the keywords of `sheet`."""
+
+    name: str = ""
+    title: str | None = None
+    select: dict[str, Any] = {}
+    header: Header = {}
+    page: Paper = "a4"
 
 
 class StorageSpec(Spec):

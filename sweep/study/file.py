@@ -14,6 +14,7 @@ from ..schema.sections import (
     ChartSpec,
     ClusterSpec,
     ReportSpec,
+    SheetSpec,
     StorageSpec,
     TableSpec,
     file_stem,
@@ -51,10 +52,11 @@ _KEYS = (
     "cluster",
     "chart",
     "table",
+    "sheet",
     "report",
 )
 
-_Product = TypeVar("_Product", ChartSpec, TableSpec)
+_Product = TypeVar("_Product", ChartSpec, TableSpec, SheetSpec)
 
 
 @dataclass(frozen=True)
@@ -69,6 +71,7 @@ class StudyFile:
     # The files that were read.
     inputs: tuple[Path, ...]
     report: ReportSpec | None = None
+    sheets: tuple[SheetSpec, ...] = ()
 
 
 def load_study(
@@ -116,8 +119,9 @@ def study_from_document(
     charts = _products(ChartSpec, document.get("chart", []), "chart", path.stem)
     tables = _products(TableSpec, document.get("table", []), "table", path.stem)
     _check_labels(tables)
+    sheets = _products(SheetSpec, document.get("sheet", []), "sheet", "sheets")
     report = _report(document["report"]) if "report" in document else None
-    _check_pdf_names(charts, tables, report)
+    _check_pdf_names(charts, tables, sheets, report)
 
     # Reading formulas and workbooks changes the warning filters.
     with PROCESS_SETTINGS:
@@ -136,12 +140,12 @@ def study_from_document(
             folder=path.parent,
         )
     study = replace(study, title=title, charts=_charts_text(charts), **stored_as.model_dump())
-    if report is not None or any(map(_has_footnotes, tables)):
+    if report is not None or sheets or any(map(_has_footnotes, tables)):
         study = with_reasons(study)
     cluster = None
     if "cluster" in document:
         cluster = validate_section(ClusterSpec, document["cluster"], "[cluster]")
-    return StudyFile(path.stem, study, charts, tables, cluster, files_read, report)
+    return StudyFile(path.stem, study, charts, tables, cluster, files_read, report, sheets)
 
 
 def _charts_text(charts: tuple[ChartSpec, ...]) -> str:
@@ -191,7 +195,7 @@ def _files_read(path: Path, table_sources: Mapping[str, object]) -> tuple[Path, 
 
 
 def _products(spec: type[_Product], tables: object, kind: str, stem: str) -> tuple[_Product, ...]:
-    """The checked [[chart]] or [[table]] sections, each with a file name of its own."""
+    """The checked [[chart]], [[table]] or [[sheet]] sections, each with a file name of its own."""
     if not isinstance(tables, list):
         tables = [tables]
     products: dict[str, _Product] = {}
@@ -226,11 +230,15 @@ def _report(table: object) -> ReportSpec:
 
 
 def _check_pdf_names(
-    charts: Sequence[ChartSpec], tables: Sequence[TableSpec], report: ReportSpec | None
+    charts: Sequence[ChartSpec],
+    tables: Sequence[TableSpec],
+    sheets: Sequence[SheetSpec],
+    report: ReportSpec | None,
 ) -> None:
     """Refuse two products that would write one file. PDF is the only format that they share."""
     writers = [("a [[chart]]", chart.name) for chart in charts if "pdf" in chart.suffixes]
     writers += [("a [[table]]", table.name) for table in tables if "pdf" in table.suffixes]
+    writers += [("a [[sheet]]", sheet.name) for sheet in sheets]
     if report is not None:
         writers.append(("the [report]", report.name))
     taken: dict[str, str] = {}
