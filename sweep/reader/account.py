@@ -6,10 +6,11 @@ It is plain text. Each table has a heading with its key and its file, and indent
 import contextlib
 import contextvars
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from ..util.messages import is_silent, log_note
+from .places import Place, as_text
 
 # A table's part never grows past these, however many walls or boreholes it has.
 _MOST_LINES = 200
@@ -26,6 +27,8 @@ class Account:
         # By the table's key in the study: its heading, and then its notes.
         self._parts: dict[str, list[str]] = {}
         self._current: list[str] = []
+        # By the table's key in the study: where its inputs stand.
+        self.places: dict[str, Sequence[Place]] = {}
 
     def begin(self, study_key: str, heading: str) -> None:
         """Start a table's part, in place of that of any earlier attempt to read it."""
@@ -44,6 +47,10 @@ class Account:
             lines.append(_printable(heading))
             lines += [_INDENT + _printable(line) for line in _bounded(own)]
         return tuple(lines)
+
+    def input_rows(self) -> str:
+        """The places of all the tables' inputs, as a result stores them."""
+        return as_text(place for places in self.places.values() for place in places)
 
 
 _ACCOUNT: contextvars.ContextVar[Account | None] = contextvars.ContextVar("account", default=None)
@@ -83,6 +90,12 @@ def keep(text: str) -> None:
     """Keep in the account what a checker needs, and what is no news to whoever runs the study."""
     if account := _open_account():
         account.add(text)
+
+
+def keep_places(study_key: str, places: Sequence[Place]) -> None:
+    """Keep where a table's inputs stand, in place of what any earlier attempt to read it found."""
+    if account := _open_account():
+        account.places[study_key] = places
 
 
 def without_table(lines: tuple[str, ...], study_key: str) -> tuple[str, ...]:

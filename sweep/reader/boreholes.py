@@ -35,6 +35,7 @@ from .levels import (
 from .merged_layers import with_merged_layers_joined
 from .newer_columns import NewerColumns
 from .numbers import read_numbers, refuse_gaps
+from .places import NO_ROW, Place, place_in
 from .roles import Roles
 from .sources import Source
 from .table import InputTable
@@ -54,6 +55,8 @@ class Strata:
     namings: list[Naming]
     # Where each log ends, or NaN if its last layer goes on.
     end_depths: Floats
+    # Where the values stand in the file, with a row for each borehole.
+    places: list[Place]
 
 
 def read_strata(
@@ -131,7 +134,8 @@ def read_strata(
         if column not in unused or finder.names[column] or parameter_in(title).name in properties
     ]
     warn_of_unread(table, explained, defaults_taken([model], {*in_study, *values}))
-    return Strata(values, boreholes.namings, np.array([log.thicknesses.sum() for log in logs]))
+    end_depths = np.array([log.thicknesses.sum() for log in logs])
+    return Strata(values, boreholes.namings, end_depths, _places(columns, logs, values))
 
 
 def _read_columns(
@@ -207,6 +211,26 @@ def _numbered(name: str, by_borehole: Sequence[Floats]) -> Arrays:
         for number, layer in enumerate(padded.T, 1)
         if not np.isnan(layer).all()
     }
+
+
+def _places(columns: LogColumns, logs: Sequence[Log], names: Collection[str]) -> list[Place]:
+    """The places of each layer's values and of the water table, if the table is a file."""
+    table = columns.table
+    if not table.file:
+        return []
+
+    def first_of(indices: Sequence[int]) -> int:
+        return table.rows[indices[0]].number if indices else NO_ROW
+
+    places = []
+    for layer in range(max(len(log.rows) for log in logs)):
+        of_layer = [name for name in names if PARAMETERS[name].layer == layer + 1]
+        places.append(place_in(table, of_layer, [first_of(log.rows[layer:]) for log in logs]))
+    if "water_depth" in names:
+        is_given = ~np.isnan(columns.numbers["water_depth"])
+        rows = [first_of([i for i in log.rows if is_given[i]]) for log in logs]
+        places.append(place_in(table, ["water_depth"], rows))
+    return places
 
 
 def _record_reading(

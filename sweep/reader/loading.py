@@ -120,7 +120,7 @@ def _from_columns(given: object, study_key: str) -> InputTable:
 def _from_file(path: Path, source: Source, kind: TableKind) -> InputTable:
     """The table in a file, in whichever layout it has."""
     name = path.name
-    rows, delimiter = _read_rows(path, source.sheet, kind)
+    rows, delimiter, sheet = _read_rows(path, source.sheet, kind)
     if len(rows) == MOST_ROWS + _SPARE_ROWS:
         raise _size_error(name)
     if delimiter == SPACES:
@@ -130,16 +130,17 @@ def _from_file(path: Path, source: Source, kind: TableKind) -> InputTable:
 
     titles = find_titles(rows, kind, name)
     if titles is None:
-        return _from_rows(rows, kind, name, delimiter)
+        return replace(_from_rows(rows, kind, name, delimiter), sheet=sheet)
     turned = transpose(rows, titles, kind, name)
     record(f"Note: {name} has its titles down column {titles + 1}, and is read column by column.")
     table = _from_rows(turned.rows, kind, name, delimiter, is_turned=True)
     columns = [x._replace(is_heading=False, is_column=True) for x in table.skipped]
-    return replace(table, file_rows=turned.file_rows, skipped=[*turned.skipped, *columns])
+    skipped = [*turned.skipped, *columns]
+    return replace(table, sheet=sheet, file_rows=turned.file_rows, skipped=skipped)
 
 
-def _read_rows(path: Path, sheet: str | None, kind: TableKind) -> tuple[list[Row], str]:
-    """A file's rows that hold anything, and any delimiter. Its content says what type it is."""
+def _read_rows(path: Path, sheet: str | None, kind: TableKind) -> tuple[list[Row], str, str]:
+    """A file's rows that hold anything, its delimiter and its sheet. Its content gives its type."""
     content = read_bytes(path, LARGEST_FILE)
     refuse_other_bytes(content, path)
     most = MOST_ROWS + _SPARE_ROWS
@@ -151,14 +152,14 @@ def _read_rows(path: Path, sheet: str | None, kind: TableKind) -> tuple[list[Row
             keep(f"the sheet is '{chosen}'.")
             if others := book.other_sheets(chosen):
                 keep(f"the sheets that are not read: {', '.join(map(quoted, others))}.")
-            return book.rows(chosen, most), ""
+            return book.rows(chosen, most), "", chosen
     if sheet is not None:
         raise InputError(f"{path.name} is no workbook, so it has no sheet '{sheet}'.")
     text = without_escaped_returns(decode(content, path))
     refuse_other_text(text, path)
     delimiter = find_delimiter(text, path.name, kind)
     rows = split_rows(text, delimiter, path.name, strict=True)
-    return list(itertools.islice((row for row in rows if any(row.cells)), most)), delimiter
+    return list(itertools.islice((row for row in rows if any(row.cells)), most)), delimiter, ""
 
 
 def _uncomment_header(rows: Sequence[Row], source: Source, kind: TableKind) -> None:

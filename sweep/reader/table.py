@@ -27,6 +27,8 @@ class InputTable:
     rows: Sequence[Row]
     # The path as the user gave it, if the table is a file.
     file: str = ""
+    # The sheet that was read, if the file is a workbook.
+    sheet: str = ""
     # 0 if the file has no header, and its columns go by their numbers.
     header_row: int = 0
     # Only if the file has one record a column: by column, its row in the file. The numbers of

@@ -15,13 +15,14 @@ from ..schema.labels import Label
 from ..schema.quantities import Parameter
 from ..schema.reserved import ALL_OUTPUTS, NEVER_LABELS, TAKEN_BY_RESULTS
 from ..schema.spelling import normalised_name
-from ..util.arrays import Arrays
-from .account import keep, record
+from ..util.arrays import Arrays, Floats
+from .account import keep, keep_places, record
 from .cells import quoted
 from .column_units import ColumnContent, describe_names, describe_reading
 from .column_values import parameter_values
 from .newer_columns import NewerColumns
 from .numbers import read_numbers
+from .places import places_of_walls
 from .sources import Source, StoredColumns
 from .table import InputTable
 from .unread_columns import defaults_taken, warn_of_unread
@@ -95,15 +96,29 @@ def _values(
     finder: WallRolesWithLevels,
     source: Source,
 ) -> Arrays:
-    """The checked values of these columns, by name."""
+    """The checked values of these columns, by name. The account keeps their places."""
     numbers = read_numbers(table, {i: x for i, x in contents.items() if x.quantity.is_number})
     numbers = finder.with_water_depths(numbers)
     values = {}
+    blanks = {}
     for column, (quantity, _) in contents.items():
+        blanks[quantity.name] = _blank_walls(table, column, numbers.get(column), source)
         values[quantity.name] = parameter_values(
             table, column, quantity, numbers.get(column), finder.models, source
         )
+    keep_places("cases", places_of_walls(table, blanks))
     return values
+
+
+def _blank_walls(
+    table: InputTable, column: int, numbers: Floats | None, source: Source
+) -> list[int]:
+    """The walls whose cell in this column of a file is empty, and takes the default."""
+    if source.blank != "default" or not table.file:
+        return []
+    if numbers is None:
+        return [wall for wall, cell in enumerate(table.text(column)) if not cell]
+    return [int(wall) for wall in np.flatnonzero(np.isnan(numbers))]
 
 
 def _computed_names(
