@@ -9,6 +9,7 @@ from typing import Any
 
 import xarray as xr
 
+from ..reader.places import INPUT_ROWS
 from ..schema.quantities import PARAMETERS
 from ..schema.result import (
     OWN_MODELS,
@@ -39,7 +40,7 @@ _MOST_FINDINGS = 6
 _OF_METHOD = ("model", "source", "comment", "missing")
 _OF_VARIABLES = ("without_effect", "formulas")
 _OF_COORDINATES = ("distribution", "distributions")
-_OF_DATASET = ("models", "source", "not_given", "charts", OWN_MODELS, TABLES_READ)
+_OF_DATASET = ("models", "source", "not_given", "charts", OWN_MODELS, TABLES_READ, INPUT_ROWS)
 _UNITS_OF_BOTH_SYSTEMS = ("1", "degree")
 
 

@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, NamedTuple
 if TYPE_CHECKING:
     from .table import InputTable
 
+# The global attribute of a result that holds the places.
+INPUT_ROWS = "input_rows"
 # A study's record lists no more walls than this, so the rows of more could not be checked.
 MOST_WALLS = 1000
 # In the place of a row: the wall has no such value, or there are too many walls to say.
