@@ -63,6 +63,9 @@ BANK_STANDS = _reason(SELF_SUPPORTING, 2, "bank_stands",
 ONLY_SOIL_STANDS = _reason(SELF_SUPPORTING, 3, "only_soil_stands",
     "The soil stands by its own strength, so it puts no thrust on the wall. Any water still does: "
     "see total_horizontal.")
+NO_SOIL_ON_FACE = _reason(SELF_SUPPORTING, 4, "no_soil_on_face",
+    "The ground on this face lies at or below the heel, so no soil presses on the wall. Any water "
+    "still does: see total_horizontal.")
 
 _reason(CAUTION, 0, "caution",
     "The value lies outside the range in which the method is reliable. Check it by another method.")
@@ -226,6 +229,14 @@ TOP_HELD = _reason(CAUTION, 48, "top_held",
     "The wall's top is held while it moves lower down. Soil then arches onto the top, which the "
     "method misses, so the pressure high on the wall and the thrust's height are too low. That is "
     "unsafe for a top strut or anchor.")
+UNCHECKED_WITHOUT_PHI = _reason(CAUTION, 49, "unchecked_without_phi",
+    "A layer has a given coefficient and no phi, so the diagram could not be checked for its "
+    "slope, its local load, a weaker layer lower down, or a K0 above 1. The coefficient is used as "
+    "it is given, and may be on the unsafe side. Give phi as well.")
+COEFFICIENT_NOT_FACTORED = _reason(CAUTION, 50, "coefficient_not_factored",
+    "friction_factor cannot act on a given Ka or Kp, which is used as it is. Unless that is a "
+    "design value already, the result is on the unsafe side. Give phi in its place, or give the "
+    "design coefficient and no factor.")
 
 _reason(NO_SOLUTION, 0, "no_solution",
     "The method has no solution for these inputs.")
@@ -321,6 +332,9 @@ NOT_RANKINES_WALL = _reason(INVALID_INPUT, 12, "not_rankines_wall",
 GIVEN_COEFFICIENT_SHAKEN = _reason(INVALID_INPUT, 13, "given_coefficient_shaken",
     "A given Ka or Kp cannot be combined with kh, because it does not say how shaking changes it. "
     "Give phi instead, or give the seismic coefficient as Ka or Kp and leave out kh.")
+RATIO_WITHOUT_PHI = _reason(INVALID_INPUT, 14, "ratio_without_phi",
+    "delta_ratio is a share of phi, and a layer with a given coefficient has no phi. Give delta, "
+    "or phi as well.")
 
 _reason(NOT_CONVERGED, 0, "not_converged",
     "The search failed. This is a fault in earthsweep: please report the inputs.")
