@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 InputTable: TypeAlias = "str | Path | pd.DataFrame | Mapping[str, object]"
 # The name of one of our models, what `model` made, or a bare function.
 AnyModel: TypeAlias = str | Model | Callable[..., object]
+# By name: ``model``, and the single values and formulas that are its own.
+NamedModels: TypeAlias = Mapping[str, Mapping[str, object]]
 
 # A sweep that takes longer than this ends with a summary of its statuses.
 _LONG_SECONDS = 2
@@ -29,7 +31,7 @@ _IF_SHORT_OF_MEMORY = "Use fewer workers, outputs or points, or use run, which s
 
 @explains_shortage(_IF_SHORT_OF_MEMORY)
 def sweep(
-    model: AnyModel | Sequence[AnyModel],
+    model: AnyModel | Sequence[AnyModel] | NamedModels,
     *,
     outputs: Sequence[str] | None = None,
     units: str = "si",
@@ -49,9 +51,11 @@ def sweep(
     ----------
     model
         A model's name, a model or a function of your own, or a list of those. With several,
-        variables are named ``<model>_<output>``.
+        variables are named ``<model>_<output>``. Or a dict of named models, each with single
+        values or formulas of its own: ``{"front": {"model": "layered", "side": "passive"}}``.
     outputs
-        The outputs to compute besides ``status``. By default, all but ``pressure``.
+        The outputs to compute besides ``status``. By default, all but those that run down the
+        wall, such as ``pressure``.
     units
         ``"si"`` (m, kPa, kN/m3) or ``"us"`` (ft, psf, pcf), for bare numbers and the result.
     cases
@@ -122,7 +126,7 @@ def sweep(
 
 @explains_shortage(_IF_SHORT_OF_MEMORY)
 def evaluate(
-    model: AnyModel | Sequence[AnyModel],
+    model: AnyModel | Sequence[AnyModel] | NamedModels,
     *,
     outputs: Sequence[str] | None = None,
     units: str = "si",
@@ -140,9 +144,11 @@ def evaluate(
     ----------
     model
         A model's name, a model or a function of your own, or a list of those. With several,
-        variables are named ``<model>_<output>``.
+        variables are named ``<model>_<output>``. Or a dict of named models, each with single
+        values or formulas of its own: ``{"front": {"model": "layered", "side": "passive"}}``.
     outputs
-        The outputs to compute besides ``status``. By default, all but ``pressure``.
+        The outputs to compute besides ``status``. By default, all but those that run down the
+        wall, such as ``pressure``.
     units
         ``"si"`` (m, kPa, kN/m3) or ``"us"`` (ft, psf, pcf), for bare numbers and the result.
     strata

@@ -126,7 +126,7 @@ def calculate_each(
     outputs = changes.pop("outputs", None)
     solve = changes.pop("solve", None)
     document = {"define": changes.pop("define", {})}
-    tables, parameters, define = with_changes(document, changes, model)
+    tables, parameters, define, _ = with_changes(document, changes, model)
     study = crossed_study(
         model,
         parameters,

@@ -1,6 +1,7 @@
 """The names, units and provenance that turn arrays into a result."""
 
-from collections.abc import Collection, Mapping
+import json
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,18 +11,33 @@ from earthsweep.kernels import status
 
 from .. import __version__
 from ..models.lookup import parameter_for_models
+from ..models.model import Model
+from ..models.shared.named import (
+    NamedModel,
+    input_name,
+    method_of,
+    named_among,
+    names_seen_by,
+    own_inputs,
+)
 from ..schema.labels import Label
 from ..schema.quantities import CONVENTIONS, Quantity
 from ..schema.result import (
+    COMPUTED_BY,
     FINGERPRINT,
     FORMAT_VERSION,
+    INPUTS_TAKEN,
+    NAMED_MODELS,
+    OF_MODEL,
     OWN_MODELS,
+    REPLACES,
     TABLES_READ,
     Role,
     unit_attributes,
 )
 from ..schema.units import unit_in
 from ..study.input_effects import idle_inputs
+from ..study.steps import ModelStep
 from ..study.study import Study, Sweep, Variable, statement_of
 from ..util.arrays import Array
 from .block_size import lined_up
@@ -83,7 +99,7 @@ def _provenance(study: Study, variable: Variable) -> Attributes:
     texts = {
         "model": " and ".join(model.name for model in models),
         "output": variable.output,
-        "source": "; ".join(model.source for model in models),
+        "source": "; ".join({method_of(x).name: x.source for x in models}.values()),
         FINGERPRINT: " ".join(model.fingerprint for model in models if model.is_own),
         "side": models[0].side if len(models) == 1 else "",
         "comment": " ".join(caveats),
@@ -92,7 +108,28 @@ def _provenance(study: Study, variable: Variable) -> Attributes:
         "without_effect": " ".join(idle_inputs(study, models, variable.reads)),
         "formulas": "; ".join(statement for statement in statements if statement),
     }
+    texts |= _of_named_models(study, named_among(models))
     return {key: text for key, text in texts.items() if text}
+
+
+def _of_named_models(study: Study, models: Sequence[NamedModel]) -> dict[str, str]:
+    """The attributes that say what computes these models, and what a single one takes."""
+    texts = {COMPUTED_BY: " and ".join(model.method.name for model in models)}
+    if len(models) == 1:
+        (model,) = models
+        taken = _step_of(study, model).input_names
+        words = (x if x == name else f"{x}={name}" for x, name in taken.items())
+        texts[INPUTS_TAKEN] = " ".join(words)
+        if "side" in model.entries:
+            texts["side"] = str(study.values[input_name(model, "side")].data)
+    return texts
+
+
+def _step_of(study: Study, model: Model) -> ModelStep:
+    """The step that computes a model, in its own sweep."""
+    # The models' own sweeps come first, in the models' order.
+    sweep = study.sweeps[[x.name for x in study.models].index(model.name)]
+    return next(x for x in sweep.steps if isinstance(x, ModelStep) and x.model == model.name)
 
 
 def streamed_attributes(study: Study, sweep: Sweep, name: str, frame: xr.Dataset) -> Attributes:
@@ -185,7 +222,20 @@ def _input_attributes(study: Study, name: str) -> Attributes:
             attributes["origin"] = "default"
     if study.design is not None and name in study.design.distributions:
         attributes["distribution"] = distribution_text(study, name)
-    return attributes | {"role": Role.INPUT.value}
+    return attributes | _of_own_value(study, name) | {"role": Role.INPUT.value}
+
+
+def _of_own_value(study: Study, name: str) -> dict[str, str]:
+    """The attributes that say whose own value an input is, and what it replaces. Most have none."""
+    for model in named_among(study.models):
+        if parameter := own_inputs(model).get(name):
+            shared = dict.fromkeys([*study.values, *study.definitions])
+            if study.design is not None:
+                shared |= dict.fromkeys(study.design.distributions)
+            replaced = [x for x in shared if model.replaced_by.get(x) == parameter]
+            texts = {OF_MODEL: model.name, REPLACES: " ".join(replaced)}
+            return {key: text for key, text in texts.items() if text}
+    return {}
 
 
 def _definition_attributes(study: Study, name: str) -> Attributes:
@@ -249,12 +299,15 @@ def _global_attributes(study: Study) -> Attributes:
     }
     if own_models := own_models_text(models):
         attributes[OWN_MODELS] = own_models
+    if named := named_among(models):
+        attributes[NAMED_MODELS] = json.dumps({model.name: model.method.name for model in named})
     absent = []
     # The models' own sweeps come first, in the models' order.
     for model, sweep in zip(models, study.sweeps, strict=False):
         *_, last_variable = sweep.variables.values()
-        for parameter in model.left_out(last_variable.reads):
-            absent.append(f"{parameter.name}: {parameter.if_absent}")
+        whose = f" of {model.name}" if isinstance(model, NamedModel) else ""
+        for parameter in model.left_out(names_seen_by(model, last_variable.reads)):
+            absent.append(f"{parameter.name}{whose}: {parameter.if_absent}")
     if absent:
         attributes["not_given"] = "\n".join(absent)
     if study.charts:

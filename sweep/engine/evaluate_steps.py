@@ -89,9 +89,9 @@ class Refusal(NamedTuple):
 
 
 def checked_inputs(step: ModelStep, known: Arrays) -> tuple[Arrays, list[Refusal]]:
-    """The model's inputs, with placeholders for those out of range, and where it is refused."""
+    """The model's parameters, with placeholders where out of range, and where it is refused."""
     model = _model_of(step)
-    values = {name: known[name] for name in step.inputs}
+    values = {parameter: known[name] for parameter, name in step.input_names.items()}
     refusals = []
     for name in step.unchecked:
         parameter = model.parameters[name]

@@ -63,7 +63,7 @@ class SlowWalls:
         dtypes["status"] = np.dtype(status.CODE_TYPE).name
         self.grid = Grid(
             name=model.name,
-            steps=(ModelStep(step.model, step.method, step.system, "", step.inputs, outputs),),
+            steps=(ModelStep(step.model, step.method, step.system, "", tuple(values), outputs),),
             inputs={name: _at(x, sweep.shape, first_points) for name, x in values.items()},
             shape=(len(first_points),),
             block_shape=(1,),

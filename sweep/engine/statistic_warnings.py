@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..models.shared.named import prefix_of
 from ..sampling.design import Design
 from ..sampling.estimate import Estimate
 from ..sampling.method import BY_QUANTILE, BY_SIZE
@@ -201,7 +202,7 @@ def _trust_checks(analysis: Analysis) -> list[_Check]:
 def _absence(study: Study, name: str, is_asked_for: bool) -> Cause:
     """The cause that a model's output has no value although the wall has a solution."""
     prefix = ""
-    if len(study.models) > 1:
+    if prefix_of(study.models[0], study.models):
         prefixes = (f"{model.name}_" for model in study.models)
         # One model's name may start with another's.
         prefix = max((x for x in prefixes if name.startswith(x)), key=len)

@@ -20,9 +20,11 @@ from ..sampling.method import BY_PAIR, BY_PARAMETER, BY_QUANTILE, BY_SIZE, Stati
 from ..sampling.sums import Failures, Sums
 from ..schema.result import (
     ANALYSIS_STATUS,
+    COMPUTED_BY,
     FAILED_HIGH,
     FAILED_LOW,
     FAILED_SHARE,
+    INPUTS_TAKEN,
     LATER_STATISTIC,
     Role,
 )
@@ -35,6 +37,8 @@ from .reasons import STATUS_TYPE
 from .statistic_coordinates import dimension_of_inputs, statistic_coordinates
 from .statistic_warnings import Analysis, Finding, findings_of, lines_of, listed
 
+# The attributes that the failures take from their status.
+_OF_FAILURES = ("model", COMPUTED_BY, "source", "parameters", INPUTS_TAKEN)
 MOST_ANALYSES = 100_000
 # Of the sums that the client holds, where replicates, pairs or a list of n multiply them.
 _MOST_SUMS = 100_000_000
@@ -332,7 +336,7 @@ def _failure_variables(
         axis = len(_axes(sweep, name))
         failures = Failures._make(_by_size(design, own, axis) for own in zip(*each, strict=True))
     of_status = variable_attributes(study, name, sweep.variables[name])
-    provenance = {key: of_status[key] for key in ("model", "source", "parameters")}
+    provenance = {key: of_status[key] for key in _OF_FAILURES if key in of_status}
     variables = {}
 
     def add(output: str, dims: list[str], array: Array, own: Attributes, role: Role) -> None:

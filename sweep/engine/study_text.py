@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import tomli_w
 
 from ..models.model import Model
+from ..models.shared.named import method_of
 from ..study.definitions import NOTES
 from ..study.study import Study
 
@@ -32,7 +33,7 @@ def study_text(study: Study) -> str:
 def own_models_text(models: Sequence[Model]) -> str:
     """What identifies each of the users' own models, as JSON. It is empty if there are none."""
     records = {
-        model.name: {
+        method_of(model).name: {
             "source": model.source,
             "version": model.version,
             "fingerprint": model.fingerprint,

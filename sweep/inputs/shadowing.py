@@ -8,6 +8,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from ..models.model import Model
+from ..models.shared.named import method_of, named_among, prefix_of
 from ..schema import reserved
 from ..schema.spelling import normalised_name, parameter_named
 from ..util.messages import log_note, warn
@@ -17,8 +18,12 @@ _RELEASED_LAYERS = 20
 
 
 def newer_parameters(models: Sequence[Model]) -> set[str]:
-    """The parameters that these models take, and that none of them took in 0.2.0."""
+    """The parameters that these models take, and that none of them took in 0.2.0.
+
+    One that a named model sets is ours beyond doubt, and is left out.
+    """
     taken = {name for model in models for name in model.parameters}
+    taken -= {name for model in named_among(models) for name in model.entries}
     return taken - {name for model in models for name in _released_parameters(model)}
 
 
@@ -30,7 +35,7 @@ def _released_parameters(model: Model) -> frozenset[str]:
     """
     if model.is_own:
         return frozenset(model.parameters)
-    known = reserved.PARAMETERS_OF.get(model.name, reserved.ALL_PARAMETERS)
+    known = reserved.PARAMETERS_OF.get(method_of(model).name, reserved.ALL_PARAMETERS)
     return known.intersection(model.parameters)
 
 
@@ -38,7 +43,8 @@ def _newer_outputs(model: Model) -> set[str]:
     """The model's outputs that 0.2.0 lacked. A user's own model has none."""
     if model.is_own:
         return set()
-    return set(model.outputs) - reserved.OUTPUTS_OF.get(model.name, reserved.ALL_OUTPUTS)
+    released = reserved.OUTPUTS_OF.get(method_of(model).name, reserved.ALL_OUTPUTS)
+    return set(model.outputs) - released
 
 
 def as_released(models: Sequence[Model], kept: Collection[str] = ()) -> tuple[Model, ...]:
@@ -49,7 +55,7 @@ def as_released(models: Sequence[Model], kept: Collection[str] = ()) -> tuple[Mo
 
 def lacked_a_parameter(models: Sequence[Model], given: Collection[str]) -> bool:
     """Whether 0.2.0 would have refused a study of these names, for lack of one or of a model."""
-    if any(model.name not in reserved.RELEASED for model in models):
+    if named_among(models) or any(model.name not in reserved.RELEASED for model in models):
         return True
     # Each requirement is a name, or alternatives such as "R|displacement".
     required = []
@@ -110,7 +116,7 @@ def shadowed_by_labels(models: Sequence[Model], labels: Collection[str]) -> tupl
 
 def _stored_names(model: Model, models: Sequence[Model]) -> dict[str, str]:
     """The name that each newer output has in a result of these models."""
-    prefix = f"{model.name}_" if len(models) > 1 else ""
+    prefix = prefix_of(model, models)
     return {output: prefix + output for output in _newer_outputs(model)}
 
 

@@ -18,6 +18,7 @@ from ..schema.units import SI, US, in_system
 from ..util.messages import InputError
 from .catalogue import MODELS
 from .model import Model
+from .shared.named import named_among, owners_of_values
 
 Value = TypeVar("Value")
 
@@ -136,7 +137,15 @@ def names_taken(models: Iterable[Model]) -> list[str]:
 
 
 def parameter_for_models(name: str, models: Sequence[Model]) -> Parameter:
-    """The parameter of this name, in these models' units and with all their words for it."""
+    """The parameter of this name, in these models' units and with all their words for it.
+
+    The name may be that of a named model's own value, such as front_q.
+    """
+    if owner := owners_of_values(models).get(name):
+        named, own = owner
+        quantity = parameter_for_models(own, [named.method])
+        # With the symbol, a heading could not be told from that of the study's own parameter.
+        return replace(quantity, long_name=f"{quantity.long_name} ({named.name})", symbol="")
     for model in models:
         if name in model.own_parameters:
             return model.parameters[name]
@@ -194,6 +203,10 @@ def _why_not_taken(spelling: str, name: str, models: Sequence[Model]) -> str:
     layer_problem = past_last_layer(spelling, taken)
     if layer_problem:
         return layer_problem
+    for model in named_among(models):
+        own = spelling.removeprefix(f"{model.name}_")
+        if own != spelling and own in model.parameters:
+            return f"'{spelling}' is no parameter. Give {own} in [models.{model.name}]."
     for model in models:
         if name in model.refuses:
             return f"'{spelling}' is not a parameter of {model.name}. {model.refuses[name]}"

@@ -8,11 +8,15 @@ import xarray as xr
 from earthsweep.kernels import status
 
 from ..schema.result import (
+    COMPUTED_BY,
+    OF_MODEL,
+    REPLACES,
     Role,
     inputs_read,
     is_computed_input,
     is_input,
     is_of_own_model,
+    methods_of,
     role_of,
     statistic_of,
     units_of,
@@ -54,6 +58,7 @@ def notes_of(view: View, placed: Sequence[str], described: Sequence[str], room: 
         *_uncertain(view),
         *sampling_notes(view),
         *_measured_movement(view),
+        *_replaced(view),
         *_not_taken(view, [*fixed, *placed]),
         *_blended(view),
         *envelope_notes(view),
@@ -146,9 +151,20 @@ def _variables(view: View) -> list[xr.DataArray]:
 def _methods(view: View) -> list[str]:
     """A note for each model: its source and its caveat."""
     notes = {}
+    # Of named models: by method, each name with its side. One note serves them all.
+    uses: dict[str, dict[str, str]] = {}
     for variable in _variables(view):
         given = variable.attrs
-        if "model" in given and "source" in given:
+        if "model" in given and "source" in given and COMPUTED_BY in given:
+            methods = methods_of(variable)
+            method = " and ".join(dict.fromkeys(methods.values()))
+            names = uses.setdefault(method, {})
+            for name in methods:
+                if "side" in given or name not in names:
+                    names[name] = f"{name} ({given['side']})" if "side" in given else name
+            text = f"Method: {method}, as {' and '.join(names.values())}. {given['source']}."
+            notes[method] = f"{text} {given.get('comment', '')}".rstrip()
+        elif "model" in given and "source" in given:
             side = f" ({given['side']})" if "side" in given else ""
             text = f"Method: {given['model']}{side}. {given['source']}. {given.get('comment', '')}"
             notes[given["model"]] = text.rstrip()
@@ -276,6 +292,25 @@ def _measured_movement(view: View) -> list[str]:
     return ["The wall's movement is taken from a deflection table."] if is_measured else []
 
 
+def _own_values(view: View) -> dict[str, xr.Variable]:
+    """The named models' own values that the view's variables rest on."""
+    marked = {str(k): x for k, x in view.points.variables.items() if OF_MODEL in x.attrs}
+    read = {name for variable in _variables(view) for name in inputs_read(variable) or []}
+    return {name: x for name, x in marked.items() if name in read}
+
+
+def _replaced(view: View) -> list[str]:
+    """For each named model, which of the other inputs behind the values it does not take."""
+    read = {name for variable in _variables(view) for name in inputs_read(variable) or []}
+    clauses: dict[str, list[str]] = {}
+    for name, own in _own_values(view).items():
+        replaced = [x for x in own.attrs.get(REPLACES, "").split() if x in read]
+        if replaced:
+            clause = f"{name} replaces {', '.join(replaced)}"
+            clauses.setdefault(own.attrs[OF_MODEL], []).append(clause)
+    return [f"For {model}, {'; '.join(own)}." for model, own in clauses.items()]
+
+
 def _not_taken(view: View, stated: Sequence[str]) -> list[str]:
     """Which of the inputs that are stated a model does not take."""
     taken: dict[str, set[str]] = {}
@@ -285,6 +320,12 @@ def _not_taken(view: View, stated: Sequence[str]) -> list[str]:
             # Each of our models knows its side. A user's may be of either, or of neither.
             known = set() if is_of_own_model(variable) else {"side"}
             taken.setdefault(variable.attrs["model"], known).update(read)
+    # Other notes say whose these are, and what they replace.
+    for name, value in _own_values(view).items():
+        for model, own in taken.items():
+            own.add(name)
+            if model == value.attrs[OF_MODEL]:
+                own.update(value.attrs.get(REPLACES, "").split())
     notes = []
     for model, own in taken.items():
         ignored = [

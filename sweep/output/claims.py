@@ -12,10 +12,13 @@ import xarray as xr
 from ..reader.places import INPUT_ROWS
 from ..schema.quantities import PARAMETERS
 from ..schema.result import (
+    COMPUTED_BY,
+    NAMED_MODELS,
     OWN_MODELS,
     TABLES_READ,
     Role,
     inputs_read,
+    inputs_taken,
     is_input,
     role_of,
     warnings_of,
@@ -37,10 +40,19 @@ _OPENING = "This dataset is not as its study made it"
 _MOST_FINDINGS = 6
 
 # What only the study can vouch for, among the attributes of variables, coordinates and the whole.
-_OF_METHOD = ("model", "source", "comment", "missing")
+_OF_METHOD = (COMPUTED_BY, "source", "comment", "missing")
 _OF_VARIABLES = ("without_effect", "formulas")
 _OF_COORDINATES = ("distribution", "distributions")
-_OF_DATASET = ("models", "source", "not_given", "charts", OWN_MODELS, TABLES_READ, INPUT_ROWS)
+_OF_DATASET = (
+    "models",
+    "source",
+    "not_given",
+    "charts",
+    NAMED_MODELS,
+    OWN_MODELS,
+    TABLES_READ,
+    INPUT_ROWS,
+)
 _UNITS_OF_BOTH_SYSTEMS = ("1", "degree")
 
 
@@ -100,9 +112,15 @@ def _withdraw_from_variables(result: xr.Dataset) -> None:
         read = inputs_read(variable)
         if names_its_model(variable):
             others = [x for x in inputs if x in PARAMETERS and _stands_for_any(x, read or [])]
+            if COMPUTED_BY in attributes:
+                # Another part may have given this name to another method, or to another side.
+                _remove(attributes, _OF_METHOD)
+                side = inputs_taken(variable).get("side")
+                if side in result.coords and result[side].ndim:
+                    _remove(attributes, ["side"])
         else:
             others = inputs
-            _remove(attributes, _OF_METHOD)
+            _remove(attributes, ["model", *_OF_METHOD])
             if "side" in result.coords and result["side"].ndim:
                 _remove(attributes, ["side"])
         if read is not None:

@@ -20,6 +20,7 @@ from ..schema.result import (
     is_computed_input,
     is_input,
     is_status,
+    methods_of,
     output_of,
     role_of,
     units_of,
@@ -59,7 +60,7 @@ def foreign_variables(result: xr.Dataset, study: RecordedStudy) -> list[str]:
     of_models = []
     in_other_units = []
     for name, variable in result.data_vars.items():
-        if not set(_models_of(variable)) <= set(study.models):
+        if not methods_of(variable).items() <= set(zip(study.models, study.methods, strict=True)):
             of_models.append(name)
         elif role_of(variable) == Role.OUTPUT and output_of(variable) in OUTPUTS:
             unit = OUTPUTS[output_of(variable)].units
@@ -169,7 +170,7 @@ def _in_study_units(coordinate: xr.DataArray, study: RecordedStudy) -> Array:
     if parameter is None or not units or coordinate.attrs.get("origin") == "defined":
         return values
     # A user's model may give a newer name of ours a meaning and a unit of its own.
-    if parameter.name not in ALL_PARAMETERS and not set(study.models) <= METHODS.keys():
+    if parameter.name not in ALL_PARAMETERS and not set(study.methods) <= METHODS.keys():
         return values
     factor = conversion_factor(units, unit_in(study.system, parameter.units))
     if factor is None or values.dtype.kind not in "fiu":

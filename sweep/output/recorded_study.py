@@ -24,7 +24,9 @@ class RecordedStudy:
     """The part of a study that a dataset can be held against."""
 
     title: str
+    # The models' names in the study, and what computes each.
     models: list[str]
+    methods: list[str]
     system: str
     # The values of each fixed input and each axis. A fixed one has no dimension.
     values: dict[str, Array]
@@ -56,7 +58,12 @@ def recorded_study(result: xr.Dataset) -> RecordedStudy | None:
 def _parsed(text: str) -> RecordedStudy:
     """The study of this text. An explorer asks once for each output."""
     document = tomllib.loads(text)
+    models = document["models"]
+    methods = list(models)
     entries = document["parameters"] | document.get("define", {})
+    if isinstance(models, dict):
+        methods = [table["model"] for table in models.values()]
+        entries = _own_entries(models) | entries
     solved = document.get("solve", {}).get("parameter", "")
     values = {}
     unlisted = set()
@@ -81,7 +88,8 @@ def _parsed(text: str) -> RecordedStudy:
         walls = {title: np.asarray(column) for title, column in cases.items()}
     return RecordedStudy(
         title=document.get("title", ""),
-        models=document["models"],
+        models=list(models),
+        methods=methods,
         system=document.get("units", SI),
         values=values,
         walls=walls,
@@ -91,3 +99,13 @@ def _parsed(text: str) -> RecordedStudy:
         defined=set(document.get("define", {})),
         sampling=document.get("sampling", {}),
     )
+
+
+def _own_entries(models: Mapping[str, Table]) -> dict[str, Any]:
+    """The named models' own values and formulas, by their names in the result."""
+    return {
+        f"{name}_{parameter}": entry
+        for name, table in models.items()
+        for parameter, entry in table.items()
+        if parameter != "model"
+    }

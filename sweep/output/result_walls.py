@@ -12,7 +12,7 @@ import xarray as xr
 from ..models.geometry.mechanisms import Case
 from ..models.lookup import find_models
 from ..models.model import Model
-from ..schema.result import Role, inputs_read, output_of, role_of
+from ..schema.result import Role, inputs_taken, methods_of, output_of, role_of
 from ..util.arrays import Array, Arrays
 from ..util.messages import InputError
 from .claims import is_certain
@@ -29,6 +29,8 @@ class SolvedWall(NamedTuple):
     model: Model
     case: Case
     is_to_scale: bool
+    # The model's name in the study, which for a named model is not that of ``model``.
+    name: str = ""
 
 
 def model_behind(result: xr.Dataset, name: str) -> Model:
@@ -40,7 +42,7 @@ def model_behind(result: xr.Dataset, name: str) -> Model:
     variable = result[name]
     if role_of(variable) != Role.OUTPUT or "model" not in variable.attrs:
         raise InputError(f"{name} is not a model's own output, so it names no wall to draw.")
-    (model,) = find_models(variable.attrs["model"], system)
+    (model,) = find_models(list(methods_of(variable).values()), system)
     return model
 
 
@@ -60,7 +62,7 @@ def wall_at(point: xr.Dataset, name: str) -> SolvedWall:
             "a drawing would not show that result. It was changed, or another release computed "
             "it. Run its study again."
         )
-    return SolvedWall(model, case, is_to_scale(model, inputs))
+    return SolvedWall(model, case, is_to_scale(model, inputs), point[name].attrs["model"])
 
 
 def _study_of(result: xr.Dataset) -> RecordedStudy:
@@ -84,12 +86,12 @@ def _inputs_at(point: xr.Dataset, name: str, model: Model) -> Arrays:
     # A name of the user's may shadow a newer parameter.
     own = model.parameters.keys() - _study_of(point).defined
     inputs: Arrays = {}
-    for key in inputs_read(point[name]) or []:
+    for key, source in inputs_taken(point[name]).items():
         if key == "deflection":
             columns = (_value_of(point, f"deflection_{x}") for x in ("depth", "movement"))
             inputs[key] = np.stack(list(columns))
         elif key in own:
-            value = _value_of(point, key).reshape(())
+            value = _value_of(point, source).reshape(())
             if value.dtype.kind not in "fiu":
                 inputs[key] = value
             # A blank cell in a table of walls leaves the input out.

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import xarray as xr
 
+from ..schema.result import COMPUTED_BY, INPUTS_TAKEN
 from ..schema.spelling import match_name, normalised_name
 from ..util.messages import InputError
 from .design_envelope import has_worst_case, main_loads
@@ -21,6 +22,8 @@ from .select import find_variables, is_reason
 
 # What the notes of a governing case take from the variable that it holds for.
 _PROVENANCE = (
+    COMPUTED_BY,
+    INPUTS_TAKEN,
     "source",
     "comment",
     "side",

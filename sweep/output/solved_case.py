@@ -8,6 +8,7 @@ import numpy as np
 from ..models.geometry.mechanisms import Case
 from ..models.lookup import find_models
 from ..models.model import Model
+from ..models.shared.named import method_of
 from ..util.arrays import Array, Arrays
 
 _DRAWN_DEPTHS = np.linspace(0, 1, 401)
@@ -29,7 +30,7 @@ def solved_case(model: Model, inputs: Arrays, solved_ahead: Arrays | None = None
     if not is_to_scale(model, inputs):
         given |= _UNIT_WALL
     # A study's own model lacks the outputs that a name of the user's shadows.
-    (whole,) = find_models(model.name, model.system)
+    (whole,) = find_models(method_of(model).name, model.system)
     numbers = whole.as_numbers(given)
     computed = solved_ahead or whole.compute(numbers, whole.outputs + whole.drawn, {})
     return {name: _unwrapped(x) for name, x in (numbers | computed).items()}

@@ -10,7 +10,7 @@ import xarray as xr
 
 from earthsweep.kernels import status
 
-from ..schema.result import is_status, reason_name, status_name
+from ..schema.result import inputs_taken, is_status, reason_name, status_name
 from ..util.arrays import Array
 from .design_envelope import envelope_for, governed_by, has_worst_case, needed_for_envelope
 from .governing import GOVERNS, case_settings, case_words, governing_names, is_governing, no_case
@@ -84,6 +84,9 @@ class Reader:
             is_unbacked = np.isfinite(values) & (statuses > status.CAUTION)
             statuses = np.where(is_unbacked, status.CAUTION, statuses)
         own_side = variable.attrs.get("side")
+        if inputs_taken(variable).get("side", "side") != "side":
+            # A named model with a side of its own goes with every side of the others.
+            own_side = None
         # Shown alone, a model of one side has no such axis.
         if own_side and self.side_is_swept and set(part.dataset["side"].dims) <= set(part.sizes):
             is_other_side = part.spread(part.dataset["side"] != own_side)

@@ -24,6 +24,15 @@ TABLES_READ = "tables_read"
 OWN_MODELS = "own_models"
 # The attribute of a variable that rests on a user's own model.
 FINGERPRINT = "fingerprint"
+# Only in a study of named models. The global attribute has each one's method, as JSON.
+NAMED_MODELS = "named_models"
+# Of a variable: the method of each model in its attribute ``model``, and if it is one model's, the
+# inputs that give that model's parameters, as in "phi q=front_q".
+COMPUTED_BY = "computed_by"
+INPUTS_TAKEN = "inputs_taken"
+# Of a named model's own value: that model, and the study's inputs that the value replaces there.
+OF_MODEL = "of_model"
+REPLACES = "replaces"
 
 # An attribute may hold anything that its user put there.
 Attributes = Mapping[Hashable, Any]
@@ -187,6 +196,27 @@ def inputs_read(variable: xr.DataArray) -> list[str] | None:
     if "parameters" not in variable.attrs:
         return None
     return str(variable.attrs["parameters"]).split()
+
+
+def inputs_taken(variable: xr.DataArray) -> dict[str, str]:
+    """By parameter of the variable's model, the name of the input that gives it.
+
+    The two differ only for a named model's own value, such as front_q. Without such a model, this
+    has every name of `inputs_read`.
+    """
+    if INPUTS_TAKEN not in variable.attrs:
+        return {name: name for name in inputs_read(variable) or []}
+    pairs = (word.partition("=") for word in str(variable.attrs[INPUTS_TAKEN]).split())
+    return {parameter: name or parameter for parameter, _, name in pairs}
+
+
+def methods_of(variable: xr.DataArray) -> dict[str, str]:
+    """The models that a variable rests on, by their names in the study, each with its method."""
+    names = [name for name in str(variable.attrs.get("model", "")).split(" and ") if name]
+    methods = str(variable.attrs.get(COMPUTED_BY, "")).split(" and ")
+    if COMPUTED_BY not in variable.attrs or len(methods) != len(names):
+        methods = names
+    return dict(zip(names, methods, strict=True))
 
 
 def inputs_without_effect(variable: xr.DataArray) -> list[str]:

@@ -1,7 +1,6 @@
 """The typed sections of a study file: [[chart]], [[table]], [storage] and the others."""
 
 import datetime
-import datetime
 import re
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, TypeVar
@@ -154,10 +153,8 @@ class ReportSpec(Spec):
 
     name: str = "report"
     page: Paper = "a4"
-    # The user's own fields, such as Project or Date. TOML reads a bare date or number as one.
-    header: dict[str, str | int | float | datetime.date] = {}
-    order: Names = []
     header: Header = {}
+    order: Names = []
 
 
 class SheetSpec(Spec):

@@ -2,6 +2,7 @@
 
 import contextlib
 import hashlib
+import json
 import math
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -20,6 +21,7 @@ from ..engine.slow_walls import SlowWalls
 from ..engine.summing_order import summed_alone, summed_names, summing_order
 from ..models.catalogue import MODELS
 from ..models.model import Model
+from ..schema.result import NAMED_MODELS
 from ..study.steps import DrawStep
 from ..study.study import Study, Sweep
 from ..util.arrays import Array, Mask, contiguous_steps, rectangles
@@ -217,7 +219,9 @@ def _study_behind(path: Path, own_models: Sequence[Model]) -> Study:
                 f"it was computed by other code ({', '.join(replaced)}), whose numbers may differ"
             )
         known = {*MODELS, *(model.name for model in own_models)}
-        gone = [name for name in result.attrs.get("models", "").split() if name not in known]
+        named = json.loads(result.attrs.get(NAMED_MODELS, "{}"))
+        methods = [named.get(name, name) for name in result.attrs.get("models", "").split()]
+        gone = [name for name in methods if name not in known]
         if gone:
             raise NotExtendableError(f"the model {gone[0]} is gone")
         with silently():

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ..engine.study_text import own_models_text
 from ..models.model import Model
+from ..models.shared.named import method_of
 from ..schema.result import OWN_MODELS
 from ..util.atomic import atomic_write
 from ..util.messages import RunError
@@ -50,7 +51,8 @@ def _change_since(record: str, models: Sequence[Model]) -> str:
     except (ValueError, KeyError, TypeError, AttributeError):
         # Its user has put something else there. The study's hash still tells the two apart.
         return ""
-    changed = [x.name for x in models if earlier.get(x.name, x.fingerprint) != x.fingerprint]
+    now = {method_of(model).name: model.fingerprint for model in models}
+    changed = [name for name, own in now.items() if earlier.get(name, own) != own]
     if not changed:
         return ""
     return f"the function of {' and of '.join(changed)} has changed, or its version or description"
@@ -58,7 +60,7 @@ def _change_since(record: str, models: Sequence[Model]) -> str:
 
 def unseen_edits(models: Sequence[Model]) -> list[str]:
     """The note to give wherever earlier values are reused, if any model is a user's own."""
-    names = " and ".join(model.name for model in models if model.is_own)
+    names = " and ".join(dict.fromkeys(method_of(x).name for x in models if x.is_own))
     if not names:
         return []
     return [

@@ -8,6 +8,8 @@ import numpy as np
 
 from ..engine.parts import Places
 from ..inputs.values import Values
+from ..models.model import Model
+from ..models.shared.named import NamedModel
 from ..schema.quantities import PARAMETERS
 from ..study.study import Study, statement_of
 from ..util.arrays import Array
@@ -78,7 +80,7 @@ def _formula_tree(study: Study, name: str) -> object:
 def _settings(study: Study) -> dict[str, object]:
     """The study's choices, by the words that name them in a message."""
     settings: dict[str, object] = {
-        "the list of models": ", ".join(model.name for model in study.models),
+        "the list of models": ", ".join(map(_model_text, study.models)),
         "the system of units": study.system,
         "dtype": study.dtype,
         "compression": str(study.compression).lower(),
@@ -98,6 +100,14 @@ def _settings(study: Study) -> dict[str, object]:
                 key = "keep_samples" if field.name == "keeps_samples" else field.name
                 settings[f"{key} in [sampling]"] = getattr(design, field.name)
     return settings
+
+
+def _model_text(model: Model) -> str:
+    """A model's name, and for a named one its method and which values are its own."""
+    if not isinstance(model, NamedModel):
+        return model.name
+    own = f" with its own {' and '.join(sorted(model.entries))}" if model.entries else ""
+    return f"{model.name} ({model.method.name}{own})"
 
 
 def _name_differences(old: Study, new: Study, columns: Sequence[str]) -> Iterator[str]:

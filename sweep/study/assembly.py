@@ -13,6 +13,7 @@ from ..inputs.unit_objects import quantities_in
 from ..inputs.values import Values
 from ..models.lookup import names_taken
 from ..models.model import Model
+from ..models.shared.named import input_name, names_seen_by, own_inputs, owners_of_values
 from ..schema.quantities import PARAMETERS, Parameter
 from ..schema.spelling import as_name_list, normalised_name
 from ..util.messages import InputError, log_note
@@ -23,6 +24,7 @@ from .definitions import check_statistics, formulas_in
 from .graph import Graph
 from .input_effects import with_effects_checked
 from .names import Names
+from .overrides import check_formulas, check_own_values, check_replaced_everywhere
 from .own_models import check_defaults_agree, check_names_apart, own_names
 from .sampling import check_dimensions, check_noise
 from .steps import DrawStep
@@ -38,8 +40,10 @@ def assemble(inputs: CheckedInputs, on_request: bool) -> Study:
     """
     models = inputs.models
     check_names_apart(models)
+    check_own_values(inputs)
     names = Names(models, inputs.definitions)
     formulas = _resolved_formulas(inputs, names)
+    check_formulas(models, formulas)
     solve = _resolved_solve(inputs, names)
     used = _names_used(formulas, solve)
 
@@ -51,14 +55,15 @@ def assemble(inputs: CheckedInputs, on_request: bool) -> Study:
     known = {**inputs.values, **sampled, **computed}
 
     parameter_names = {*names_taken(models), "side"}.difference(inputs.own_names)
+    parameter_names.update(name for model in models for name in own_inputs(model))
     parameters = {name: values for name, values in known.items() if name in parameter_names}
     asked = _with_own_spellings(inputs.outputs, models, computed)
     outputs = choose_outputs(models, parameters, asked, list(computed), on_request)
     needs_pressure = _needs_pressure(outputs, used, names)
-    checked_elsewhere = (*inputs.tables.values, *sampled, *computed)
+    checked_elsewhere = (*inputs.tables.values, *sampled, *computed, *inputs.own_names)
     model_values = values_by_model(models, parameters, checked_elsewhere, needs_pressure)
     check_defaults_agree(models, model_values, parameters)
-    complete = _with_defaults(known, model_values, needs_pressure)
+    complete = _with_defaults(known, models, model_values, needs_pressure)
     defaults = frozenset(complete) - frozenset(known)
     implied = _implied_formulas(used, complete, names, models)
 
@@ -73,7 +78,9 @@ def assemble(inputs: CheckedInputs, on_request: bool) -> Study:
     input_formulas = [name for name in formulas if name not in derived]
     plan = plan_sweeps(graph, outputs.by_model, derived, input_formulas, inputs.design)
 
-    _check_own_names_are_used(inputs, graph.order([*graph.models, *computed]))
+    reached = graph.order([*graph.models, *computed])
+    _check_own_names_are_used(inputs, reached)
+    check_replaced_everywhere(inputs, reached)
     if inputs.design is not None:
         sampled_models = [
             x for node, x in graph.models.items() if "sample" in graph.sizes_of([node])
@@ -168,14 +175,15 @@ def _needs_pressure(outputs: ChosenOutputs, used: Collection[str], names: Names)
 
 def _with_defaults(
     known: Mapping[str, Values],
+    models: Sequence[Model],
     model_values: Mapping[str, Mapping[str, Values]],
     needs_pressure: bool,
 ) -> dict[str, Values]:
     """The known values, and after them the defaults that the models took."""
     complete = dict(known)
-    for of_model in model_values.values():
-        for name, values in of_model.items():
-            if name not in known:
+    for model in models:
+        for name, values in model_values[model.name].items():
+            if input_name(model, name) not in known:
                 complete[name] = values
     if needs_pressure:
         complete.setdefault("depth_ratio", DEPTH_RATIOS)
@@ -198,7 +206,7 @@ def _implied_formulas(
             continue
         if name in names.outputs:
             model, output = names.outputs[name]
-            if missing := model.lacking(output, values):
+            if missing := model.lacking(output, names_seen_by(model, values)):
                 problem = f"the output {name} needs {' and '.join(missing)}."
                 raise _error_in(reader, name, problem)
             continue
@@ -231,18 +239,23 @@ def _check_own_names_are_used(inputs: CheckedInputs, reached: Collection[str]) -
 
 def _warn_of_doubtful_units(inputs: CheckedInputs, sampled: Mapping[str, Values]) -> None:
     """Warn of each parameter whose numbers look as if they were in another unit."""
+    owners = owners_of_values(inputs.models)
     for name, values in {**inputs.values, **sampled}.items():
-        is_parameter = name in PARAMETERS and name not in inputs.definitions
-        if not is_parameter or any(name in model.own_parameters for model in inputs.models):
-            continue
+        parameter = name
         given = inputs.given.get(name)
+        if name in owners:
+            owner, parameter = owners[name]
+            given = owner.entries[parameter]
+        is_parameter = parameter in PARAMETERS and name not in inputs.definitions
+        if not is_parameter or any(parameter in model.own_parameters for model in inputs.models):
+            continue
         warn_of_fractions(inputs.quantity(name), given)
         # A value with its own unit leaves no doubt.
         if _has_own_unit(given):
             continue
         warn_of_other_units(inputs.quantity(name), values.data)
         # The reader warns of a table's slopes, since it knows their title.
-        if name == "slope" and given is not None and name not in inputs.tables.values:
+        if parameter == "slope" and given is not None and name not in inputs.tables.values:
             warn_of_slope_ratios(given, values.data)
 
 

@@ -10,7 +10,8 @@ import numpy as np
 from ..inputs import shadowing
 from ..inputs.unit_objects import warn_of_attributes, without_pint
 from ..inputs.values import Values, as_array, check_axis_length, check_range
-from ..models.lookup import find_models, name_for_models, names_taken, with_canonical_names
+from ..models.lookup import name_for_models, names_taken, with_canonical_names
+from ..models.shared.named import input_name, named_among, owners_of_values
 from ..reader.dataframe import align_series
 from ..reader.deflection import read_deflection
 from ..schema.quantities import PARAMETERS, TABLES, Parameter
@@ -28,7 +29,9 @@ from .definitions import (
     read_definitions,
     table_with_key,
 )
+from .named_models import models_of_study
 from .names import Names
+from .overrides import check_defined_names
 from .reasons import with_named_reasons
 from .record import record_of
 from .solving import SolveTable, read_solve
@@ -56,15 +59,17 @@ class StudyBuilder:
     ) -> None:
         """Find the models, and read the parameters' names and the definitions."""
         # The models lose the newer names that the user's own names shadow, as those come to light.
-        self._models = find_models(model, units)
+        self._models = models_of_study(model, units)
         self._outputs = outputs
         # The parameters as they were given, under their canonical names.
         self._given = with_canonical_names(parameters, self._models)
         if isinstance(define, Mapping):
+            check_defined_names(self._models, define)
             self._shadow_by_definitions([name for name in define if isinstance(name, str)])
         self._definitions, defined_entries = read_definitions(define, self._given, self._models)
+        of_models = {*self._given, *owners_of_values(self._models)}
         # The user's own names: the definitions other than parameters that are formulas.
-        self._own_names = [name for name in self._definitions if name not in self._given]
+        self._own_names = [name for name in self._definitions if name not in of_models]
         entries = {
             name: entry
             for name, entry in self._given.items()
@@ -312,6 +317,8 @@ class StudyBuilder:
         """The names in formulas and in distributions, as they were typed."""
         formulas = formulas_in(self._definitions).values()
         names = [name for formula in formulas for name in formula.places]
+        for model in named_among(self._models):
+            names += [input_name(model, x) for x in model.entries if x in model.linked]
         for entry in self._entries.values():
             names += [name for _, name in names_in_distribution(entry)]
         return names

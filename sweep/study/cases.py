@@ -12,6 +12,7 @@ from ..inputs.values import Values
 from ..models.catalogue import MODELS
 from ..models.lookup import names_taken
 from ..models.model import Model
+from ..models.shared.named import input_name
 from ..reader.account import record
 from ..reader.borehole_names import Naming
 from ..reader.boreholes import read_strata
@@ -206,11 +207,13 @@ def note_what_tables_lack(
     if tables.label_columns and defaults:
         settings = [f"{x} = {_default_text(values[x].data)}" for x in values if x in defaults]
         takes_water = any("water_depth" in model.parameters for model in models)
-        if takes_water and "water_depth" not in values:
+        if takes_water and not any(input_name(x, "water_depth") in values for x in models):
             settings.append("and no water")
         log_note(f"Note: left at their defaults: {', '.join(settings)}.")
     if tables.logged_to is not None:
-        heights = values["H"]
+        layered = [model for model in models if "thickness_1" in model.parameters]
+        names = [input_name(model, "H") for model in layered]
+        heights = max((values[x] for x in names if x in values), key=lambda x: x.data.max())
         heel = heights.data if heights.dims == ("case",) else heights.data.max()
         ends = tables.logged_to.data
         deepest = max(models, key=lambda model: model.soil_depth)

@@ -1,16 +1,21 @@
 """NAME=VALUE changes to a study, as --set, run's parameters and calc give them."""
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from ..inputs.formula_parser import parse
 from ..inputs.shadowing import as_released
-from ..models.lookup import find_models, name_for_models, names_taken, with_canonical_names
+from ..models.lookup import name_for_models, names_taken, with_canonical_names
 from ..models.model import Model
+from ..models.shared.named import named_among, owners_of_values
 from ..reader.sources import TABLE_PARAMETERS, source_of
-from ..schema.spelling import normalised_name, parameter_named
-from ..util.messages import InputError
+from ..schema.spelling import match_name, normalised_name, parameter_named
+from ..util.messages import InputError, log_note
 from .definitions import NOTES, names_in_distribution, table_with_key
+from .named_models import in_table_of, models_of_study, named_tables
+
+_OF_MODEL = re.compile(r"models?\.", re.IGNORECASE)
 
 
 class ChangedInputs(NamedTuple):
@@ -20,6 +25,8 @@ class ChangedInputs(NamedTuple):
     tables: dict[str, object]
     parameters: dict[str, object]
     define: dict[str, object]
+    # The models as they were given. In a table of named ones, the changes have been made.
+    model: object
 
 
 def with_changes(document: Mapping[str, object], changes: object, model: object) -> ChangedInputs:
@@ -37,11 +44,68 @@ def with_changes(document: Mapping[str, object], changes: object, model: object)
         parameters["deflection"] = tables["deflection"]
     parameter_changes = _without_tables(changes)
 
-    models = find_models(model)
+    if isinstance(model, Mapping):
+        model, parameter_changes = _with_own_changes(model, parameter_changes)
+    for typed in parameter_changes:
+        if _OF_MODEL.match(str(typed)):
+            raise InputError(f"{typed} is for a named model, and this study has no [models.NAME].")
+    models = models_of_study(model)
     changed_define = dict(define)
     for name in _defined_among(parameter_changes, define, parameters, models):
         changed_define[name] = _redefined(define.get(name), parameter_changes.pop(name))
-    return ChangedInputs(tables, _changed(parameters, parameter_changes, models), changed_define)
+    parameters = _changed(parameters, parameter_changes, models)
+    _note_own_values(parameter_changes, models)
+    return ChangedInputs(tables, parameters, changed_define, model)
+
+
+def _with_own_changes(
+    given: Mapping[object, object], changes: Mapping[str, object]
+) -> tuple[dict[str, dict[str, object]], dict[str, object]]:
+    """The named models' tables with their changes, and the changes that are left.
+
+    Such a change is models.front.q, or front_q if the table of front gives q already.
+    """
+    tables = named_tables(given)
+    owners = owners_of_values(models_of_study(tables))
+    by_model: dict[str, dict[str, object]] = {}
+    others = {}
+    for typed, entry in changes.items():
+        if typed in owners:
+            name, key = owners[typed][0].name, owners[typed][1]
+        elif _OF_MODEL.match(str(typed)):
+            name, key = _model_and_key(typed, tables)
+        else:
+            others[typed] = entry
+            continue
+        if key in by_model.setdefault(name, {}):
+            raise InputError(f"{key} of {name} is given twice.")
+        by_model[name][key] = entry
+    for name, own in by_model.items():
+        table = tables[name]
+        old_method = table.pop("model")
+        method = own.pop("model", old_method)
+        with in_table_of(name):
+            tables[name] = {"model": method} | _changed(table, own, models_of_study(method))
+    return tables, others
+
+
+def _model_and_key(typed: str, names: Collection[str]) -> tuple[str, str]:
+    """The model and the key in a change such as models.front.q."""
+    parts = typed.split(".")
+    if len(parts) != 3:
+        raise InputError(f"{typed} must name a model and a parameter, as in models.front.q.")
+    return match_name("named model", parts[1], names), parts[2]
+
+
+def _note_own_values(changes: Mapping[str, object], models: Sequence[Model]) -> None:
+    """Say which named models a change to [parameters] does not reach."""
+    for name in with_canonical_names(changes, models):
+        for model in named_among(models):
+            if own := model.replaced_by.get(name):
+                log_note(
+                    f"Note: {model.name} keeps its own {own}. To change that, set "
+                    f"models.{model.name}.{own}."
+                )
 
 
 def parameters_of(document: Mapping[str, object]) -> dict[str, object]:
@@ -92,6 +156,8 @@ def _defined_among(
     given = [parameter_named(str(typed)) or typed for typed in parameters]
     ours = names_taken(as_released(models, given))
     used = _names_used({**parameters, **define, **changes})
+    for model in named_among(models):
+        used = {*used, *_names_used(model.entries)}
     defined = []
     for name, entry in changes.items():
         is_parameter = name_for_models(str(name), models) in ours

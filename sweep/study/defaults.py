@@ -8,10 +8,19 @@ import numpy as np
 from ..inputs.values import Values, as_array, check_range
 from ..models.lookup import profiles_of
 from ..models.model import Model
+from ..models.shared.named import (
+    NamedModel,
+    as_seen_by,
+    input_name,
+    is_replaced,
+    names_seen_by,
+    prefix_of,
+)
 from ..models.shared.submerged import is_submerged_weight
 from ..schema.quantities import PARAMETERS
 from ..schema.spelling import as_name_list, match_name
 from ..util.messages import InputError, log_note
+from .named_models import in_table_of
 from .reasons import reason_choices
 
 DEPTH_RATIOS = Values(("depth_ratio",), np.arange(101) / 100)
@@ -36,23 +45,47 @@ def values_by_model(
 
     Refuses a value that no model takes, or that is out of range and not ``checked_elsewhere``.
     """
-    by_model = {
-        model.name: _values_of(model, _given_to(model, models, given), checked_elsewhere)
-        for model in models
-    }
+    by_model = {}
+    for model in models:
+        if isinstance(model, NamedModel):
+            with in_table_of(model.name):
+                by_model[model.name] = _values_of_named(model, models, given, checked_elsewhere)
+        else:
+            own = _given_to(model, models, given)
+            by_model[model.name] = _values_of(model, own, checked_elsewhere)
     if "side" in given and all(model.side for model in models):
         for model in models:
-            _check_side(model, given["side"])
-            by_model[model.name]["side"] = given["side"]
-    used = {name for values in by_model.values() for name in values}
+            if not is_replaced(model, "side"):
+                _check_side(model, given["side"])
+                by_model[model.name]["side"] = given["side"]
+    used = {input_name(model, name) for model in models for name in by_model[model.name]}
     if needs_pressure:
         used.add("depth_ratio")
     for name in given:
-        if name not in used:
+        if name not in used and not any(is_replaced(model, name) for model in models):
             needs = [model.only_with[name] for model in models if name in model.only_with]
             need = needs[0] if needs else "pressure in outputs"
             raise InputError(f"{name} has no effect without {need}.")
     return by_model
+
+
+def _values_of_named(
+    model: NamedModel,
+    models: Sequence[Model],
+    given: Mapping[str, Values],
+    checked_elsewhere: Collection[str],
+) -> dict[str, Values]:
+    """As `_values_of`, where the model's own values replace the study's."""
+    seen = _given_to(model, models, as_seen_by(model, given))
+    values = _values_of(model, seen, names_seen_by(model, checked_elsewhere))
+    if model.side and "side" in model.entries:
+        _check_side(model, seen["side"])
+        values["side"] = seen["side"]
+    for parameter in model.entries:
+        if parameter not in values:
+            need = model.only_with.get(parameter, "the parameters that go with it")
+            raise InputError(f"{parameter} has no effect without {need}.")
+    return values
 
 
 def _given_to(
@@ -164,13 +197,14 @@ def _default_outputs(model: Model, given: Collection[str], on_request: bool) -> 
     if on_request:
         names += [name for name in model.outputs if name in model.on_request]
     profiles = profiles_of(model)
+    given = names_seen_by(model, given)
     return tuple(name for name in names if name not in profiles and not model.lacking(name, given))
 
 
 def _output_choices(models: Sequence[Model]) -> list[str]:
     """The names that ``outputs`` may list. With a model's prefix, one is that model's alone."""
     choices = [name for model in models for name in (*model.outputs, "status")]
-    if len(models) > 1:
+    if prefix_of(models[0], models):
         for model in models:
             choices += [f"{model.name}_{name}" for name in (*model.outputs, "status")]
     return list(dict.fromkeys(choices))
@@ -180,6 +214,6 @@ def _named_outputs(model: Model, given: Collection[str], named: Collection[str])
     """The model's outputs among the named ones. Refuses one that lacks a parameter."""
     names = tuple(x for x in model.outputs if x in named or f"{model.name}_{x}" in named)
     for name in names:
-        if missing := model.lacking(name, given):
+        if missing := model.lacking(name, names_seen_by(model, given)):
             raise InputError(f"The output {name} of {model.name} needs {' and '.join(missing)}.")
     return names

@@ -12,11 +12,13 @@ from ..inputs.shadowing import as_released, parameter_or_own_name
 from ..inputs.unit_objects import PURE_KEYS, quantities_in, unit_text
 from ..models.lookup import names_taken, parameter_for_models
 from ..models.model import Model
+from ..models.shared.named import owners_of_values
 from ..schema import units
 from ..schema.quantities import TABLES, Parameter
 from ..schema.reserved import PATTERN_OF_RESULTS, STATISTICS, TAKEN_BY_RESULTS
 from ..schema.spelling import match_name, normalised_name, unknown_name_error
 from ..util.messages import InputError
+from .named_models import in_table_of
 from .names import output_names
 from .study import Definition
 
@@ -77,7 +79,7 @@ def quantity_of(
 def read_definitions(
     define: object, given: Mapping[str, object], models: Sequence[Model]
 ) -> Definitions:
-    """Read the formulas among the ``given`` parameters, and then the table [define]."""
+    """Read the formulas among the ``given`` parameters, [define], and named models' own values."""
     if define is None:
         define = {}
     if not isinstance(define, Mapping):
@@ -96,6 +98,13 @@ def read_definitions(
         definitions[name] = definition
         if value is not None:
             entries[name] = value
+    for name, (model, parameter) in owners_of_values(models).items():
+        entry = model.entries[parameter]
+        if table_with_key(entry, "formula"):
+            with in_table_of(model.name):
+                definitions[name] = _formula_for(name, entry, parameter_for_models(name, models))
+        else:
+            entries[name] = entry
     if len(formulas_in(definitions)) > MOST_FORMULAS:
         raise InputError(f"A study may have {MOST_FORMULAS} formulas.")
     return Definitions(definitions, entries)
@@ -106,7 +115,12 @@ def _parameter_formula(name: str, entry: object, models: Sequence[Model]) -> Def
     if name in TABLES or not parameter_for_models(name, models).is_number:
         raise InputError(f"{name} is no plain number, so it cannot be a formula.")
     quantity = next(model.parameters[name] for model in models if name in model.parameters)
-    definition, _ = _read_definition(quantity, entry)
+    return _formula_for(name, entry, quantity)
+
+
+def _formula_for(name: str, entry: object, quantity: Parameter) -> Definition:
+    """The definition of a formula under this name, which gives a parameter in its own unit."""
+    definition, _ = _read_definition(replace(quantity, name=name), entry)
     if definition.quantity.units != quantity.units:
         raise InputError(f"The formula for {name} must give {quantity.units}: drop its units.")
     return definition

@@ -10,6 +10,7 @@ from ..inputs.number_text import unit_in_text
 from ..inputs.unit_objects import PURE_KEYS
 from ..inputs.values import check_range, number_from_text
 from ..models.model import Model
+from ..models.shared.named import is_replaced
 from ..sampling.distribution import OPEN_KINDS, Distribution, Table, distribution_of
 from ..sampling.moving import MovingDistribution
 from ..schema.quantities import Parameter
@@ -167,7 +168,7 @@ def checked_distribution(
     if distribution.kind != "discrete":
         _check_shape(where, table, distribution)
     for model in models:
-        if name in model.parameters:
+        if name in model.parameters and not is_replaced(model, name):
             _check_support(model.parameters[name], table, distribution, model.name)
     if distribution.kind in OPEN_KINDS and sum(distribution.tails()) > 1 - 1e-6:
         raise InputError(f"low and high leave next to nothing of the distribution of {name}.")

@@ -128,7 +128,7 @@ def study_from_document(
         changed = with_changes(document, changes, model)
         files_read = _files_read(path, changed.tables)
         study = crossed_study(
-            model,
+            changed.model,
             changed.parameters,
             outputs=document.get("outputs"),
             cases=changed.tables.get("cases"),

@@ -8,9 +8,10 @@ from ..inputs.formula_parser import UNSOLVED, Formula
 from ..inputs.values import Values
 from ..models.lookup import profiles_of
 from ..models.model import Model
+from ..models.shared.named import input_name, method_of, named_among, prefix_of
 from ..schema.quantities import TABLES
 from ..util.messages import InputError
-from .names import output_names, prefix_of
+from .names import output_names
 from .steps import DrawStep, FormulaStep, ModelStep, SolveStep, Step
 from .study import Solve, Sweep, Variable
 
@@ -68,6 +69,7 @@ class Graph:
         self._nodes = {model.name: node for node, model in self.models.items()}
         self._prefixes = {model.name: prefix_of(model, models) for model in models}
         self._model_values = model_values
+        self._linked = {input_name(x, own) for x in named_among(models) for own in x.linked}
         self._leaves = leaves
         self._sizes = sizes
         self._formulas = formulas
@@ -91,7 +93,7 @@ class Graph:
     def _add_models(self) -> None:
         """Say what each model and each output needs."""
         for node, model in self.models.items():
-            self._needs[node] = list(self._model_values[model.name])
+            self._needs[node] = [input_name(model, x) for x in self._model_values[model.name]]
         for name, output in self._outputs.items():
             self._needs[name] = [self._nodes[output.model.name]]
             if output.is_profile:
@@ -233,18 +235,27 @@ class Graph:
         prefix = self._prefixes[model.name]
         needed_outputs = self._outputs.keys() & needed
         outputs = tuple(output for output in model.outputs if prefix + output in needed_outputs)
-        inputs = list(self._model_values[model.name])
+        parameters = list(self._model_values[model.name])
         if set(outputs).intersection(profiles_of(model)):
-            inputs.append("depth_ratio")
+            parameters.append("depth_ratio")
+        inputs = {parameter: input_name(model, parameter) for parameter in parameters}
+        # A name that the user defined has not been held against any parameter's range.
+        unchecked = [
+            parameter
+            for parameter, name in inputs.items()
+            if name not in self._leaves or name in self._linked
+        ]
+        method = method_of(model)
         needs_root = self._search is not None and node in self._search.models
         return ModelStep(
             model=model.name,
-            method=model if model.is_own else model.name,
+            method=method if method.is_own else method.name,
             system=model.system,
             prefix=prefix,
-            inputs=tuple(inputs),
+            inputs=tuple(inputs.values()),
+            parameters=tuple(inputs),
             outputs=outputs,
-            unchecked=tuple(name for name in inputs if name not in self._leaves),
+            unchecked=tuple(unchecked),
             root=self._root if needs_root else "",
             is_solved_ahead=model.is_slow,
         )

@@ -11,6 +11,7 @@ from ..models.model import Model
 from ..models.shared.conditions import Condition
 from ..models.shared.extents import Extents, Truth
 from ..models.shared.layer_conditions import ABOVE_HEEL, ENDS_ON_WALL
+from ..models.shared.named import input_name, parameter_given_by
 from ..models.shared.submerged import check_weights
 from ..schema.quantities import PARAMETERS
 from ..util.messages import warn
@@ -42,7 +43,7 @@ def with_effects_checked(
         # What a user's function does with these weights is its own affair.
         if "gamma_sat" in model.parameters and not model.is_own:
             check_weights(model.name, inputs)
-            typical = _with_typical_weights(study, values, bounds)
+            typical = _with_typical_weights(study, model, values, bounds)
             warn_of_wet_weights(typical, model.parameters["gamma_sat"].units)
     _warn_of_idle(study, model_values, unmet, logged)
     without_effect = {model_name: frozenset(names) for model_name, names in unmet.items()}
@@ -54,8 +55,8 @@ def idle_inputs(study: Study, models: Sequence[Model], names: Collection[str]) -
     read = _read_by_formulas(study, names)
     idle = []
     for name in names:
-        users = [model for model in models if name in model.parameters]
-        is_unused = all(name in study.without_effect[model.name] for model in users)
+        users = {x.name: own for x in models if (own := parameter_given_by(x, name))}
+        is_unused = all(own in study.without_effect[user] for user, own in users.items())
         is_absent_load = name in _LOCAL_LOADS and name in study.defaults
         if users and name not in read and (is_unused or is_absent_load):
             idle.append(name)
@@ -88,18 +89,24 @@ def _bounds_of_unknowns(
     """The range of each input that is sampled, solved for or a formula."""
     sampled = {} if study.design is None else study.design.distributions
     bounds = {}
-    for name in values.keys() - study.values.keys():
+    for own in values:
+        name = input_name(model, own)
+        if name in study.values:
+            continue
         if name in sampled:
-            bounds[name] = (sampled[name].low, sampled[name].high)
+            bounds[own] = (sampled[name].low, sampled[name].high)
         elif study.solve is not None and name == study.solve.parameter:
-            bounds[name] = (study.solve.low, study.solve.high)
+            bounds[own] = (study.solve.low, study.solve.high)
         else:
-            bounds[name] = (model.parameters[name].low, model.parameters[name].high)
+            bounds[own] = (model.parameters[own].low, model.parameters[own].high)
     return bounds
 
 
 def _with_typical_weights(
-    study: Study, values: Mapping[str, Values], bounds: Mapping[str, tuple[float, float]]
+    study: Study,
+    model: Model,
+    values: Mapping[str, Values],
+    bounds: Mapping[str, tuple[float, float]],
 ) -> Extents:
     """The inputs with each sampled unit weight at its median, since any two tails overlap."""
     sampled = {} if study.design is None else study.design.distributions
@@ -107,8 +114,8 @@ def _with_typical_weights(
     for name in bounds:
         if PARAMETERS[name].units != PARAMETERS["gamma"].units:
             continue
-        if name in sampled:
-            medians = sampled[name].examples(np.array([0.5]))
+        if input_name(model, name) in sampled:
+            medians = sampled[input_name(model, name)].examples(np.array([0.5]))
             typical[name] = (float(medians.min()), float(medians.max()))
         else:
             # A weight that is still to be computed is compared with nothing.
@@ -170,16 +177,20 @@ def _idle_by_need(
     """The inputs that deserve a warning, by the words for what they would need."""
     sampled = {} if study.design is None else study.design.distributions
     acting = _read_by_formulas(study, {*study.definitions, *sampled})
-    for model_name, values in model_values.items():
-        acting.update(name for name in values if name not in unmet[model_name])
+    # As ``unmet``, by the inputs' names in the study.
+    idle = {}
+    for model in study.models:
+        own = unmet[model.name]
+        idle[model.name] = {input_name(model, name): need for name, need in own.items()}
+        acting.update(input_name(model, x) for x in model_values[model.name] if x not in own)
     # A log gives a property for every layer, though some have no use for it.
     acting_in_a_layer = {_property_of(name) for name in acting if _layer_of(name)}
     by_need: dict[str, list[str]] = {}
-    for name in dict.fromkeys(name for names in unmet.values() for name in names):
+    for name in dict.fromkeys(name for names in idle.values() for name in names):
         if name in acting or name in study.defaults:
             continue
-        models = [model for model in study.models if name in unmet[model.name]]
-        needs = {model.name: unmet[model.name][name] for model in models}
+        models = [model for model in study.models if name in idle[model.name]]
+        needs = {model.name: idle[model.name][name] for model in models}
         if set(needs.values()) <= {ABOVE_HEEL, ENDS_ON_WALL}:
             if name not in logged:
                 by_need.setdefault(ABOVE_HEEL, []).append(name)
@@ -213,7 +224,7 @@ def _repeats_default(study: Study, model: Model, name: str) -> bool:
     """Whether every value is left out, or is what leaving it out gives, as a ratio of 0 is."""
     if name not in study.values:
         return False
-    parameter = model.parameters[_property_of(name)]
+    parameter = model.parameters[_property_of(parameter_given_by(model, name) or name)]
     default = model.parameters[parameter.instead_of or parameter.name].default
     data = study.values[name].data
     if not parameter.is_number:

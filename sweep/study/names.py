@@ -12,6 +12,7 @@ from ..models.lookup import (
     profiles_of,
 )
 from ..models.model import Model
+from ..models.shared.named import owners_of_values, prefix_of
 from ..schema.quantities import PARAMETERS
 from ..schema.spelling import did_you_mean, is_listed_spelling
 from ..util.messages import InputError, warn
@@ -28,11 +29,6 @@ class ModelOutput(NamedTuple):
     def is_profile(self) -> bool:
         """Whether it runs down the wall."""
         return self.output in profiles_of(self.model)
-
-
-def prefix_of(model: Model, models: Sequence[Model]) -> str:
-    """What the names of a model's variables start with, in a result of these models."""
-    return f"{model.name}_" if len(models) > 1 else ""
 
 
 def output_names(models: Sequence[Model]) -> dict[str, ModelOutput]:
@@ -53,6 +49,7 @@ class Names:
         self._models = models
         self._defined = defined
         self._parameters = names_taken(models)
+        self._of_named_models = owners_of_values(models)
         # An output may always carry its model's name, or an alias of that.
         self._aliases = {
             f"{prefix}_{output}": name
@@ -64,6 +61,8 @@ class Names:
         """The name in the study, or None."""
         if typed in self._defined or typed == UNSOLVED or typed in self.outputs:
             return typed
+        if typed in self._of_named_models:
+            return typed
         if typed in self._aliases:
             return self._aliases[typed]
         parameter = name_for_models(typed, self._models)
@@ -74,7 +73,8 @@ class Names:
         name = self.find(typed)
         if name is None:
             raise InputError(self._why_unknown(typed))
-        is_parameter = name in self._parameters and name not in self._defined
+        is_ours = name in self._parameters or name in self._of_named_models
+        is_parameter = is_ours and name not in self._defined
         if name == "deflection" or (
             is_parameter and not parameter_for_models(name, self._models).is_number
         ):
@@ -84,11 +84,15 @@ class Names:
     def _why_unknown(self, typed: str) -> str:
         """The message for a name that stands for nothing."""
         prefixed = [name for name, owner in self.outputs.items() if owner.output == typed]
+        if len(prefixed) == 1 and len(self._models) == 1:
+            return f"the {typed} of a named model is {prefixed[0]}."
         if prefixed:
             return f"with several models, say whose {typed}: {' or '.join(prefixed)}."
         if problem := past_last_layer(typed, self._parameters):
             return problem
-        hint = did_you_mean(typed, [*self._defined, *self.outputs, *self._parameters])
+        hint = did_you_mean(
+            typed, [*self._defined, *self.outputs, *self._parameters, *self._of_named_models]
+        )
         return f"'{typed}' is no parameter, output or defined name.{hint}"
 
     def warn_of_spelling(self, typed: str, where: str) -> None:

@@ -5,21 +5,29 @@ from collections.abc import Mapping, Sequence
 from ..inputs.values import Values
 from ..models.lookup import find_models
 from ..models.model import Model
+from ..models.shared.named import input_name, is_replaced, named_among, own_inputs, prefix_of
 from ..schema.spelling import as_name_list, did_you_mean, normalised_name
 from ..util.messages import InputError, warn
-from .names import prefix_of
+from .named_models import named_tables
 
 _HOW_TO_SUPPLY = "A model of your own comes from --models FILE.py, or from run(models=[...])."
 
 
 def with_supplied(names: object, supplied: Sequence[Model]) -> object:
-    """One name or a list of them, with each supplied model in the place of its name.
+    """A name, a list or a table of them, with each supplied model in the place of its name.
 
     A name is only ever looked up, so a study file or a result cannot make us run any other code.
     """
+    if isinstance(names, Mapping):
+        tables = named_tables(names)
+        methods = _looked_up([table["model"] for table in tables.values()], supplied)
+        return {name: tables[name] | {"model": x} for name, x in zip(tables, methods, strict=True)}
     listed = as_name_list(names)
-    if listed is None:
-        return names
+    return names if listed is None else _looked_up(listed, supplied)
+
+
+def _looked_up(listed: Sequence[object], supplied: Sequence[Model]) -> list[object]:
+    """The names, with each supplied model in the place of its own."""
     by_name = {normalised_name(model.name): model for model in supplied}
     models = [by_name.get(normalised_name(str(name)), name) for name in listed]
     for name in models:
@@ -48,12 +56,15 @@ def check_names_apart(models: Sequence[Model]) -> None:
 
     Parameters of one name must also mean one thing.
     """
-    if len(models) == 1 or not any(model.is_own for model in models):
+    has_several_with_own = len(models) > 1 and any(model.is_own for model in models)
+    if not has_several_with_own and not named_among(models):
         return
     _check_meanings(models)
     owners = {name: f"a parameter of {x.name}" for x in models for name in x.parameters}
     for model in models:
-        for output in (*model.outputs, "status"):
+        # An output such as R is not stored where it is given.
+        given = [x for x in own_inputs(model).values() if x not in model.outputs]
+        for output in (*given, *model.outputs, "status"):
             name = prefix_of(model, models) + output
             owner = f"the {output} of {model.name}"
             if name in owners:
@@ -88,9 +99,11 @@ def check_defaults_agree(
         if not model.is_own:
             continue
         for name, default in model_values[model.name].items():
-            if name in given:
+            if input_name(model, name) in given:
                 continue
             for other in models:
+                if is_replaced(other, name):
+                    continue
                 theirs = model_values[other.name].get(name)
                 if theirs is not None:
                     agrees = theirs.data.item() == default.data.item()

@@ -8,9 +8,9 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from ..models.model import Model
+from ..models.shared.named import prefix_of
 from ..schema.spelling import as_name_list, normalised_name
 from ..util.messages import InputError, log_note
-from .names import prefix_of
 from .study import Study, Sweep
 
 REASON = "reason"

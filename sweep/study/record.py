@@ -8,6 +8,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..inputs.shadowing import newer_parameters
+from ..models.shared.named import input_name, named_among
 from ..schema.labels import IN_COORDINATES
 from ..schema.quantities import TABLES
 from ..schema.spelling import as_name_list
@@ -21,7 +22,7 @@ _MOST_RECORDED = 1000
 def record_of(inputs: CheckedInputs, study: Study, is_pointwise: bool) -> dict[str, object]:
     """The tables of a study file that asks for this study, with its defaults written out."""
     record: dict[str, object] = {
-        "models": [model.name for model in study.models],
+        "models": _models(inputs, study, is_pointwise),
         "parameters": _parameters(inputs, study, is_pointwise),
     }
     if study.system != SI:
@@ -40,6 +41,23 @@ def record_of(inputs: CheckedInputs, study: Study, is_pointwise: bool) -> dict[s
             name: _definition(name, inputs, study, is_pointwise) for name in inputs.own_names
         }
     return record
+
+
+def _models(inputs: CheckedInputs, study: Study, is_pointwise: bool) -> object:
+    """The list of models, or the table of named ones with their own values."""
+    tables = {}
+    for model in named_among(study.models):
+        table: dict[str, object] = {"model": model.method.name}
+        for parameter in model.entries:
+            name = input_name(model, parameter)
+            if parameter in model.linked:
+                table[parameter] = {"formula": name}
+            elif name in study.definitions:
+                table[parameter] = _definition(name, inputs, study, is_pointwise)
+            else:
+                table[parameter] = _entry(name, inputs, study, is_pointwise)
+        tables[model.name] = table
+    return tables or [model.name for model in study.models]
 
 
 def _parameters(inputs: CheckedInputs, study: Study, is_pointwise: bool) -> dict[str, object]:

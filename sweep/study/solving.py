@@ -10,6 +10,7 @@ from ..inputs.unit_objects import pint_quantity, without_pint
 from ..inputs.values import number_from_text
 from ..models.lookup import parameter_for_models, with_canonical_names
 from ..models.model import Model
+from ..models.shared.named import is_replaced, owners_of_values
 from ..schema.quantities import TABLES, Parameter, Quantity
 from ..schema.sections import SolveSpec, validate_section
 from ..schema.spelling import normalised_name
@@ -84,6 +85,12 @@ def _definition_of_unknown(
     typed: str, models: Sequence[Model], definitions: Mapping[str, Definition]
 ) -> Definition:
     """The definition of the parameter or the defined name that is solved for."""
+    if owner := owners_of_values(models).get(typed):
+        model, own = owner
+        raise InputError(
+            f"{typed} is given in [models.{model.name}], so it cannot be solved for. To solve for "
+            f'it, write {own} = {{ formula = "{typed}" }} there.'
+        )
     name = typed if typed in definitions else _parameter_name(typed, models)
     if name in definitions:
         if definitions[name].formula is not None:
@@ -132,7 +139,9 @@ def _check_bounds(solve: Solve, models: Sequence[Model]) -> None:
         raise InputError("[solve] needs low below high.")
     for model in models:
         parameter = model.parameters.get(solve.parameter)
-        if parameter is not None and not parameter.low <= solve.low < solve.high <= parameter.high:
+        if parameter is None or is_replaced(model, solve.parameter):
+            continue
+        if not parameter.low <= solve.low < solve.high <= parameter.high:
             raise InputError(
                 f"low and high in [solve] must lie in the range of {solve.parameter} for "
                 f"{model.name}: {parameter.allowed}."

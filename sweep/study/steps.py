@@ -25,12 +25,19 @@ class ModelStep:
     prefix: str
     inputs: tuple[str, ...]
     outputs: tuple[str, ...]
-    # The inputs that are computed, and so may be out of range.
+    # The parameter that each of the inputs gives, as front_q gives q. Empty if they are the same.
+    parameters: tuple[str, ...] = ()
+    # The parameters that are computed, and so may be out of range.
     unchecked: tuple[str, ...] = ()
     # The solved name. Where that has no value, the model has none.
     root: str = ""
     # Whether its outputs and its status come with the inputs, as a slow model's do.
     is_solved_ahead: bool = False
+
+    @property
+    def input_names(self) -> dict[str, str]:
+        """By parameter, the name of the input that gives it."""
+        return dict(zip(self.parameters or self.inputs, self.inputs, strict=True))
 
 
 @dataclass(frozen=True)
@@ -60,7 +67,7 @@ class SolveStep:
     # What the output needs: first the steps that are the same for any value, then the others.
     fixed: tuple["Step", ...]
     varying: tuple["Step", ...]
-    # Whether the output is a pressure, at one depth.
+    # Whether the output is a profile, at one depth.
     is_profile: bool = False
     # The output's bad side: "low", "high", or "" if that is unknown.
     worst: str = ""

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from ..inputs.formula_parser import Formula
 from ..inputs.values import Values
 from ..models.model import Model
+from ..models.shared.named import method_of, named_among
 from ..schema.labels import Label
 from ..schema.quantities import Parameter
 from ..schema.units import SI
@@ -192,8 +193,9 @@ class Study:
 
     @property
     def own_models(self) -> tuple[Model, ...]:
-        """Those of its models that a user made of a function."""
-        return tuple(model for model in self.models if model.is_own)
+        """The users' functions behind its models, each once."""
+        methods = {method_of(x).name: method_of(x) for x in self.models if x.is_own}
+        return tuple(methods.values())
 
     def identity(self) -> str:
         """A hash that is the same for studies with the same result, whatever their titles.
@@ -213,6 +215,8 @@ class Study:
             digest.update(self.system.encode())
         for model in self.own_models:
             digest.update(repr((model.name, model.fingerprint)).encode())
+        for named in named_among(self.models):
+            digest.update(repr((named.name, named.method.name, sorted(named.entries))).encode())
         for name, definition in sorted(self.definitions.items()):
             quantity = definition.quantity
             tree = None if definition.formula is None else definition.formula.tree

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, NamedTuple
 
+from ..models.shared.named import prefix_of
 from ..util.messages import warn
 from .graph import Graph
-from .names import prefix_of
 from .study import Sweep, Variable
 
 if TYPE_CHECKING:

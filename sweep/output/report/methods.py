@@ -7,6 +7,7 @@ import xarray as xr
 from reportlab.platypus import Flowable
 
 from ...models.model import Model
+from ...models.shared.named import method_of, parameter_given_by
 from ...schema.quantities import Parameter
 from ...schema.result import units_of
 from ...util.arrays import Array
@@ -33,20 +34,34 @@ def methods(report: PlannedReport) -> list[Flowable]:
         return []
     width, height = report.paper.frame()
     story = [*heading("Methods", room=height / 2), words(_HOW_TO_READ)]
+    # By method, the first model that it computes. That one's section describes it.
+    described: dict[str, str] = {}
     for model in report.models:
         entries = [entry for entry in report.entries if model.name in model_names(entry.view)]
         labels = ", ".join(entry.label for entry in entries)
-        story += [
-            words(model.name, styles.SUBHEADING),
-            words(f"{model.summary}. Used in {labels}."),
-            sentences(f"{model.source}.", "Source"),
-        ]
-        if model.is_own:
-            story.append(sentences(_about_function(model), "Function"))
-        limits = f"{model.caveat} {LIMITS.get(model.name, '')}".strip()
-        if limits:
-            story.append(sentences(limits, "Limits"))
+        method = method_of(model)
+        title = model.name if model.name == method.name else f"{model.name} ({method.name})"
+        story.append(words(title, styles.SUBHEADING))
+        first = described.setdefault(method.name, model.name)
+        if first == model.name:
+            story += _description(method, labels)
+        else:
+            story.append(words(f"The source and the limits are as for {first}. Used in {labels}."))
         story += _ranges(model, [entry.view for entry in entries], width)
+    return story
+
+
+def _description(method: Model, labels: str) -> list[Flowable]:
+    """What a method gives, the entries that use it, its source and its limits."""
+    story: list[Flowable] = [
+        words(f"{method.summary}. Used in {labels}."),
+        sentences(f"{method.source}.", "Source"),
+    ]
+    if method.is_own:
+        story.append(sentences(_about_function(method), "Function"))
+    limits = f"{method.caveat} {LIMITS.get(method.name, '')}".strip()
+    if limits:
+        story.append(sentences(limits, "Limits"))
     return story
 
 
@@ -64,8 +79,8 @@ def _ranges(model: Model, views: Sequence[View], width: float) -> list[Flowable]
     used: dict[str, list[xr.DataArray]] = {}
     for view in views:
         for name, coordinate in inputs_of(view).items():
-            if name in model.parameters:
-                used.setdefault(name, []).append(coordinate)
+            if parameter := parameter_given_by(model, name):
+                used.setdefault(parameter, []).append(coordinate)
     rows = []
     fixed = []
     for name, coordinates in used.items():
