@@ -20,6 +20,7 @@ from ..models.shared.named import (
     names_seen_by,
     own_inputs,
 )
+from ..reader.places import INPUT_ROWS
 from ..schema.labels import Label
 from ..schema.quantities import CONVENTIONS, Quantity
 from ..schema.result import (
@@ -314,6 +315,8 @@ def _global_attributes(study: Study) -> Attributes:
         attributes["charts"] = study.charts
     if study.account:
         attributes[TABLES_READ] = "\n".join(study.account)
+    if study.input_rows:
+        attributes[INPUT_ROWS] = study.input_rows
     if study.warnings:
         attributes["warnings"] = "\n".join(study.warnings)
     return attributes

@@ -13,6 +13,7 @@ from .. import __version__
 from ..models.model import Model
 from ..reader.account import only_table, without_table
 from ..reader.dataframe import cells_of
+from ..reader.places import INPUT_ROWS, as_text, from_text, without_names
 from ..reader.sources import LABEL, Source, StoredColumns
 from ..reader.unread_columns import column_warnings
 from ..schema.labels import IN_COORDINATES
@@ -47,6 +48,7 @@ class _EmbeddedStudy(NamedTuple):
     reasons: list[str]
     # How its tables were read, from files that may since have gone.
     account: tuple[str, ...]
+    input_rows: str
 
 
 def load_study_or_result(
@@ -116,7 +118,9 @@ def _as_stored(
 ) -> StudyFile:
     """The study with the charts, the account and the reasons that its result has."""
     account = _continued_account(embedded.account, file.study.account, changes)
-    study = replace(file.study, charts=embedded.charts, account=account)
+    changed = {x for name in map(str, changes) for x in (name, parameter_named(name) or name)}
+    input_rows = as_text(without_names(from_text(embedded.input_rows), changed))
+    study = replace(file.study, charts=embedded.charts, account=account, input_rows=input_rows)
     if not reasons_in(study).keys() >= set(embedded.reasons):
         study = with_reasons(study)
     return replace(file, study=study)
@@ -184,6 +188,7 @@ def _read(path: Path) -> _EmbeddedStudy:
                 is_of_this_release=result.attrs.get("earthsweep_version") == __version__,
                 charts=result.attrs.get("charts", ""),
                 account=tuple(result.attrs.get(TABLES_READ, "").splitlines()),
+                input_rows=result.attrs.get(INPUT_ROWS, ""),
                 reasons=[
                     str(name)
                     for name, variable in result.data_vars.items()

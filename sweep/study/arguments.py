@@ -35,7 +35,9 @@ def crossed_study(
     with collecting_warnings() as warnings, keeping_account() as account:
         builder = StudyBuilder(model, units, parameters, define, outputs)
         study = builder.build_crossed(cases, strata, solve, sampling, folder, on_request)
-    return replace(study, warnings=tuple(warnings), account=account.lines())
+    return replace(
+        study, warnings=tuple(warnings), account=account.lines(), input_rows=account.input_rows()
+    )
 
 
 def pointwise_study(
@@ -54,4 +56,6 @@ def pointwise_study(
     """
     with collecting_warnings() as warnings, keeping_account() as account:
         study = StudyBuilder(model, units, parameters, define, outputs).build_pointwise(strata)
-    return replace(study, warnings=tuple(warnings), account=account.lines())
+    return replace(
+        study, warnings=tuple(warnings), account=account.lines(), input_rows=account.input_rows()
+    )

@@ -13,10 +13,11 @@ from ..models.catalogue import MODELS
 from ..models.lookup import names_taken
 from ..models.model import Model
 from ..models.shared.named import input_name
-from ..reader.account import record
+from ..reader.account import keep_places, record
 from ..reader.borehole_names import Naming
 from ..reader.boreholes import read_strata
 from ..reader.newer_columns import NewerColumns
+from ..reader.places import places_under_walls, without_names
 from ..reader.sources import Source, source_of
 from ..reader.walls import case_coordinate, label_name, read_cases
 from ..schema.labels import Label
@@ -102,7 +103,10 @@ def read_tables(
                 as_released = read(lambda: False)
         except InputError:
             return True
-        return lacked_a_parameter(models, [*in_study, *as_released.values])
+        given = {*in_study, *as_released.values}
+        # A name that a formula reads from a column is the user's own, whatever it spells.
+        has_newer = not newer_parameters(models).isdisjoint(given - as_released.defined.keys())
+        return has_newer or lacked_a_parameter(models, given)
 
     return read(was_refused)
 
@@ -174,6 +178,7 @@ def _with_strata(
         for name, column in strata.values.items()
         if name not in overridden
     }
+    keep_places("strata", without_names(places_under_walls(strata.places, boreholes), overridden))
     is_resized = any(name.startswith("thickness_") for name in given)
     return replace(
         walls,

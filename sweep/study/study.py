@@ -179,6 +179,8 @@ class Study:
     warnings: tuple[str, ...] = ()
     # The lines that say how its tables were read. They are no part of the identity.
     account: tuple[str, ...] = ()
+    # The file and row of each input from a table, as `reader/places.py` writes them. Nor are these.
+    input_rows: str = ""
     title: str = ""
     # The file's [[chart]] sections, as TOML. Like the title, they are no part of the identity.
     charts: str = ""
