@@ -120,7 +120,10 @@ def unit_of_defined(name: str, typed: str, system: str) -> str:
     if kind := units.si_unit_of(typed):
         return unit_in(system, kind)
     kept = f"{name} keeps its numbers and its unit '{typed}', which is not one that we convert."
-    if system != SI and units.lacks_slash(typed):
+    of_moment = unit_in(system, units.MOMENT)
+    if units.conversion_factor(typed, of_moment) not in (None, 1):
+        warn(f"{kept} The output moment is in {of_moment}, so a formula cannot mix the two as is.")
+    elif system != SI and units.lacks_slash(typed):
         warn(f"{kept} If it is a stress or a unit weight, write it with its slash.")
     else:
         log_note(f"Note: {kept}")

@@ -75,11 +75,13 @@ _SPELLINGS: dict[str, dict[str, Fraction | int]] = {
         "kip/ft k/ft klf": 1000 * _POUND / _FOOT,
     },
     "kN": {"kn": 1, "mn": 1000, "t tonne tonnes": _GRAVITY, "lb": _POUND, "kip": 1000 * _POUND},
-    MOMENT: {
-        "knm/m": 1,
-        "lbft/ft ftlb/ft lb-ft/ft ft-lb/ft": _POUND,
-        "kipft/ft ftkip/ft kip-ft/ft ft-kip/ft k-ft/ft": 1000 * _POUND,
-    },
+}
+# Moments convert into one another, but are otherwise units of the user's own, as they were in
+# 0.2.0. A study that defines "50 kip ft/ft" must keep its 50.
+_MOMENTS = {
+    **dict.fromkeys(("knm/m", "kn-m/m"), Fraction(1)),
+    **dict.fromkeys(("lbft/ft", "ftlb/ft", "lb-ft/ft", "ft-lb/ft"), _POUND),
+    **dict.fromkeys(("kipft/ft", "ftkip/ft", "kip-ft/ft", "ft-kip/ft", "k-ft/ft"), 1000 * _POUND),
 }
 # Each spelling's SI unit, and its size in that.
 _UNITS = {
@@ -96,7 +98,6 @@ _EXAMPLES = {
     "kN/m3": "kN/m3, t/m3, kg/m3 or pcf",
     "kN/m": "kN/m, lb/ft or kip/ft",
     "kN": "kN, lb or kip",
-    MOMENT: "kN m/m, lb ft/ft or kip ft/ft",
 }
 
 
@@ -128,9 +129,8 @@ def normalised_unit(unit: str) -> str:
     prefixed = re.sub(r"(?<![A-Za-z])m(?=[A-Z])", "milli", typed)
     folded = _folded(re.sub(r"(?<![A-Za-z])M(?=m(?![a-z]))", "mega", prefixed))
     is_product = _PRODUCT_SIGN.search(typed) or _OTHER_PRODUCT.search(typed)
-    # Of our own units, only moments and those such as kN·m-2 are products.
-    is_plain_unit = folded in _UNITS and _UNITS[folded][0] != MOMENT
-    if is_product and is_plain_unit and not re.search(r"-\d$", folded):
+    # Of our own units, only those such as kN·m-2 are products.
+    if is_product and folded in _UNITS and not re.search(r"-\d$", folded):
         return f"product {folded}"
     return folded
 
@@ -154,6 +154,8 @@ def resembles(unit: str, ours: str) -> bool:
 
 def conversion_factor(unit: str, ours: str) -> Fraction | None:
     """What turns a number in this unit into one in ours, or None if they measure unlike things."""
+    if normalised_unit(unit) in _MOMENTS and normalised_unit(ours) in _MOMENTS:
+        return _MOMENTS[normalised_unit(unit)] / _MOMENTS[normalised_unit(ours)]
     if not si_unit_of(ours):
         return Fraction(1) if normalised_unit(unit) == normalised_unit(ours) else None
     spelling = _WITHOUT_SLASH[normalised_unit(unit)] if lacks_slash(unit) else normalised_unit(unit)
