@@ -36,7 +36,7 @@ def _traction_at(rows: Rows, count: int, down: float) -> Traction:
 @inline
 def _store(tile: Tile, i: int, soil: Soil, field: Field, exact: float, crack: float) -> None:
     """Store the outputs of point i, whose crack ends at this distance down the wall."""
-    normal, shear, moment = field.totals
+    normal, shear, moment, shear_moment = field.totals
     H = tile.H[i]
     unit = tile.gamma[i] * H
     # The horizontal shares of the pressure and of the shear.
@@ -49,6 +49,10 @@ def _store(tile: Tile, i: int, soil: Soil, field: Field, exact: float, crack: fl
     tile.thrust[i] = size * unit * H
     tile.thrust_horizontal[i] = horizontal * unit * H
     tile.thrust_height[i] = moment / normal * upright * H
+    # With adhesion on a battered wall, the horizontal pressure acts at another height than that.
+    tile.moment[i] = (moment * upright + shear_moment * lean) * upright * unit * H * H
+    downward = normal * tile.batter[SIN, i] - soil.sense * shear * upright
+    tile.thrust_vertical[i] = downward * unit * H + 0.0  # which turns -0 into 0
     tile.status[i] = field.code
     tile.delta_mob[i] = RADIAN * math.atan2(shear, normal) if size else math.nan
     tile.back_turn[i] = field.back_turn if size > 0.0 else math.nan
@@ -83,7 +87,7 @@ def _check(tile: Tile, at: At) -> None:
     numbers="side c gamma H q adhesion kh kv sand_K sand_obliquity sand_exact sand_status",
     tables="depth_ratio",
     outputs="K K_horizontal thrust thrust_horizontal thrust_height delta_mob crack_depth back_turn "
-    "exact",
+    "exact moment thrust_vertical",
     profiles="pressure",
     scratch={
         "refusal": (WIDTH,),
@@ -113,7 +117,7 @@ def characteristics(tile: Tile, count: int) -> int:
             if crack < length:
                 field, exact = solve_field(tile, i, soil, length, top)
             else:
-                no_force = Totals(0.0, 0.0, 0.0)
+                no_force = Totals(0.0, 0.0, 0.0, 0.0)
                 field = Field(status.SELF_SUPPORTING, no_force, rows=0, start=0.0, back_turn=0.0)
                 exact = 1.0
         _store(tile, i, soil, field, exact, crack)

@@ -46,11 +46,12 @@ class Stresses(NamedTuple):
 
 
 class Totals(NamedTuple):
-    """The forces on the wall, over gamma H^2, and their moment, over gamma H^3."""
+    """The forces on the wall, over gamma H^2, and their moments, over gamma H^3."""
 
     normal: float
     shear: float
     moment: float  # of the pressure, about the heel
+    shear_moment: float  # the same integral of the shear
 
 
 class Top(NamedTuple):
@@ -135,7 +136,7 @@ def top_of(soil: Soil, length: float) -> Top:
 @inline
 def no_field(code: int) -> Field:
     """The field of a point that has none, for this reason."""
-    return Field(code, Totals(math.nan, math.nan, math.nan), 0, 0.0, math.nan)
+    return Field(code, Totals(math.nan, math.nan, math.nan, math.nan), 0, 0.0, math.nan)
 
 
 @jit
@@ -149,17 +150,21 @@ def _integrated(rows: Rows, count: int, top: Top) -> tuple[Totals, bool]:
     least = rows[0, PRESSURE]
     most = rows[0, PRESSURE]
     moment = normal * length
+    shear_moment = shear * length
     for j in range(1, count):
         span = rows[j, DOWN] - rows[j - 1, DOWN]
         upper = rows[j - 1, PRESSURE]
         lower = rows[j, PRESSURE]
         force = 0.5 * span * (upper + lower)
         normal += force
-        shear = shear + 0.5 * span * (rows[j - 1, SHEAR] + rows[j, SHEAR])
+        drag = 0.5 * span * (rows[j - 1, SHEAR] + rows[j, SHEAR])
+        shear = shear + drag
+        drag_about_foot = span * span * (2.0 * rows[j - 1, SHEAR] + rows[j, SHEAR]) / 6.0
+        shear_moment += drag * (length - rows[j, DOWN]) + drag_about_foot
         moment += force * (length - rows[j, DOWN]) + span * span * (2.0 * upper + lower) / 6.0
         least = min(least, lower)
         most = max(most, lower)
-    return Totals(normal, shear, moment), least < -_MOST_PULL * most
+    return Totals(normal, shear, moment, shear_moment), least < -_MOST_PULL * most
 
 
 @inline
@@ -189,6 +194,7 @@ def _by_net(tile: Tile, soil: Soil, length: float, top: Top) -> Field:
             fine.normal + (fine.normal - coarse.normal) / _RICHARDSON,
             fine.shear + (fine.shear - coarse.shear) / _RICHARDSON,
             fine.moment + (fine.moment - coarse.moment) / _RICHARDSON,
+            fine.shear_moment + (fine.shear_moment - coarse.shear_moment) / _RICHARDSON,
         )
         tolerance = _TOLERANCE if fineness < FINEST else _LAST_TOLERANCE
         if min(_change(best, fine), _change(best, before)) <= tolerance:

@@ -141,6 +141,7 @@ def _store_outputs(tile: Tile, at: At, sums: Sums) -> None:
     tile.K[at] = 2.0 * thrust / (gamma * H * H)
     tile.thrust[at] = thrust
     tile.thrust_horizontal[at] = total.force
+    tile.thrust_vertical[at] = static.force * rest.shear_ratio
     tile.thrust_height[at] = height_of(total)
     tile.seismic_thrust[at] = seismic.force
     tile.seismic_height[at] = height_of(seismic)
@@ -154,7 +155,7 @@ def _store_outputs(tile: Tile, at: At, sums: Sums) -> None:
     angles="phi slope",
     numbers="gamma H q kh nu K0 OCR ocr_exponent increment backfill_length depth_ratio",
     outputs="K thrust thrust_horizontal thrust_height seismic_thrust seismic_height pressure "
-    "seismic_pressure coefficient",
+    "seismic_pressure coefficient thrust_vertical",
 )
 def rigid_wall(tile: Tile, count: int) -> int:
     """The thrusts, and the pressure at ``depth_ratio``. The surcharge is not shaken."""

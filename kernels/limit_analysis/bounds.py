@@ -77,6 +77,8 @@ class Bounds(NamedTuple):
     water_thrust: float = math.nan
     mechanism: Mechanism | None = None
     field: SafeField | None = None
+    # The safe field's downward force on the wall, with adhesion. It is no bound.
+    vertical: float = math.nan
 
 
 def _mechanism(kinematic: Kinematic) -> Mechanism:
@@ -146,7 +148,7 @@ def solve(
     water_thrust = _water_thrust(bracket.static)
     field = _field(bracket.static)
     if code & status.STATUS_BITS == status.SELF_SUPPORTING:
-        return Bounds(code, 0.0, 0.0, 0.0, 0.0, water_thrust, mechanism, field)
+        return Bounds(code, 0.0, 0.0, 0.0, 0.0, water_thrust, mechanism, field, vertical=0.0)
     safe, unsafe = bracket.thrusts()
     return Bounds(
         code=code,
@@ -157,4 +159,5 @@ def solve(
         water_thrust=water_thrust,
         mechanism=mechanism,
         field=field,
+        vertical=ground.force_unit * bracket.static.vertical,
     )

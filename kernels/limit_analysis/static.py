@@ -30,6 +30,8 @@ class Static(NamedTuple):
     thrust: float
     # The size of the resultant of its pressure and friction, without adhesion.
     resultant: float
+    # Its downward force on the wall, with adhesion.
+    vertical: float
     # [triangle, control, 3], and how fast the bound would gain from a unit more of each.
     stresses: Floats
     stress_work: Floats
@@ -78,6 +80,14 @@ def _resultant(elements: Elements, pressure: Floats, shear: Floats) -> float:
     return float(np.hypot((third * pressure).sum(), along_wall))
 
 
+def _downward_force(elements: Elements, pressure: Floats, shear: Floats) -> float:
+    """The downward force of an effective pressure and a shear on the wall."""
+    mesh = elements.mesh
+    wall = elements.wall
+    upward = pressure * mesh.normal[wall, 1, None] + shear * mesh.tangent[wall, 1, None]
+    return -float((mesh.length[wall, None] / 3 * upward).sum())
+
+
 def safe_field(elements: Elements) -> Static:
     """The best safe field on this mesh."""
     program = ConeProgram()
@@ -95,5 +105,7 @@ def safe_field(elements: Elements) -> Static:
     solution = program.minimise(force.times(-elements.ground.sense))
     x = solution.x
     thrust = -elements.ground.sense * solution.most_cost - elements.excess_on_wall()
-    resultant = _resultant(elements, pressure.value(x) - wall_excess, shear.value(x))
-    return Static(elements, thrust, resultant, x[stresses], solution.work[stresses])
+    effective = pressure.value(x) - wall_excess
+    resultant = _resultant(elements, effective, shear.value(x))
+    vertical = _downward_force(elements, effective, shear.value(x))
+    return Static(elements, thrust, resultant, vertical, x[stresses], solution.work[stresses])

@@ -74,9 +74,15 @@ class Result(NamedTuple):
     K: Lanes
     thrust_horizontal: Lanes
     thrust_height: Lanes
+    thrust_vertical: Lanes
+    moment: Lanes
     slip_width: Lanes
     crack_depth: Lanes
     status: Lanes
+
+
+# The fields of a result that are stored under their own names.
+_VALUES = Result._fields[:-1]
 
 
 @lanewise
@@ -129,7 +135,7 @@ def _screen(tile: Tile, at: At) -> Mask:
     code = where(too_rough, status.DELTA_ABOVE_PHI, code)
     tile.status[at] = code
     tile.code[at] = code
-    for name in ("K", "thrust", "thrust_horizontal", "thrust_height", "slip_width", "crack_depth"):
+    for name in ("thrust", *_VALUES):
         getattr(tile, name)[at] = math.nan
     return code == status.OK
 
@@ -201,7 +207,7 @@ def _result(
     tile: Tile, at: At, soil: Soil, limits: TableLimits, wedge: Wedge, sums: Sums
 ) -> Result:
     """The resultants and status of the wedge that was just solved."""
-    normal, shear, moment, capped = sums
+    normal, shear, moment, shear_moment, capped = sums
     crack, rankine, closed = wedge
     width = state_at(tile, 0).width
     H = tile.H[at]
@@ -219,15 +225,16 @@ def _result(
         K=K,
         thrust_horizontal=(normal - shear * soil.lean) * force,
         thrust_height=H * moment / normal,
+        thrust_vertical=(shear + normal * soil.lean) * force,
+        moment=(moment - shear_moment * soil.lean) * force * H,
         slip_width=H * width,
         crack_depth=crack * H,
         status=code,
     )
     failure = where(above_jaky, status.WEDGE_OPEN, status.NOT_CONVERGED)
-    failed = Result(math.nan, math.nan, math.nan, math.nan, math.nan, failure)
-    standing = failed._replace(
-        K=0.0, thrust_horizontal=0.0, crack_depth=crack * H, status=status.SELF_SUPPORTING
-    )
+    failed = Result(**dict.fromkeys(_VALUES, math.nan), status=failure)
+    no_force = failed._replace(K=0.0, thrust_horizontal=0.0, thrust_vertical=0.0, moment=0.0)
+    standing = no_force._replace(crack_depth=crack * H, status=status.SELF_SUPPORTING)
     stands = (crack > _WHOLLY_CRACKED) | (closed & (K < LEAST_K))
     return where(stands, standing, where(closed, solved, failed))
 
@@ -235,14 +242,7 @@ def _result(
 @lanewise
 def _store(tile: Tile, at: At, found: Result, trial: Lanes) -> None:
     """Store a wedge's result where it governs, and mark those lanes with 1 in ``tile.governs``."""
-    stored = Result(
-        K=tile.K[at],
-        thrust_horizontal=tile.thrust_horizontal[at],
-        thrust_height=tile.thrust_height[at],
-        slip_width=tile.slip_width[at],
-        crack_depth=tile.crack_depth[at],
-        status=tile.code[at],
-    )
+    stored = Result(**{name: getattr(tile, name)[at] for name in _VALUES}, status=tile.code[at])
     is_larger = found.K > _UNCRACKED_MARGIN * stored.K
     governs = (trial == _AS_ASKED) | ((trial == _UNCRACKED) & is_larger)
     is_missed = (trial == _DEEPER) & (found.K > _DEEPER_MARGIN * stored.K)
@@ -253,12 +253,9 @@ def _store(tile: Tile, at: At, found: Result, trial: Lanes) -> None:
     result = where(governs, found, stored._replace(status=code))
     H = tile.H[at]
     tile.governs[whole_row()] = where(governs, 1.0, 0.0)
-    tile.K[at] = result.K
+    for name in _VALUES:
+        getattr(tile, name)[at] = getattr(result, name)
     tile.thrust[at] = 0.5 * result.K * (tile.gamma[at] * H * H)
-    tile.thrust_horizontal[at] = result.thrust_horizontal
-    tile.thrust_height[at] = result.thrust_height
-    tile.slip_width[at] = result.slip_width
-    tile.crack_depth[at] = result.crack_depth
     tile.status[at] = result.status
     # A kernel cannot read its status back, so it keeps a copy.
     tile.code[at] = result.status
@@ -328,7 +325,8 @@ def _flag_held_tops(tile: Tile, count: int) -> None:
     numbers="c gamma H q adhesion displacement_ratio shape displacement_active tension "
     "failure_ratio K0 roughness_cap layers",
     tables="deflection_depth deflection_movement depth_ratio",
-    outputs="K thrust thrust_horizontal thrust_height slip_width crack_depth",
+    outputs="K thrust thrust_horizontal thrust_height thrust_vertical moment slip_width "
+    "crack_depth",
     profiles="pressure wedge_width",
     scratch={
         "levels": (ENTRIES, rows_for(Level), LANES),

@@ -36,7 +36,8 @@ class Sums(NamedTuple):
 
     normal: Lanes
     shear: Lanes
-    moment: Lanes
+    moment: Lanes  # of the normal stress, about the heel
+    shear_moment: Lanes
     capped: Mask
 
 
@@ -65,10 +66,13 @@ def _with_layer(sums: Sums, upper: OnWall, lower: OnWall, capped: Mask) -> Sums:
     length = bottom.depth - top.depth
     mean = 0.5 * (top.sigma + bottom.sigma)
     about_bottom = (2.0 * top.sigma + bottom.sigma) * length * (1 / 6)
+    shear = 0.5 * (top.tau + bottom.tau)
+    shear_about_bottom = (2.0 * top.tau + bottom.tau) * length * (1 / 6)
     added = Sums(
         sums.normal + mean * length,
-        sums.shear + 0.5 * (top.tau + bottom.tau) * length,
+        sums.shear + shear * length,
         sums.moment + length * (mean * (1.0 - bottom.depth) + about_bottom),
+        sums.shear_moment + length * (shear * (1.0 - bottom.depth) + shear_about_bottom),
         sums.capped,
     )
     presses = maximum(upper.sigma, lower.sigma) > 0.0
@@ -94,7 +98,7 @@ def integrate_wall(tile: Tile, soil: Soil, layers: Lanes) -> Sums:
     last = state_at(tile, 0)
     before = last
     upper, capped = _on_wall(soil, level_at(tile, 0), last)
-    sums = Sums(zero, zero, zero, capped)
+    sums = Sums(zero, zero, zero, zero, capped)
     _keep(tile, 0, upper)
     for i in range(1, most(layers) + 1):
         state = where(layers > i, state_at(tile, i), _toe(last, before))

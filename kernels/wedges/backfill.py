@@ -136,6 +136,11 @@ def _rankine_crack(tile: Tile, at: At, wall: Wall, buoyant: Lanes) -> Lanes:
     return where((side_at(tile, at) > 0.0) & (tile.crack[at] != NO_CRACK), depth, 0.0)
 
 
+def signed_adhesion(tile: Tile, at: At, wall: Wall) -> Lanes:
+    """The adhesion. A negative delta reverses all of the wall's shear."""
+    return where(wall.delta.imag < 0.0, -tile.adhesion[at], tile.adhesion[at])
+
+
 @lanewise
 def backfill_at(tile: Tile, at: At) -> tuple[Backfill, Lanes, Pores]:
     """The backfill, the depth of Rankine's crack, and the water."""
@@ -167,8 +172,7 @@ def backfill_at(tile: Tile, at: At) -> tuple[Backfill, Lanes, Pores]:
     friction = signed(wall.phi, side)  # F = e phi
     normal = friction * wall.batter  # F + batter
     length_per_height = 1.0 / wall.batter.real
-    # A negative delta reverses all of the wall's shear.
-    adhesion = where(wall.delta.imag < 0.0, -tile.adhesion[at], tile.adhesion[at])
+    adhesion = signed_adhesion(tile, at, wall)
     backfill = Backfill(
         ground=_ground(tile, at, wall),
         loads=_loads(tile, at),

@@ -36,7 +36,8 @@ def _store_height(tile: Tile, at: At) -> None:
     static_moment = where(static == 0.0, 0.0, static * tile.static_height[at])
     seismic_moment = seismic_thrust(thrust, static) * tile.increment_height_ratio[at] * H
     height = height_of(Load(thrust, static_moment + seismic_moment))
-    is_off_the_wall = (height < 0.0) | (height > H)
+    # Under a local load the static thrust itself can lie off the wall.
+    is_off_the_wall = ((height < 0.0) | (height > H)) & (thrust != static)
     tile.thrust_height[at] = height
     tile.status[at] = flagged(tile.wedge_status[at], is_off_the_wall, status.OFF_THE_WALL)
 

@@ -34,10 +34,12 @@ from ..machinery.lanes import (
 from ..machinery.lanewise import lanewise
 from ..machinery.packs import At, pack
 from ..machinery.tiles import Tile, tile_kernel
+from ..vertical_force import downward_part
 from ..wall import WALL_ANGLES, cos_tilt, has_value, side_at, wall_at
 from ..water import Load, height_of, together, trapezoid, water_load, water_pressure
-from .backfill import Backfill, Pores, backfill_at, level_at, refusal_at
+from .backfill import Backfill, Pores, backfill_at, level_at, refusal_at, signed_adhesion
 from .broken_ground import Plane, critical_plane, higher, no_plane
+from .stretches import first_wedge
 from .trial_wedge_status import checked, thrust_and_status
 
 # The thrust is integrated down the wall in about this many panels, of two Gauss points each.
@@ -158,6 +160,18 @@ def _store_plane(tile: Tile, at: At, backfill: Backfill, plane: Plane, crack: La
 
 
 @lanewise
+def _store_vertical(tile: Tile, at: At, backfill: Backfill, crack: Lanes) -> None:
+    """Store the downward force of the thrust, and of the adhesion below the governing crack."""
+    wall = wall_at(tile, at)
+    side = side_at(tile, at)
+    thrust = tile.thrust[at]
+    contact_height = first_wedge(backfill, tile.H[at], crack).sight_y
+    # Soil that stands alone does not slip along the wall, so it does not drag on it.
+    drag = where(thrust > 0.0, side * signed_adhesion(tile, at, wall) * contact_height, 0.0)
+    tile.thrust_vertical[at] = downward_part(thrust, wall.batter, wall.delta, side) + drag
+
+
+@lanewise
 def _pore_pressure(pores: Pores, H: Lanes, z: Lanes) -> Lanes:
     """The water's pressure at the depth z, with the excess."""
     head = z - pores.water.depth
@@ -204,7 +218,7 @@ def _store_profiles(
     "pore_water ru metres",
     tables="depth_ratio",
     outputs="K thrust thrust_horizontal thrust_height water_thrust water_height total_horizontal "
-    "total_height slip_angle slip_width crack_depth critical_crack",
+    "total_height slip_angle slip_width crack_depth critical_crack thrust_vertical",
     profiles="pressure water_pressure",
     scratch={"lane_pressure": (LANES,), "lane_water": (LANES,)},
 )
@@ -243,6 +257,8 @@ def trial_wedge(tile: Tile, count: int) -> int:
             _store_loads(tile, at, Load(thrust, moment), crack, pores)
         if tile.want_slip_angle or tile.want_slip_width or tile.want_critical_crack:
             _store_plane(tile, at, backfill, plane, worst_crack)
+        if tile.want_thrust_vertical:
+            _store_vertical(tile, at, backfill, worst_crack)
         if tile.want_pressure or tile.want_water_pressure:
             _store_profiles(tile, start, count, backfill, crack, pores)
     return count

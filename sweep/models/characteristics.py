@@ -15,7 +15,8 @@ from .kernel_call import call
 from .model import Model, parameters
 from .shared.computations import THRUSTS
 from .shared.conditions import ADHESION, DELTA_RATIO, KV_RATIO
-from .shared.declarations import EITHER_FRICTION, WALL
+from .shared.declarations import EITHER_FRICTION, PARTS, WALL
+from .shared.thrust_parts import with_surcharge_thrust
 
 # In degrees: a placeholder that makes `slip_line` skip a point with phi = 0.
 _REFUSED_DELTA = 1.0
@@ -56,8 +57,10 @@ MODEL = Model(
         "back_turn",
         "exact",
         "pressure",
+        *PARTS,
     ),
-    compute=compute,
+    on_request=PARTS,
+    compute=with_surcharge_thrust(compute),
     mechanism=mechanism,
     seconds_per_point=lambda values: 4e-5,
     caveat="Where exact is 0 the value is a safe bound. With adhesion, design from K_horizontal.",

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from tabulate import tabulate
 
-from ..schema.quantities import Parameter, for_listing
+from ..schema.quantities import PROFILES, Parameter, for_listing
 from .catalogue import MODELS
 from .model import Model
 
@@ -55,7 +55,7 @@ def _output_rows(model: Model) -> list[list[str]]:
         conditions = []
         if name in model.needs:
             conditions.append(f"{' and '.join(model.needs[name])} given")
-        if name == "pressure" or name in model.on_request:
+        if name in PROFILES or name in model.on_request:
             conditions.append("named in outputs")
         output = model.output(name)
         rows.append([name, output.long_name, _units(output.units), ", ".join(conditions)])

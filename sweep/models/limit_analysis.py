@@ -18,9 +18,10 @@ from .geometry.bounded_site import SolvedWall, bounded_site
 from .model import Model, parameters
 from .shared import layer_conditions
 from .shared.conditions import KV_RATIO, WITH_KH, Condition, Matters, positive
-from .shared.declarations import WALL, WATER
+from .shared.declarations import FACTORS, WALL, WATER
 from .shared.extents import Extents, Numbers, Truth
 from .shared.layers import check_layers, layer_count
+from .shared.partial_factors import factor_matters
 
 # One wall's values as kernels take them. An input that the wall leaves out is not among them.
 Point = Mapping[str, float]
@@ -34,6 +35,7 @@ _OUTPUTS = (
     "gap",
     "water_thrust",
     "total_horizontal",
+    "thrust_vertical",
 )
 # The parameters that `Wall` takes under their own names.
 _OF_WALL = (
@@ -54,7 +56,7 @@ def _layer_of(point: Point, number: int) -> Layer:
         c=own("c", 0.0),
         thickness=own("thickness", math.inf),
         delta=own("delta", point.get("delta_ratio", 0.0) * own("phi")),
-        adhesion=point.get("adhesion", point.get("adhesion_ratio", 0.0) * own("c", 0.0)),
+        adhesion=own("adhesion", point.get("adhesion_ratio", 0.0) * own("c", 0.0)),
         gamma_sat=own("gamma_sat", own("gamma")),
         ru=own("ru", 0.0),
     )
@@ -93,6 +95,7 @@ def _outputs_of(wall: Wall, tolerance: float) -> dict[str, object]:
         "gap": bounds.gap,
         "water_thrust": bounds.water_thrust,
         "total_horizontal": bounds.safe + bounds.water_thrust,
+        "thrust_vertical": bounds.vertical,
         "status": bounds.code,
         "solved_wall": SolvedWall(wall, bounds.mechanism),
     }
@@ -197,6 +200,7 @@ def _of_layer(number: int) -> Matters:
 
 _MATTERS: Matters = {
     **KV_RATIO,
+    **factor_matters(),
     **{name: (_without_own(name),) for name in ("phi", "c", "gamma", "delta")},
     "delta_ratio": (
         _some_layer(
@@ -241,7 +245,8 @@ MODEL = Model(
     source="Finite-element limit analysis, with quadratic fields and second-order cone programs",
     parameters=parameters(
         f"side {WALL} c adhesion adhesion_ratio gamma H bench slope_height slope_length q "
-        f"q_setback strip_load strip_setback strip_width {WATER} tolerance " + " ".join(_NUMBERED),
+        f"q_setback strip_load strip_setback strip_width {WATER} tolerance {FACTORS} "
+        + " ".join(_NUMBERED),
         phi=FRICTIONLESS | _PER_LAYER,
         gamma=_PER_LAYER,
         # These are ratios to each layer's own phi and c.
@@ -250,6 +255,7 @@ MODEL = Model(
         **{name: _LAST_LAYER for name in _NUMBERED if name.startswith("thickness")},
     ),
     outputs=_OUTPUTS,
+    on_request=("thrust_vertical",),
     compute=compute,
     mechanism=None,
     seconds_per_point=_seconds_per_point,

@@ -14,7 +14,8 @@ from .kernel_call import call
 from .model import Model, parameters
 from .shared.computations import THRUSTS, cohesionless, under_surcharge, with_code_coefficient
 from .shared.conditions import KV_RATIO, SIZE_AS_A_PAIR
-from .shared.declarations import OPTIONAL_SIZE, THRUSTS_NEED_SIZE, WALL
+from .shared.declarations import OPTIONAL_SIZE, PARTS, THRUSTS_NEED_SIZE, WALL
+from .shared.thrust_parts import with_parts
 
 _DRAWN_POINTS = 80
 
@@ -59,13 +60,15 @@ MODEL = Model(
     summary="Passive resistance on a log spiral and a Rankine zone",
     source="Log spiral with a Rankine zone, derived for the passive limit of Zhang and Song (2013)",
     parameters=parameters(f"{WALL} gamma H q", **OPTIONAL_SIZE),
-    outputs=("K", "Kq", "K_horizontal", "opening", *THRUSTS, "K_code"),
-    compute=with_code_coefficient(cohesionless(compute)),
+    outputs=("K", "Kq", "K_horizontal", "opening", *THRUSTS, "K_code", *PARTS),
+    compute=with_parts(
+        with_code_coefficient(cohesionless(compute)), is_passive=lambda known: np.ones(())
+    ),
     mechanism=mechanism,
     seconds_per_point=lambda values: 8e-8,
     side="passive",
     caveat="It overestimates the resistance, which is unsafe. The error is larger in Kq than in K.",
-    on_request=("K_code",),
+    on_request=("K_code", *PARTS),
     needs=THRUSTS_NEED_SIZE,
     order=20,
     matters={**KV_RATIO, **SIZE_AS_A_PAIR},

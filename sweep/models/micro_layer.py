@@ -15,7 +15,9 @@ from .kernel_call import call
 from .model import Model, parameters
 from .shared.computations import THRUSTS, with_absent
 from .shared.conditions import ADHESION, COHESIVE, Condition, Matters, is_rough
+from .shared.declarations import PARTS
 from .shared.extents import Extents, Truth
+from .shared.thrust_parts import with_surcharge_thrust
 
 
 def _check_deflection_limit(values: Arrays) -> None:
@@ -88,8 +90,9 @@ MODEL = Model(
         "shape displacement_active tension failure_ratio K0 roughness_cap layers",
         batter={"low": 0, "high": 20},
     ),
-    outputs=("K", *THRUSTS, "slip_width", "crack_depth", "pressure"),
-    compute=compute,
+    outputs=("K", *THRUSTS, "slip_width", "crack_depth", "pressure", *PARTS),
+    on_request=PARTS,
+    compute=with_surcharge_thrust(compute),
     mechanism=mechanism,
     seconds_per_point=lambda values: 8e-8 * float(values["layers"].max()),
     side="active",

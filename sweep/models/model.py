@@ -14,6 +14,7 @@ from ..util.arrays import Array, Arrays, Floats
 from .geometry.mechanisms import Case, Mechanism
 from .geometry.site import Site
 from .shared.conditions import Matters
+from .shared.partial_factors import with_design_strength
 from .shared.submerged import WITHOUT_GAMMA, is_submerged_weight, with_total_weights
 
 # Inputs that broadcast, the outputs wanted, and arrays that may be written to directly.
@@ -107,7 +108,7 @@ class Model:
     def evaluate(self, values: Arrays, wanted: Collection[str], out: Arrays) -> Arrays:
         """The outputs for validated values. Each broadcasts to the shape of the values.
 
-        ``pressure`` has one more axis, for ``depth_ratio``. ``status`` still carries its reason.
+        A profile has one more axis, for ``depth_ratio``. ``status`` still carries its reason.
         """
         numbers = self.as_numbers(values)
         if self.needs_metre:
@@ -149,7 +150,10 @@ class Model:
         return tuple(x for x in self.parameters.values() if x.words or x.ratio_to)
 
     def as_numbers(self, values: Arrays) -> Arrays:
-        """The values as kernels take them: words as indices, no ratios, no submerged weights."""
+        """The values as kernels take them: words as indices, no ratios, no submerged weights.
+
+        Strengths are design values, so the result must not come through here again.
+        """
         if not self._newer_defaults.keys() <= values.keys():
             # A user's own name may have shadowed a newer parameter, which then has its default.
             replaced = {p.instead_of for name, p in self.parameters.items() if name in values}
@@ -166,7 +170,7 @@ class Model:
                 numbers[name] = _indices_of(values[name], parameter.words)
             else:
                 numbers[parameter.instead_of] = values[name] * values[parameter.ratio_to]
-        return with_total_weights(numbers)
+        return with_design_strength(with_total_weights(numbers), "phi_1" in self.parameters)
 
 
 def _indices_of(given: Array, words: tuple[str, ...]) -> Floats:

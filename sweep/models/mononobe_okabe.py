@@ -3,16 +3,30 @@
 from collections.abc import Collection
 
 from earthsweep.kernels.wedges.mononobe_okabe import mononobe_okabe
-from earthsweep.kernels.wedges.seismic_increment import place_increment, seismic_thrust
+from earthsweep.kernels.wedges.seismic_increment import seismic_thrust
 
 from ..util.arrays import Arrays
 from ..util.messages import InputError
 from .geometry.mechanisms import plane_mechanism
-from .kernel_call import call
 from .model import Model, parameters
-from .shared.computations import THRUSTS, ZERO, cohesionless, direct, with_code_coefficient
+from .shared.computations import (
+    THRUSTS,
+    ZERO,
+    cohesionless,
+    direct,
+    placed_increment,
+    with_code_coefficient,
+)
 from .shared.conditions import ACTIVE, KV_RATIO, SHAKEN, SIZE_AS_A_PAIR, SIZED
-from .shared.declarations import EITHER_FRICTION, OPTIONAL_SIZE, SIZE, THRUSTS_NEED_SIZE, WALL
+from .shared.declarations import (
+    EITHER_FRICTION,
+    OPTIONAL_SIZE,
+    PARTS,
+    SIZE,
+    THRUSTS_NEED_SIZE,
+    WALL,
+)
+from .shared.thrust_parts import with_parts
 
 _wedge = cohesionless(direct(mononobe_okabe))
 
@@ -30,13 +44,7 @@ def compute(values: Arrays, wanted: Collection[str], out: Arrays) -> Arrays:
         static = _wedge(values | {"kh": ZERO, "kv": ZERO}, ["thrust", "thrust_height"], {})
         results["seismic_thrust"] = seismic_thrust(results["thrust"], static["thrust"])
         if places_increment:
-            thrusts = {
-                "thrust": results["thrust"],
-                "wedge_status": results["status"],
-                "static_thrust": static["thrust"],
-                "static_height": static["thrust_height"],
-            }
-            results |= call(place_increment, values | thrusts, wanted, out)
+            results |= placed_increment(values, results, static, out)
     return results
 
 
@@ -55,12 +63,12 @@ MODEL = Model(
         **OPTIONAL_SIZE,
         **EITHER_FRICTION,
     ),
-    outputs=("K", "Kq", "K_horizontal", "K_code", "slip_angle", *THRUSTS, "seismic_thrust"),
-    compute=with_code_coefficient(compute),
+    outputs=("K", "Kq", "K_horizontal", "K_code", "slip_angle", *THRUSTS, "seismic_thrust", *PARTS),
+    compute=with_parts(with_code_coefficient(compute)),
     mechanism=plane_mechanism,
     seconds_per_point=lambda values: 4e-9,
     aliases=("coulomb",),
-    on_request=("K_code", "seismic_thrust"),
+    on_request=("K_code", "seismic_thrust", *PARTS),
     needs=THRUSTS_NEED_SIZE | {"seismic_thrust": SIZE},
     only_with={"increment_height_ratio": "H"},
     check=_check_size,

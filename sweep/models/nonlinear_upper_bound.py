@@ -15,7 +15,8 @@ from .geometry.mechanisms import Case, Mechanism, plane_mechanism
 from .kernel_call import call
 from .model import Model, parameters
 from .shared.conditions import KV_RATIO, SHAKEN, positive
-from .shared.declarations import COUNTS_TENSION
+from .shared.declarations import COUNTS_TENSION, FORCE_PARTS
+from .shared.thrust_parts import with_surcharge_thrust, with_vertical
 
 _DRAWN_POINTS = 80
 _RANKINE = MECHANISMS.index("rankine")
@@ -73,8 +74,9 @@ MODEL = Model(
         delta={"high": 45},
         batter={"low": -45, "high": 45},
     ),
-    outputs=("K", "thrust", "thrust_horizontal", "slip_angle", "opening", "phi_t", "c_t"),
-    compute=compute,
+    outputs=("K", "thrust", "thrust_horizontal", "slip_angle", *_OF_A_BLOCK, *FORCE_PARTS),
+    on_request=FORCE_PARTS,
+    compute=with_surcharge_thrust(with_vertical(compute)),
     mechanism=mechanism,
     seconds_per_point=lambda values: 8e-7,
     caveat=COUNTS_TENSION,

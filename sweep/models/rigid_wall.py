@@ -20,7 +20,9 @@ from .kernel_call import call
 from .model import Model, parameters
 from .shared.computations import THRUSTS, with_absent, with_profile
 from .shared.conditions import WITH_KH, Condition, Matters
+from .shared.declarations import PARTS
 from .shared.extents import Extents, Truth
+from .shared.thrust_parts import with_moment, with_surcharge_thrust
 
 _OPTIONAL = ("K0", "ocr_exponent", "backfill_length")
 
@@ -76,8 +78,9 @@ MODEL = Model(
     parameters=parameters(
         "phi gamma H q slope OCR ocr_exponent K0 kh increment nu backfill_length", K0=ANY_K0
     ),
-    outputs=("K", *THRUSTS, "seismic_thrust", "seismic_height", "pressure"),
-    compute=compute,
+    outputs=("K", *THRUSTS, "seismic_thrust", "seismic_height", "pressure", *PARTS),
+    on_request=PARTS,
+    compute=with_surcharge_thrust(with_moment(compute)),
     mechanism=None,
     seconds_per_point=lambda values: 3e-8,
     order=3,

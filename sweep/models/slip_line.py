@@ -23,9 +23,11 @@ from .shared.declarations import (
     EITHER_FRICTION,
     OPTIONAL_LOAD,
     OPTIONAL_SIZE,
+    PARTS,
     THRUSTS_NEED_SIZE,
     WALL,
 )
+from .shared.thrust_parts import with_parts
 
 # Below this delta/phi the wall is drawn as the slip line.
 _WALL_SLIPS = -0.999
@@ -120,12 +122,12 @@ MODEL = Model(
     parameters=parameters(
         f"side {WALL} gamma H q", q=OPTIONAL_LOAD, **OPTIONAL_SIZE, **EITHER_FRICTION
     ),
-    outputs=("K", "Kq", "K_horizontal", "delta_mob", *THRUSTS, "exact", "K_code"),
-    compute=with_code_coefficient(cohesionless(coefficients)),
+    outputs=("K", "Kq", "K_horizontal", "delta_mob", *THRUSTS, "exact", "K_code", *PARTS),
+    compute=with_parts(with_code_coefficient(cohesionless(coefficients)), "delta_mob"),
     mechanism=mechanism,
     seconds_per_point=lambda values: 2e-6,
     caveat="Across a stress discontinuity the value is a safe bound, not exact.",
-    on_request=("Kq", "exact", "K_code"),
+    on_request=("Kq", "exact", "K_code", *PARTS),
     needs=THRUSTS_NEED_SIZE,
     order=40,
     matters={**KV_RATIO, **SIZE_AS_A_PAIR},

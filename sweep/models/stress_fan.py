@@ -14,9 +14,11 @@ from .shared.declarations import (
     EITHER_FRICTION,
     OPTIONAL_LOAD,
     OPTIONAL_SIZE,
+    PARTS,
     THRUSTS_NEED_SIZE,
     WALL,
 )
+from .shared.thrust_parts import with_parts
 
 # In radians: a smaller turn is drawn as none.
 _NO_TURN = 1e-6
@@ -54,11 +56,11 @@ MODEL = Model(
     parameters=parameters(
         f"side {WALL} gamma H q", q=OPTIONAL_LOAD, **OPTIONAL_SIZE, **EITHER_FRICTION
     ),
-    outputs=("K", "Kq", "K_horizontal", *THRUSTS, "K_code"),
-    compute=with_code_coefficient(cohesionless(direct(stress_fan))),
+    outputs=("K", "Kq", "K_horizontal", *THRUSTS, "K_code", *PARTS),
+    compute=with_parts(with_code_coefficient(cohesionless(direct(stress_fan)))),
     mechanism=mechanism,
     seconds_per_point=lambda values: 2e-8,
-    on_request=("Kq", "K_code"),
+    on_request=("Kq", "K_code", *PARTS),
     needs=THRUSTS_NEED_SIZE,
     order=50,
     matters={**KV_RATIO, **SIZE_AS_A_PAIR, "q": (SIZED,)},

@@ -13,7 +13,7 @@ from .geometry.mechanisms import Case, heel, side_sign
 from .geometry.site import ENDLESS, Property, Site, Stratum, arrays_of, diagram_of, with_depths
 from .kernel_call import call
 from .model import Model, parameters
-from .shared.computations import THRUSTS, with_absent
+from .shared.computations import THRUSTS, ZERO, placed_increment, with_absent
 from .shared.conditions import (
     ACTIVE,
     ADHESION,
@@ -21,6 +21,7 @@ from .shared.conditions import (
     DELTA_RATIO,
     KV_RATIO,
     LOAD_PLACES,
+    SHAKEN,
     WITH_KH,
     Condition,
     Matters,
@@ -29,13 +30,17 @@ from .shared.conditions import (
 )
 from .shared.declarations import (
     EITHER_FRICTION,
+    FACTORS,
     LOCAL_LOADS,
+    PARTS,
     WALL,
     WATER,
     WATER_CAVEAT,
     WATER_OUTPUTS,
 )
 from .shared.extents import Extents, Truth
+from .shared.partial_factors import factor_matters
+from .shared.thrust_parts import moment_of, with_moment, with_surcharge_thrust
 
 # The critical plane may start to carry a load between two depths if the pressure's step there is
 # this many times the steps near it, and this share of the greatest pressure.
@@ -51,7 +56,23 @@ _SAME_BREAK = 1e-3
 def compute(values: Arrays, wanted: Collection[str], out: Arrays) -> Arrays:
     """The wanted outputs. A drawing also wants ``critical_crack`` and ``water_pressure``."""
     wall = with_absent(values, "slope_height", "slope_length", "water_depth", "gamma_sat")
-    return call(trial_wedge, {"depth_ratio": np.empty(0)} | wall, wanted, out)
+    wall = {"depth_ratio": np.empty(0)} | wall
+    if "increment_height_ratio" in values:
+        return _with_increment_placed(wall, wanted, out)
+    return call(trial_wedge, wall, wanted, out)
+
+
+def _with_increment_placed(wall: Arrays, wanted: Collection[str], out: Arrays) -> Arrays:
+    """As `compute`, with the soil's seismic increment at its given height. The water stays."""
+    needed = {*wanted, "thrust", "thrust_horizontal", *WATER_OUTPUTS}
+    found = call(trial_wedge, wall, needed - {"thrust_height", "total_height"}, out)
+    static = call(trial_wedge, wall | {"kh": ZERO, "kv": ZERO}, ["thrust", "thrust_height"])
+    found |= placed_increment(wall, found, static, out)
+    of_soil = moment_of(found["thrust_horizontal"], found["thrust_height"])
+    of_water = moment_of(found["water_thrust"], found["water_height"])
+    with np.errstate(all="ignore"):
+        found["total_height"] = np.asarray((of_soil + of_water) / found["total_horizontal"])
+    return found
 
 
 def site(case: Case) -> Site:
@@ -178,6 +199,8 @@ _MATTERS: Matters = {
     **DELTA_RATIO,
     **ADHESION,
     **LOAD_PLACES,
+    **factor_matters(),
+    "increment_height_ratio": (SHAKEN,),
     "slope": (_SLOPE_HAS_SIZE,),
     "bench": (_SLOPING, _SLOPE_HAS_SIZE),
     "slope_height": (_SLOPING,),
@@ -199,14 +222,18 @@ MODEL = Model(
     source="Trial wedge, as in FHWA GEC-11 7.1.1; submerged shaking as in EN 1998-5 E.6 and E.7",
     parameters=parameters(
         f"side {WALL} c adhesion adhesion_ratio gamma H bench slope_height slope_length q "
-        f"q_setback {LOCAL_LOADS} crack {WATER}",
+        f"q_setback {LOCAL_LOADS} crack {WATER} increment_height_ratio {FACTORS}",
         phi=FRICTIONLESS,
         **EITHER_FRICTION,
     ),
-    outputs=("K", *THRUSTS, *WATER_OUTPUTS, "slip_angle", "slip_width", "crack_depth", "pressure"),
-    compute=compute,
+    outputs=(
+        *("K", *THRUSTS, *WATER_OUTPUTS),
+        *("slip_angle", "slip_width", "crack_depth", "pressure", *PARTS),
+    ),
+    on_request=PARTS,
+    compute=with_surcharge_thrust(with_moment(compute, "total_horizontal", "total_height")),
     mechanism=None,
-    seconds_per_point=lambda values: 3e-6,
+    seconds_per_point=lambda values: 3e-5 if "increment_height_ratio" in values else 3e-6,
     order=1,
     matters=_MATTERS,
     site=site,

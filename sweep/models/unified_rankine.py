@@ -14,6 +14,8 @@ from .geometry.mechanisms import Case, Mechanism, heel, side_sign
 from .model import Model, parameters
 from .shared.computations import with_profile
 from .shared.conditions import positive
+from .shared.declarations import PARTS
+from .shared.thrust_parts import with_moment, with_surcharge_thrust, with_vertical
 
 
 def compute(values: Arrays, wanted: Collection[str], out: Arrays) -> Arrays:
@@ -35,8 +37,10 @@ MODEL = Model(
     summary="Smooth wall in c-phi soil under the unified strength theory; Rankine when b = 0",
     source="Zhang, Hu, Liu and Wang (2010), article 1000-6915(2010)S1-3169-08",
     parameters=parameters("side phi c gamma H q b nu branch", phi=FRICTIONLESS),
-    outputs=("K", "thrust", "thrust_height", "crack_depth", "pressure"),
-    compute=compute,
+    outputs=("K", "thrust", "thrust_height", "crack_depth", "pressure", *PARTS),
+    on_request=PARTS,
+    # The wall is smooth and vertical, so the thrust is horizontal.
+    compute=with_surcharge_thrust(with_vertical(with_moment(compute, "thrust")), "thrust"),
     mechanism=mechanism,
     seconds_per_point=lambda values: 2e-8,
     aliases=("rankine",),

@@ -16,7 +16,7 @@ from earthsweep.kernels.spirals.intermediate_wedge import (
 from earthsweep.kernels.spirals.log_spiral import log_spiral
 from earthsweep.kernels.thrust import thrust
 
-from ..util.arrays import Arrays
+from ..util.arrays import Array, Arrays
 from ..util.messages import InputError
 from .geometry.mechanisms import Case, Mechanism, plane_mechanism
 from .geometry.site import arrays_of
@@ -42,8 +42,9 @@ from .shared.conditions import (
     is_rough,
     is_sized,
 )
-from .shared.declarations import OPTIONAL_SIZE, SIZE, THRUSTS_NEED_SIZE, WALL
+from .shared.declarations import OPTIONAL_SIZE, PARTS, SIZE, THRUSTS_NEED_SIZE, WALL
 from .shared.extents import Extents, Numbers, Truth
+from .shared.thrust_parts import with_parts
 
 # The strain ratio R of each named state.
 _ACTIVE_R = -1
@@ -131,6 +132,11 @@ def compute(values: Arrays, wanted: Collection[str], out: Arrays) -> Arrays:
     return results
 
 
+def _is_passive(known: Arrays) -> Array:
+    """Where the wall's friction acts as on the passive side."""
+    return known["R"] > _ISOTROPIC_R
+
+
 def mechanism(case: Case) -> Mechanism:
     """The wedge that acts at the case's R, which ``slip_angle`` and ``slip_width`` measure."""
     wall = _mobilised_wall(arrays_of({name: case[name] for name in _OF_THE_WEDGE}))
@@ -216,12 +222,12 @@ MODEL = Model(
     ),
     outputs=(
         *("K", "Kq", "K_horizontal", "K_residual", "phi_mob", "delta_mob", "R"),
-        *(*THRUSTS, "pressure", "K_code", *_WEDGE_OUTPUTS),
+        *(*THRUSTS, "pressure", "K_code", *_WEDGE_OUTPUTS, *PARTS),
     ),
-    compute=with_code_coefficient(compute),
+    compute=with_parts(with_code_coefficient(compute), "delta_mob", _is_passive),
     mechanism=mechanism,
     seconds_per_point=lambda values: 1e-7,
-    on_request=("K_code", *_WEDGE_OUTPUTS),
+    on_request=("K_code", *_WEDGE_OUTPUTS, *PARTS),
     needs=THRUSTS_NEED_SIZE | {"pressure": SIZE, "slip_width": SIZE, "R": ("displacement",)},
     only_with=dict.fromkeys(
         ("displacement_active", "displacement_passive", "active_exponent", "passive_shape"),

@@ -280,6 +280,7 @@ MOST_STRATA = choices.MOST_STRATA
 LAYER_PROPERTIES = ("phi", "c", "delta", "gamma", "gamma_sat", "OCR", "K0", "ru")
 # What a soil report may give for a layer, in place of the method's coefficient.
 GIVEN_COEFFICIENTS = ("Ka", "Kp")
+PARTIAL_FACTORS = ("friction_factor", "cohesion_factor", "undrained_factor")
 # For models that take undrained clay, and overconsolidated soil.
 FRICTIONLESS: Changes = {"low": 0}
 ANY_K0: Changes = {"high": 6, "below_high": False, "if_absent": "(1 - sin(phi)) OCR^ocr_exponent"}

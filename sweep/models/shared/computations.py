@@ -7,7 +7,7 @@ import numpy as np
 from earthsweep.kernels.machinery.tiles import Kernel
 from earthsweep.kernels.stress_fields.surcharge import check_surcharge
 from earthsweep.kernels.thrust import thrust
-from earthsweep.kernels.wedges.seismic_increment import code_coefficient
+from earthsweep.kernels.wedges.seismic_increment import code_coefficient, place_increment
 
 from ...util.arrays import Array, Arrays
 from ..kernel_call import call
@@ -57,6 +57,17 @@ def with_code_coefficient(coefficients: Compute) -> Compute:
         return results | {"K_code": code_coefficient(results["K"], values["kv"])}
 
     return compute
+
+
+def placed_increment(values: Arrays, shaken: Arrays, static: Arrays, out: Arrays) -> Arrays:
+    """``thrust_height`` and the status, with what shaking adds at ``increment_height_ratio``."""
+    thrusts = {
+        "thrust": shaken["thrust"],
+        "wedge_status": shaken["status"],
+        "static_thrust": static["thrust"],
+        "static_height": static["thrust_height"],
+    }
+    return call(place_increment, values | thrusts, ["thrust_height"], out)
 
 
 def under_surcharge(values: Arrays, spiral: Arrays) -> Arrays:

@@ -33,17 +33,17 @@ def with_total_weights(values: Arrays) -> Arrays:
     for ending in _ENDINGS:
         if f"gamma_sub{ending}" in values:
             saturated = np.asarray(values[f"gamma_sub{ending}"] + values["gamma_water"])
-            total[f"gamma_sat{ending}"] = _first_given(values.get(f"gamma_sat{ending}"), saturated)
+            total[f"gamma_sat{ending}"] = first_given(values.get(f"gamma_sat{ending}"), saturated)
     if "gamma" in values:
         return total
     is_one_soil = not any(PARAMETERS[name].layer for name in values if name in PARAMETERS)
     for ending in _ENDINGS[:1] if is_one_soil else _ENDINGS[1 : layer_count(values) + 1]:
         weights = (total.get(x) for x in (f"gamma{ending}", f"gamma_sat{ending}", "gamma_sat"))
-        total[f"gamma{ending}"] = _first_given(*weights)
+        total[f"gamma{ending}"] = first_given(*weights)
     return total
 
 
-def _first_given(*arrays: Array | None) -> Array:
+def first_given(*arrays: Array | None) -> Array:
     """At each point, the first of these values that is not left out, or else NaN."""
     found = np.array(np.nan)
     for array in reversed(arrays):
