@@ -42,10 +42,11 @@ def envelope(result: xr.Dataset, over: str | Sequence[str]) -> xr.Dataset:
     """The worst value over one or more dimensions, such as both signs of kv.
 
     The worst is the largest on the active side and the smallest on the passive side. In
-    ``zhang_song``, R above 1 is passive. Each coefficient, thrust and pressure takes its own worst
-    value, a height goes with its force, and ``K_code`` with K. ``gap`` is the widest. Other outputs
-    come from the case that governs the thrust, or else K. A wall at rest counts as active. A
-    formula, or a variable of your own, needs ``worst``: "low" or "high".
+    ``zhang_song``, R above 1 is passive. Each coefficient, thrust, moment and profile takes its own
+    worst value, a height goes with its force, and ``K_code`` with K. ``gap`` is the widest. Other
+    outputs, ``thrust_vertical`` among them, come from the case that governs the thrust, or else K.
+    A wall at rest counts as active. A formula, or a variable of your own, needs ``worst``: "low" or
+    "high".
 
     If any case has no solution, the envelope there is NaN with that case's status. A ``caution`` in
     any case is kept too. A lazy result stays lazy.

@@ -10,7 +10,12 @@ a byte order mark, which a program then reads as part of its first heading.
 from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
+from ..schema.quantities import PARTIAL_FACTORS
+
 _KV = "(1 - kv)"
+# An input that is fixed at this value needs no word.
+NEUTRAL = {"batter": 0, "slope": 0, "compaction": 1, "excavation": 0}
+NEUTRAL |= dict.fromkeys(PARTIAL_FACTORS, 1)
 
 
 class _Method(NamedTuple):
@@ -64,6 +69,14 @@ _PLAIN = {
     "It is part of K_horizontal, but not of K.",
     "water_thrust": "water_thrust is horizontal, and is no part of K or thrust.",
     "load_thrust": "load_thrust is the part of thrust_horizontal that the local loads cause.",
+    "surcharge_thrust": "surcharge_thrust is the soil's horizontal force less that on the same "
+    "wall with q = 0. The thrust includes it.",
+    "thrust_vertical": "thrust_vertical is the soil's force on a unit length of wall, positive "
+    "downward, with any adhesion but without water.",
+    "coefficient": "coefficient is the horizontal Ka, K0 or Kp in use at that depth.",
+    "effective_stress": "effective_stress is the vertical effective stress, with q but without "
+    "local loads.",
+    "water_pressure": "water_pressure is the water's part of pressure.",
 }
 # Forces and pressures. Each sentence goes on to say what the value holds.
 _LOADS = {
@@ -74,6 +87,7 @@ _LOADS = {
     "horizontal force",
     "total_horizontal": "total_horizontal is the horizontal force on a unit length of wall",
     "pressure": "pressure is horizontal",
+    "moment": "moment is that of the horizontal pressure about the heel, on a unit length of wall",
     "force": "force is the horizontal force on one panel",
     "block_force": "block_force is the horizontal force of a sliding block on one panel",
 }
@@ -84,8 +98,10 @@ _OF_ONE_MODEL = {
     ("zhang_song", "slip_width"): "slip_width is the horizontal width, from the wall's top, of the "
     "wedge at the mobilised friction.",
     ("nonlinear_upper_bound", "slip_angle"): "slip_angle is that of the slip surface's chord.",
+    ("limit_analysis", "thrust_vertical"): "thrust_vertical is the soil's downward force in the "
+    "safe field, with any adhesion but without water. It is no bound.",
 }
-_WITH_WATER = ("total_horizontal", "pressure")
+_WITH_WATER = ("total_horizontal", "pressure", "moment")
 
 
 class Conditions(NamedTuple):
@@ -190,6 +206,13 @@ def _exceptions(models: Collection[str], conditions: Conditions) -> list[str]:
         notes.append("With rule = printed, zhang_song leaves out (1 - kv), as its paper does.")
     if "zhang_song" in models and "compaction" in conditions.inputs:
         notes.append("Compaction is part of the horizontal values, but not of K or thrust.")
+    if "layered" in models and "excavation" in conditions.inputs:
+        notes.append(
+            "With excavation, the H in K's formula is the buried height. Depths still count from "
+            "the top of the wall."
+        )
+    if models and any(name in conditions.inputs for name in PARTIAL_FACTORS):
+        notes.append("Values include the partial factors. The stated inputs are before them.")
     if "nonlinear_upper_bound" in models and "rankine" in conditions.mechanisms:
         notes.append(
             "With mechanism = rankine, the value is that of Rankine's state, and of no block."

@@ -7,11 +7,9 @@ import xarray as xr
 
 from ..schema.quantities import OUTPUTS
 from ..schema.result import Role, inputs_read, inputs_without_effect, output_of, role_of
-from .meaning import METHODS, SIGNS, Conditions, explain
+from .meaning import METHODS, NEUTRAL, SIGNS, Conditions, explain
 from .view import View
 
-# Fixed at this value, an input needs no word.
-_NEUTRAL = {"batter": 0, "slope": 0, "compaction": 1}
 # Only this model takes these. With any other, such a name is its user's own.
 _ONLY_OF = {"R": "zhang_song", "displacement": "zhang_song", "compaction": "zhang_song"}
 
@@ -22,7 +20,7 @@ def meaning_notes(view: View) -> list[str]:
     outputs = [pair for variable in variables for pair in _outputs_behind(variable)]
     inputs = {
         name
-        for name in (*SIGNS, *_NEUTRAL)
+        for name in (*SIGNS, *NEUTRAL)
         if any(_plays_a_part(view, variable, name) for variable in variables)
     }
     if ("zhang_song", "R") in outputs:
@@ -68,7 +66,7 @@ def _plays_a_part(view: View, variable: xr.DataArray, name: str) -> bool:
         return True
     if given.attrs.get("origin") == "defined":
         return False
-    return name not in _NEUTRAL or given.size > 1 or given.values.item() != _NEUTRAL[name]
+    return name not in NEUTRAL or given.size > 1 or given.values.item() != NEUTRAL[name]
 
 
 def _words(view: View, name: str) -> list[str]:

@@ -20,7 +20,8 @@ from ..util.messages import InputError, warn
 
 # The first of these that a result has finds the case that other outputs describe.
 _GOVERNING = ("thrust", "force", "K", "thrust_horizontal", "K_horizontal", "Kq")
-# Each of these takes its own worst value.
+# Each of these takes its own worst value. thrust_vertical is not among them: it resists sliding
+# but loads the base, so it has no worse direction, and comes from the case that governs the thrust.
 LOADS = (
     *_GOVERNING,
     "total_horizontal",
@@ -30,6 +31,13 @@ LOADS = (
     "pressure",
     # The worst case's true thrust lies between the worst of each bound.
     "thrust_horizontal_unsafe",
+    "block_force",
+    # A smaller force that acts higher up can have the worse moment.
+    "moment",
+    "surcharge_thrust",
+    "coefficient",
+    "effective_stress",
+    "water_pressure",
 )
 # Each of these is worst where it is largest, on either side.
 WORSE_WHEN_HIGH = ("gap",)
@@ -88,7 +96,8 @@ def _output_meant(variable: xr.DataArray) -> str:
             raise _unknown_for_own_model(variable)
         return output_of(variable)
     named = str(variable.name).removeprefix(f"{variable.attrs.get('model')}_")
-    if role_of(variable) == Role.ADDED and named in OUTPUTS:
+    # A newer name of ours, such as moment, is the user's own.
+    if role_of(variable) == Role.ADDED and named in ALL_OUTPUTS:
         warn(
             f"{variable.name} was added to the result, and the envelope takes it for the "
             f'{OUTPUTS[named].long_name}. If it is not, put worst = "low" or "high" in its attrs.'
