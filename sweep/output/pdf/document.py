@@ -1,6 +1,6 @@
 """A PDF of numbered pages, upright or sideways. Lengths are in points."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -81,13 +81,45 @@ class Bookmark(ActionFlowable):
         doc.waiting_bookmarks.append(self)
 
 
+class NewPart(ActionFlowable):
+    """Starts a new page, from which every page has what ``head`` gives at its top.
+
+    ``head`` is told whether its page continues the part.
+    """
+
+    def __init__(self, head: Callable[[bool], list[Flowable]]) -> None:
+        super().__init__()
+        self.head = head
+
+    def apply(self, doc: Any) -> None:
+        """End the present page, unless it is still empty, and head the next."""
+        doc.head = None
+        if not doc.frame._atTop:
+            doc.handle_pageBreak()
+            doc.clean_hanging()
+        doc.head = self.head
+        doc.draw_head(is_continued=False)
+
+
 class _Document(BaseDocTemplate):
     """An undated document that puts each bookmark where the flowable after it lands."""
 
     def __init__(self, stream: BinaryIO, **options: Any) -> None:
         super().__init__(stream, **options)
         self.waiting_bookmarks: list[Bookmark] = []
+        self.head: Callable[[bool], list[Flowable]] | None = None
         self._top = 0.0
+
+    def handle_pageBegin(self) -> None:
+        """Begin a page, under the head of the part that it continues."""
+        super().handle_pageBegin()
+        self.draw_head(is_continued=True)
+
+    def draw_head(self, is_continued: bool) -> None:
+        """Draw the present part's head, if there is one."""
+        if self.head is not None:
+            for flowable in self.head(is_continued):
+                self.frame.add(flowable, self.canv)
 
     def beforeDocument(self) -> None:
         """Give the file its properties."""
@@ -124,11 +156,17 @@ class _UndatedInfo(pdfdoc.PDFInfo):
 
 
 def write_pdf(
-    path: Path, flowables: Iterable[Flowable], paper: Paper, title: str, *, cover: bool = False
+    path: Path,
+    flowables: Iterable[Flowable],
+    paper: Paper,
+    title: str,
+    *,
+    cover: bool = False,
+    footer: str = "",
 ) -> None:
     """Write the pages to a file, whole or not at all. See `set_pages`."""
     with atomic_write(path) as temporary, temporary.open("wb") as stream:
-        set_pages(stream, flowables, paper, title, cover=cover)
+        set_pages(stream, flowables, paper, title, cover=cover, footer=footer)
 
 
 def set_pages(
@@ -138,15 +176,16 @@ def set_pages(
     title: str,
     *,
     cover: bool = False,
+    footer: str = "",
 ) -> None:
     """Set flowables on pages that start upright, with the title and the number at each foot.
 
-    A ``cover`` is a first page that has neither.
+    A ``cover`` is a first page that has neither. A ``footer`` stands in the title's place.
     """
 
     def finish_page(canvas: Any, document: BaseDocTemplate) -> None:
         if not cover or document.page > 1:
-            _draw_footer(canvas, title, width=canvas._pagesize[0])
+            _draw_footer(canvas, footer or title, width=canvas._pagesize[0])
 
     templates = []
     for sideways in (False, True):
