@@ -18,6 +18,7 @@ __all__ = [
     "function",
     "model",
     "run",
+    "sheet",
     "sweep",
     "table",
 ]
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     from .models.own.wrapper import model
     from .output.charts.writing import chart
     from .output.design_envelope import envelope
+    from .output.sheet.writing import sheet
     from .output.tables.writing import table
     from .runner import run
     from .store.opening import open as open
@@ -45,6 +47,7 @@ _HOMES = {
     "model": "models.own.wrapper",
     "open": "store.opening",
     "run": "runner",
+    "sheet": "output.sheet.writing",
     "sweep": "api",
     "table": "output.tables.writing",
 }

@@ -1,7 +1,8 @@
-"""What `earthsweep calc` shows of its walls: text for a person, JSON, or a drawing."""
+"""What `earthsweep calc` shows of its walls: text for a person, JSON, a drawing or sheets."""
 
 import math
 from collections.abc import Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from tabulate import tabulate
@@ -88,6 +89,18 @@ def as_drawing(case: Calculation) -> "Figure":
     if site.bracket is not None:
         return draw_bracket(solved, site, site.bracket, model.system, title, notes)
     return draw_site(solved, site, model.system, title, notes)
+
+
+def write_sheets(cases: Sequence[Calculation], path: Path) -> None:
+    """Write a calculation sheet for each case. Sheets are made from a result, so one is computed."""
+    from .engine.executors.local import Threads, thread_count
+    from .engine.in_memory import compute
+    from .output.sheet.writing import sheet
+    from .study.reasons import with_reasons
+
+    study = cases[0].study
+    result = compute(with_reasons(study), Threads(thread_count(None)), show_progress=False)
+    sheet(result.assign_attrs(study_hash=study.identity()), path)
 
 
 def as_text(cases: Sequence[Calculation]) -> str:

@@ -1,4 +1,4 @@
-"""Running a study file: its result, then its charts, its tables and its report."""
+"""Running a study file: its result, then its charts, its tables, its sheets and its report."""
 
 import contextlib
 import functools
@@ -20,7 +20,8 @@ from .models.model import Model
 from .output import console
 from .output.tables import writing as tables
 from .output.tables.planning import plan_formats
-from .schema.sections import ChartSpec, ReportSpec, TableSpec
+from .reader.places import INPUT_ROWS
+from .schema.sections import ChartSpec, ReportSpec, SheetSpec, TableSpec
 from .store.dry_run import describe_run
 from .store.embedded_study import load_study_or_result
 from .store.folder import StoredRun
@@ -105,14 +106,14 @@ def run(
 class Report(NamedTuple):
     """What a finished run has to tell."""
 
-    # The result, then each chart and table, and then the [report].
+    # The result, then each chart, table and file of sheets, and then the [report].
     written: list[Path]
     # Tables, as text, that rank a sampled study's parameters.
     rankings: list[str]
 
 
 class _Product(NamedTuple):
-    """A chart, a table or the [report], checked and ready to write."""
+    """A chart, a table, a file of sheets or the [report], checked and ready to write."""
 
     paths: list[Path]
     write: Callable[[], None]
@@ -230,8 +231,12 @@ class Job:
         """Write and record each chart and table, and return their files."""
         # The study may have a new title since its result was stored.
         title = self.file.study.title or result.attrs["models"].replace(" ", ", ")
+        result = result.assign_attrs(title=title)
+        # Its tables may have been renamed, or their rows moved, too.
+        if self.file.study.input_rows:
+            result = result.assign_attrs({INPUT_ROWS: self.file.study.input_rows})
         written = []
-        for product in self._plan_products(result.assign_attrs(title=title)):
+        for product in self._plan_products(result):
             with PROCESS_SETTINGS:
                 product.write()
             manifest.add(self.stored.study_hash, product.paths)
@@ -239,12 +244,26 @@ class Job:
         return written
 
     def _plan_products(self, result: xr.Dataset) -> list[_Product]:
-        """Each chart and table, and the [report], checked against the result's form."""
+        """Each chart, table and [[sheet]], and the [report], checked against the result's form."""
         specs: list[ChartSpec | TableSpec] = [*self.file.charts, *self.file.tables]
         products = [self._plan_product(result, spec) for spec in specs]
+        products += [self._plan_sheets(result, spec) for spec in self.file.sheets]
         if self.file.report is not None:
             products.append(self._plan_report(result, self.file.report))
         return products
+
+    def _plan_sheets(self, result: xr.Dataset, spec: SheetSpec) -> _Product:
+        """Check a [[sheet]]. Only a study that has one pays for importing reportlab."""
+        from .output.sheet.writing import checked_sheets, write_sheets
+
+        path = self.out / f"{spec.name}.pdf"
+        try:
+            with PROCESS_SETTINGS:
+                planned = checked_sheets(result, spec)
+            refuse_to_replace(path, self.file.inputs, "Give it another name, or another --out.")
+        except InputError as error:
+            raise InputError(f"In the sheet '{spec.name}': {error}") from None
+        return _Product([path], functools.partial(write_sheets, planned, path))
 
     def _plan_report(self, result: xr.Dataset, spec: ReportSpec) -> _Product:
         """Check the [report]. Only a study that has one pays for importing reportlab."""

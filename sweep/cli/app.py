@@ -8,6 +8,7 @@ import shutil
 import signal
 import sys
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -16,6 +17,7 @@ import typer
 from .. import __version__
 from ..engine.memory_limits import explaining_shortage
 from ..util.atomic import refuse_to_replace
+from ..util.file_types import PICTURE_FORMATS, format_of
 from ..util.messages import InputError, RunError, log_note, silence_other_logs
 from . import showing
 from .assignments import parse_assignments
@@ -149,6 +151,9 @@ def calc(
     model_files: ModelFiles = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON: an object a case.")] = False,
     plot: Annotated[Path | None, typer.Option(help="Draw the wall to a PNG, SVG or PDF.")] = None,
+    sheet: Annotated[
+        Path | None, typer.Option(help="Write a calculation sheet for each case, as a PDF.")
+    ] = None,
 ) -> None:
     """Compute one wall, or a few side by side: calc coulomb phi=30 kh=0.2 kv=0.06,-0.06"""
     from .. import calc_report
@@ -156,7 +161,11 @@ def calc(
 
     arguments = parse_assignments(values)
     if plot:
-        _check_plot_path(plot, arguments)
+        _check_path(plot, PICTURE_FORMATS, "--plot", arguments)
+    if sheet:
+        _check_path(sheet, ["pdf"], "--sheet", arguments)
+        if plot and plot.resolve() == sheet.resolve():
+            raise InputError("--plot and --sheet name the same file.")
     cases = calculate_each(model, arguments, units or "si", _supplied(model_files))
     if plot and len(cases) > 1:
         raise InputError("--plot draws one wall, so give one value of each parameter.")
@@ -172,21 +181,25 @@ def calc(
         from ..output.figure_style import save
 
         save(calc_report.as_drawing(cases[0]), plot)
+    if sheet:
+        calc_report.write_sheets(cases, sheet)
 
 
-def _check_plot_path(plot: Path, arguments: dict[str, object]) -> None:
-    """Refuse a --plot that is not a picture's name, or that would replace an input table."""
+def _check_path(
+    path: Path, formats: Sequence[str], flag: str, arguments: dict[str, object]
+) -> None:
+    """Refuse a flag's file if it has none of these formats, or would replace an input table."""
     from ..reader.sources import TABLE_PARAMETERS, source_of
-    from ..util.file_types import PICTURE_FORMATS, format_of
 
-    format_of(plot, PICTURE_FORMATS)
+    format_of(path, formats)
     tables = [source_of(value, key) for key, value in arguments.items() if key in TABLE_PARAMETERS]
     inputs = [table.path for table in tables if table.path]
-    refuse_to_replace(plot, inputs, "Choose another name for --plot.")
+    refuse_to_replace(path, inputs, f"Choose another name for {flag}.")
 
 
 app.command()(showing.chart)
 app.command()(showing.table)
+app.command()(showing.sheet)
 
 
 @app.command()

@@ -1,4 +1,4 @@
-"""The commands that show a stored result: chart and table.
+"""The commands that show a stored result: chart, table and sheet.
 
 Each imports what it needs when it runs, so that ``--help`` answers at once. The functions behind
 them refuse a word that they do not know, so a flag's text is only cast to the keyword's type.
@@ -155,6 +155,43 @@ def table(
             title=title,
         )
     print(written)
+
+
+def sheet(
+    result: Result,
+    out: Annotated[Path, typer.Option(help="A .pdf file.")],
+    select: Select = None,
+    header: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME=TEXT", help="A field for every page. Without text, a box. Repeatable."
+        ),
+    ] = None,
+    page: Page = None,
+    title: Title = None,
+) -> None:
+    """Write a calculation sheet for each wall of a result."""
+    from ..output.sheet.writing import sheet as write_sheets
+    from ..store.opening import open_result
+    from .selections import parse_selections
+
+    fields = _fields(header)
+    with open_result(result, chunked=False) as opened:
+        selection = parse_selections(select, opened)
+        print(write_sheets(opened, out, selection, title, fields, page or "a4"))
+
+
+def _fields(items: list[str] | None) -> dict[str, str]:
+    """The fields of a header, from NAME=TEXT. The text stays as it was typed."""
+    fields: dict[str, str] = {}
+    for item in items or []:
+        name, _, text = (part.strip() for part in item.partition("="))
+        if not name:
+            raise InputError(f"--header {item} needs a name, such as Project=Quay.")
+        if name in fields:
+            raise InputError(f"--header has the name '{name}' twice.")
+        fields[name] = text
+    return fields
 
 
 def _split(items: list[str] | None) -> list[str] | None:
