@@ -11,6 +11,7 @@ from earthsweep.kernels import status
 from ..schema.result import (
     FAILED_LOW,
     Role,
+    inputs_taken,
     is_of_input,
     is_status,
     is_users_own,
@@ -200,10 +201,12 @@ def _recovered_coefficients(result: xr.Dataset) -> dict[str, xr.DataArray]:
 
 def _share_of_weight(result: xr.Dataset, variable: xr.DataArray) -> xr.DataArray | None:
     """1 - kv at each of the variable's points, or None where the result does not tell."""
-    if "kv" in result.variables:
-        kv = result["kv"]
-    elif "kv_ratio" in result.variables and "kh" in result.variables:
-        kv = result["kv_ratio"] * result["kh"]
+    taken = inputs_taken(variable) or {name: name for name in ("kv", "kv_ratio", "kh")}
+    held = {parameter: name for parameter, name in taken.items() if name in result.variables}
+    if "kv" in held:
+        kv = result[held["kv"]]
+    elif "kv_ratio" in held and "kh" in held:
+        kv = result[held["kv_ratio"]] * result[held["kh"]]
     else:
         return None
     return 1 - kv if set(kv.dims) <= set(variable.dims) else None
@@ -273,6 +276,8 @@ def needed_for_envelope(result: xr.Dataset, name: str) -> list[str]:
     if strain is not None:
         needed += [str(strain.name), str(governing_variable(result, strain).name)]
     if recovered:
-        needed += [key for key in ("kh", "kv", "kv_ratio") if key in result.data_vars]
+        taken = inputs_taken(variable)
+        shaking = (taken.get(key, key) for key in ("kh", "kv", "kv_ratio"))
+        needed += [key for key in shaking if key in result.data_vars]
     statuses = [status_name(result, key) for key in needed]
     return [key for key in (*needed, *statuses) if key and key not in recovered]

@@ -208,8 +208,7 @@ def _exceptions(models: Collection[str], conditions: Conditions) -> list[str]:
         notes.append("Compaction is part of the horizontal values, but not of K or thrust.")
     if "layered" in models and "excavation" in conditions.inputs:
         notes.append(
-            "With excavation, the H in K's formula is the buried height. Depths still count from "
-            "the top of the wall."
+            "With excavation, depths count from the wall's top, and K's H is the buried part."
         )
     if models and any(name in conditions.inputs for name in PARTIAL_FACTORS):
         notes.append("Values include the partial factors. The stated inputs are before them.")

@@ -7,7 +7,7 @@ from ..schema.reserved import ALL_OUTPUTS
 from ..schema.result import (
     Role,
     find_statistic,
-    inputs_read,
+    inputs_taken,
     is_of_own_model,
     is_users_own,
     output_of,
@@ -131,14 +131,14 @@ def worst_sign(result: xr.Dataset, variable: xr.DataArray, dim: str) -> xr.DataA
         return 1
     if "side" in variable.attrs:
         return -1 if variable.attrs["side"] == "passive" else 1
-    taken = inputs_read(variable) or ["side", "R"]
-    if is_of_own_model(variable) and {"side", "R"}.isdisjoint(inputs_read(variable) or ()):
+    taken = inputs_taken(variable) or {"side": "side", "R": "R"}
+    if is_of_own_model(variable) and {"side", "R"}.isdisjoint(inputs_taken(variable)):
         raise _unknown_for_own_model(variable)
     strain = siblings_of(result, variable).get(("R", ""))
     if "side" in taken and "side" in result.coords:
         passive = result["side"] == "passive"
-    elif "R" in taken and "R" in result.variables:
-        passive = result["R"] > 1
+    elif "R" in taken and taken["R"] in result.variables:
+        passive = result[taken["R"]] > 1
     elif strain is not None:
         passive = strain > 1
     else:

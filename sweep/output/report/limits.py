@@ -12,7 +12,8 @@ LIMITS = {
     "lagging_wedge": "It tries few shapes of surface, and says nothing about the load on the "
     "piles. A force at a given trial_angle is no design value.",
     "layered": "Every layer takes the ground's slope as its own. The rule for shaking in layers, "
-    "or on a partly submerged wall, is earthsweep's and not a code's.",
+    "or on a partly submerged wall, is earthsweep's and not a code's. Partial factors do not act "
+    "on a given Ka, Kp or K0.",
     "limit_analysis": "The bounds hold for associated flow, still water and a wall that slides far "
     "enough. Real soil can fail sooner, most of all at a high φ on the passive side. Bearing, "
     "heave and slides below the heel need their own checks.",
