@@ -61,6 +61,13 @@ _RANGES = {
     "displacement_ratio": ((0, 1.5), 0.4, (0, 3)),
     "failure_ratio": ((0.7, 0.99), 0.5, (0.3, 1)),
     "roughness_cap": ((0.4, 0.9), 0.5, (0, 0.9)),
+    "Ka": ((0.2, 0.6), 0, (0.05, 1.5)),
+    "Kp": ((2, 6), 0, (0.5, 12)),
+    "excavation": ((0, 4), 0.3, (0, 12)),
+    "minimum_pressure_ratio": ((0.1, 0.35), 0.5, (0, 1)),
+    "friction_factor": ((1, 1.4), 0.3, (1, 2)),
+    "cohesion_factor": ((1, 1.6), 0.3, (1, 2)),
+    "undrained_factor": ((1, 1.6), 0.3, (1, 2)),
 }
 # Walls that once had a step, or that the drawn ones leave out.
 KNOWN = {
@@ -88,6 +95,10 @@ KNOWN = {
 DEFLECTION = ([0, 1, 2.5, 4, 6, 9, 15], [0.006, 0.002, 0.012, 0.005, 0.02, 0.008, 0])
 _WATER = {"water_depth", "gamma_sat", "gamma_water", "pore_water", "ru"}
 _OF_A_LAYER = ("phi", "c", "gamma", "gamma_sat", "delta", "OCR", "K0", "ru")
+# A real wall has these only in families of their own, so that its plain method is swept too.
+_OF_A_DESIGN = {"excavation", "minimum_pressure_ratio", "increment_height_ratio", "friction_factor"}
+_OF_A_DESIGN |= {"cohesion_factor", "undrained_factor"}
+_GIVEN = ["Ka", "Kp"]
 
 
 def _bare(parameter):
@@ -132,6 +143,10 @@ def families(model):
     parameters = [p for p in model.parameters.values() if not p.layer]
     of_a_table = [name for name, other in model.only_with.items() if other == "deflection"]
     parameters = [p for p in parameters if p.name not in of_a_table]
+    of_a_design = []
+    if "friction_factor" in model.parameters:
+        of_a_design = [p.name for p in parameters if p.name in _OF_A_DESIGN]
+        parameters = [p for p in parameters if p.name not in (*of_a_design, *_GIVEN)]
     direct = [p.name for p in parameters if not p.instead_of and p.name not in model.only_with]
     replaced = {p.instead_of for p in parameters}
     others = [p.name for p in parameters if p.name not in replaced]
@@ -148,6 +163,13 @@ def families(model):
             names += [f"{name}_{i}" for name in _OF_A_LAYER[:own] for i in range(1, layers + 1)]
             found.append(names)
         found.append([name.replace("gamma_sat", "gamma_sub") for name in names])
+    if of_a_design:
+        found.append(found[1] + of_a_design)
+    if "Ka" in model.parameters:
+        static = [name for name in found[1] if name != "kh"]
+        own = [f"{name}_{i}" for name in _GIVEN for i in (1, 2)]
+        found.append([*static, *_GIVEN, "excavation"])
+        found.append([*static, "thickness_1", *own, "minimum_pressure_ratio"])
     return found
 
 

@@ -47,7 +47,9 @@ def is_quick(name):
 def swept_inputs(name, walls):
     """The inputs of these walls that can vary continuously."""
     parameters = MODELS[name].parameters
-    given = [parameters[key] for key in walls if key != "deflection"]
+    # At phi = 0 the factor on c changes from one to the other, so that step is meant.
+    unswept = {"deflection", "phi"} if "undrained_factor" in walls else {"deflection"}
+    given = [parameters[key] for key in walls if key not in unswept]
     return [parameter.name for parameter in given if parameter.is_number and not parameter.whole]
 
 

@@ -20,6 +20,14 @@ OPEN = {"gamma": (5, 30), "H": (0.2, 50), "c": (0.05, 500), "q": (0.1, 500), "si
 OPEN |= {"spacing": (0.2, 10), "pile_width": (0.2, 3), "displacement_ratio": (0.01, 10)}
 OPEN |= {"layers": (10, 2000), "gamma_sat": (9, 30), "gamma_water": (9, 11)}
 OPEN |= dict.fromkeys(("strip_load", "line_load", "point_load"), (0.1, 500))
+OPEN |= {"Ka": (0.05, 2), "Kp": (0.5, 30), "excavation": (0.02, 20)}
+OPEN |= dict.fromkeys(("friction_factor", "cohesion_factor", "undrained_factor"), (1, 10))
+# Most walls have the default of each of these, since together they would leave few cases to solve.
+OF_A_DESIGN = ("excavation", "minimum_pressure_ratio", "friction_factor", "cohesion_factor")
+OF_A_DESIGN += ("undrained_factor",)
+SHARE_AT_DEFAULT = 0.75
+# Where given, these would hide a method's own coefficient or height.
+OVERRIDING = ("Ka", "Kp", "increment_height_ratio")
 
 
 def typical_walls(model, count, seed=0):
@@ -99,9 +107,31 @@ def typical_walls(model, count, seed=0):
     return wall | (sides if model in ("slip_line", "stress_fan") else {})
 
 
-def wide_walls(model, count, seed=0):
-    """Inputs over all the ranges that a model declares, ends included. A wall has three layers."""
+def _over_its_range(parameter, bare, count, random):
+    """Values over all of a number's range, with its ends and its default among them."""
+    if bare in OPEN or parameter.high == math.inf:
+        values = np.exp(random.uniform(*np.log(OPEN.get(bare, (0.1, 10))), count))
+    else:
+        # Strong shaking mostly slides the ground, which would leave few cases to search.
+        share = random.random(count) ** (4 if bare == "kh" else 1)
+        values = parameter.low + (parameter.high - parameter.low) * share
+    for special in (parameter.low, parameter.high, parameter.default):
+        if special is not None and math.isfinite(special) and parameter.allows(special, special):
+            values[random.random(count) < (0.002 if special == 2000 else 0.1)] = special
+    if bare in OF_A_DESIGN:
+        values[random.random(count) < SHARE_AT_DEFAULT] = parameter.default
+    return values.round() if parameter.whole else values
+
+
+def wide_walls(model, count, seed=0, overriding=False):
+    """Inputs over all the ranges that a model declares, ends included. A wall has three layers.
+
+    Only with ``overriding`` does a real wall have the inputs that replace a part of its method.
+    """
     random, cases = np.random.default_rng(seed), {}
+    # With a stream of their own, these leave the other inputs the same whether or not they exist.
+    apart = np.random.default_rng([seed, 1])
+    is_real_wall = "water_depth" in model.parameters
     skipped = {"displacement", "kv_ratio", "slope_length", "thickness_3", *model.only_with}
     skipped |= {name for name in model.parameters if name.startswith("gamma_sub")}
     if "thickness_1" in model.parameters:
@@ -118,20 +148,14 @@ def wide_walls(model, count, seed=0):
             cases[name] = random.choice(parameter.words or [True, False], count)
             continue
         bare = name.rpartition("_")[0] if layer else name
-        if bare in OPEN or parameter.high == math.inf:
-            values = np.exp(random.uniform(*np.log(OPEN.get(bare, (0.1, 10))), count))
-        else:
-            # Strong shaking mostly slides the ground, which would leave few cases to search.
-            share = random.random(count) ** (4 if name == "kh" else 1)
-            values = parameter.low + (parameter.high - parameter.low) * share
-        for special in (parameter.low, parameter.high, parameter.default):
-            if (
-                special is not None
-                and math.isfinite(special)
-                and parameter.allows(special, special)
-            ):
-                values[random.random(count) < (0.002 if special == 2000 else 0.1)] = special
-        cases[name] = values.round() if parameter.whole else values
+        is_overriding = is_real_wall and bare in OVERRIDING
+        if is_overriding and not overriding:
+            continue
+        stream = apart if is_overriding or bare in OF_A_DESIGN else random
+        cases[name] = _over_its_range(parameter, bare, count, stream)
+    if "Ka" in cases:
+        # A given coefficient cannot be shaken.
+        cases["kh"] *= apart.random(count) < 0.3
     if model.name == "characteristics":
         cases["adhesion_ratio"] *= (cases["delta_ratio"] >= 0) | (random.random(count) < 0.1)
     if "mechanism" in cases:

@@ -22,8 +22,9 @@ FOOT = constants.foot
 POUND = constants.lbf / 1000
 # Each US unit in the SI one that it stands for.
 SIZES = {"m": FOOT, "kPa": POUND / FOOT**2, "kN/m3": POUND / FOOT**3, "kN/m": POUND / FOOT}
-SIZES |= {"kN": POUND, "1": 1, "degree": 1}
+SIZES |= {"kN": POUND, "kN m/m": POUND, "1": 1, "degree": 1}
 NAMES = {"m": "ft", "kPa": "psf", "kN/m3": "pcf", "kN/m": "lb/ft", "kN": "lb"}
+NAMES["kN m/m"] = "lb ft/ft"
 WALL = {"phi": 30, "gamma": 19, "H": 6}
 
 

@@ -71,6 +71,11 @@ VALUES = {
     "backfill_length": (4, 8),
     "tolerance": (0.05, 0.1),
     "thickness": (2, 2.7, 7, 8),
+    "Ka": (0.3, 0.4),
+    "Kp": (3, 4),
+    "excavation": (0, 0.5),
+    "minimum_pressure_ratio": (0, 0.6),
+    **dict.fromkeys(("friction_factor", "cohesion_factor", "undrained_factor"), (1, 1.2)),
 }
 LAYERS = 3
 # Sets of names that are given, and walls for each.
@@ -224,6 +229,9 @@ def names_to_give(model, random):
         # OCR acts only where neither the layer nor the wall has a K0.
         if random.random() < 0.4:
             names -= {"K0", "K0_1", "K0_2", "K0_3"}
+        # A given coefficient hides the method, and makes a shaken wall invalid.
+        if "Ka" in parameters and random.random() < 0.65:
+            names -= {name for name in parameters if name.startswith(("Ka", "Kp"))}
     if "displacement" in names:
         names |= {"displacement_active", "displacement_passive"}
     if "increment_height_ratio" in names:
@@ -254,7 +262,7 @@ def trials(model):
     """Yield each wall, whether it has a thrust, and by name its changed value and if that acts."""
     random = np.random.default_rng(22)
     # A third layer at rest without a K0 is rare.
-    for _ in range(FORMS * (2 if model.name == "layered" else 1)):
+    for _ in range(FORMS * (3 if model.name == "layered" else 1)):
         names = names_to_give(model, random)
         # The first block of walls is as drawn, and each later one has one parameter changed.
         walls = {}
