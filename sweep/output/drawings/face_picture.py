@@ -11,6 +11,7 @@ from ..wording import shortened
 from .face_pressures import draw_pressures, key_height
 from .face_section import FaceSection, Levels, draw_wall, extent_of, wall_width
 from .faces import Face, Force
+from .notes import factor_phrases
 from .sketch import GREY, INK, Box, Sketch, clear_of_one_another, in_lines
 
 # In points: the least picture, and the least height of its wall.
@@ -74,7 +75,7 @@ def _title(face: Face) -> str:
 
 
 def _heading(face: Face) -> list[str]:
-    """The phrases above a face: its name, its loads and its shaking."""
+    """The phrases above a face: its name, loads, shaking and partial factors."""
     case = face.case
     phrases = [_title(face)]
     if case.get("q"):
@@ -86,7 +87,7 @@ def _heading(face: Face) -> list[str]:
             load = face.amount(case[f"{name}_load"], unit)
             phrases.append(f"{name} load {load} at {face.amount(case[f'{name}_setback'], 'm')}")
     phrases += [f"{name} = {case[name]:.4g}" for name in ("kh", "kv") if case.get(name)]
-    return phrases
+    return phrases + factor_phrases(case)
 
 
 def _usual_remarks(face: Face) -> list[str]:
@@ -133,7 +134,7 @@ def _force_phrases(face: Face) -> list[str]:
 
     soil = face.soil_force
     if not math.isfinite(soil.value if soil else face.case["K"]):
-        return ["no solution"]
+        return ["the thrust has no value"]
     if not face.is_to_scale:
         return [f"K = {face.case['K']:.4g}"]
     if soil is None:

@@ -1,6 +1,5 @@
 """The section in the small picture of a wall: the wall, and on each face soil, water and loads."""
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -11,6 +10,7 @@ from ...models.geometry.site import Stratum
 from ...util.arrays import Array
 from ..pdf.fonts import text_width
 from .faces import Face
+from .notes import stated_properties
 from .pen import GROUND, SLIP, THRUST, WALL, WATER, Points
 from .setting import STRATUM_COLOURS, on_ground
 from .sketch import GREY, INK, LEADING, Box, Label, Sketch, in_lines
@@ -41,7 +41,7 @@ class Levels(NamedTuple):
 
 
 def wall_width(size: float) -> float:
-    """The points that the wall's thickness takes, beside letters of this size. It is not to scale."""
+    """The wall's thickness in points, beside letters of this size. It is not to scale."""
     return 0.8 * size
 
 
@@ -85,17 +85,19 @@ class FaceSection:
         self.start = start
         self.sense = sense
         self.edge = frame.right if sense > 0 else frame.left
-        self.reach = max(sense * (self.edge - start), 1.0) / levels.scale
+        corners = np.array(face.site.ground)
+        # The ground of some models ends.
+        self.reach = min(max(sense * (self.edge - start), 1.0) / levels.scale, corners[-1].real)
         self.floor = (frame.bottom - levels.top) / levels.scale
         self.ceiling = (frame.top - levels.top) / levels.scale
         self.heel = face.height * heel(face.case)
-        corners = np.array(face.site.ground)
         distances = [*corners.real[corners.real < self.reach], *np.linspace(0, self.reach, 50)]
         self.ground = on_ground(corners, np.unique(distances))
 
     def _on_paper(self, points: Points) -> Array:
         scaled = np.asarray(points, complex) * self.levels.scale
-        return self.start + self.sense * scaled.real + 1j * (self.levels.top + scaled.imag)
+        places: Array = self.start + self.sense * scaled.real + 1j * (self.levels.top + scaled.imag)
+        return places
 
     def _below(self, depth: float) -> Array:
         """The corners on the paper of all that is deeper than this."""
@@ -136,7 +138,7 @@ class FaceSection:
             sketch.line(slip, SLIP, 1.0, clip=soil, name="slip surface")
         self._draw_loads()
         self._draw_forces()
-        are_whole = [self._label(stratum) for stratum in site.strata]
+        are_whole = [self._label(x) for x in site.strata if x.top < self.face.height]
         remarks = []
         if len(beyond):
             remarks.append("The ground goes on rising.")
@@ -208,7 +210,7 @@ class FaceSection:
         top = self.levels.at(stratum.top)
         bottom = self.levels.at(min(stratum.bottom, self.face.height))
         width = abs(self.edge - self.start) - _ARROW_ROOM * self.sketch.size
-        known = [x for x in stratum.properties if math.isfinite(x.value)]
+        known = stated_properties(self.face.case, stratum)
         # A cohesion or a wall friction of zero goes without saying.
         whole = [x for x in known if x.value or x.symbol.startswith("φ")]
         for properties in (whole, [x for x in whole if not x.units]):

@@ -122,15 +122,15 @@ def as_one_wall(faces: Sequence[Face]) -> tuple[Face, Face]:
     for face in faces:
         if not (face.side and face.is_to_scale and face.soil_force):
             raise NotOneWall(
-                f"{face.name} needs a side, and a thrust on a length of wall, to be one of its faces."
+                f"{face.name} cannot be a face of a wall: it needs a side, and a thrust."
             )
     back, front = sorted(faces, key=lambda face: _STATES.index(face.side))
     if back.side == front.side:
         back, front = sorted(faces, key=lambda face: face.excavation)
     if not math.isclose(back.height, front.height, rel_tol=_SAME):
         raise NotOneWall(
-            f"{names} are not one wall: {back.name} has H = {back.amount(back.height, 'm', 7)}, and "
-            f"{front.name} has H = {front.amount(front.height, 'm', 7)}. Give both the whole "
+            f"{names} are not one wall: {back.name} has H = {back.amount(back.height, 'm', 7)}, "
+            f"and {front.name} has H = {front.amount(front.height, 'm', 7)}. Give both the whole "
             "wall's H, and the front the depth of its ground as excavation."
         )
     if not _are_back_and_front(back, front):

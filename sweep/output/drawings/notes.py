@@ -1,10 +1,20 @@
 """The notes that say what a drawing's K is, and which way its inputs act."""
 
+import math
+
 from earthsweep.kernels.choices import MECHANISMS, RULES, SIDES
 
 from ...models.catalogue import MODELS
 from ...models.geometry.mechanisms import Case
+from ...models.geometry.site import Property, Stratum
 from ..meaning import Conditions, explain
+
+_DIVIDED = {
+    "friction_factor": "tan φ and tan δ",
+    "cohesion_factor": "drained c",
+    "undrained_factor": "undrained c",
+}
+_DESIGN_SYMBOLS = {"φ": "φ_d", "c": "c_d", "δ": "δ_d"}
 
 
 def meaning_notes(model: str, case: Case) -> list[str]:
@@ -25,10 +35,26 @@ def meaning_notes(model: str, case: Case) -> list[str]:
     return explain([(model, "K")], Conditions(inputs, sides, rules, mechanisms))
 
 
+def factor_phrases(case: Case) -> list[str]:
+    """What each partial factor that is not 1 divides, such as "tan φ / 1.25"."""
+    return [f"{x} / {case[name]:g}" for name, x in _DIVIDED.items() if case.get(name, 1) != 1]
+
+
+def stated_properties(case: Case, stratum: Stratum) -> list[Property]:
+    """The properties that a layer has. Under partial factors its strengths are design values."""
+    properties = [x for x in stratum.properties if math.isfinite(x.value)]
+    if not factor_phrases(case):
+        return properties
+    return [x._replace(symbol=_DESIGN_SYMBOLS.get(x.symbol, x.symbol)) for x in properties]
+
+
 def site_notes(case: Case) -> list[str]:
     """As `meaning_notes`, for a model that draws a real wall. Its outputs tell which it is."""
+    notes = []
+    if factors := factor_phrases(case):
+        notes.append(f"The layers show design strengths: {', '.join(factors)}.")
     for model in MODELS.values():
         usual_outputs = set(model.outputs) - set(model.on_request)
         if model.site is not None and usual_outputs <= case.keys():
-            return meaning_notes(model.name, case)
-    return []
+            return notes + meaning_notes(model.name, case)
+    return notes

@@ -13,6 +13,7 @@ from ...schema.units import unit_in
 from ...util.arrays import Array
 from ..lettering import math_symbol
 from .diagram import ROW_INCHES, spaced
+from .notes import stated_properties
 from .pen import BACKING, GROUND, SOIL, THIN, WATER
 from .wall import WallSection
 
@@ -88,8 +89,7 @@ def _stratum_label(section: WallSection, stratum: Stratum) -> str:
     """A layer's properties, on two lines if there are more than four."""
     settings = [
         f"{math_symbol(symbol)} = {section.amount(value, unit, 4)}"
-        for symbol, value, unit in stratum.properties
-        if math.isfinite(value)
+        for symbol, value, unit in stated_properties(section.case, stratum)
     ]
     if len(settings) <= 4:
         return ", ".join(settings)

@@ -33,7 +33,8 @@ class Box(NamedTuple):
     def corners(self) -> Array:
         """Its corners, in order around it."""
         across = np.array([self.left, self.right, self.right, self.left])
-        return across + 1j * np.array([self.bottom, self.bottom, self.top, self.top])
+        corners: Array = across + 1j * np.array([self.bottom, self.bottom, self.top, self.top])
+        return corners
 
 
 class Shape(NamedTuple):
@@ -127,7 +128,7 @@ class Sketch:
 
 
 def in_lines(phrases: Iterable[str], width: float, size: float, separator: str = ", ") -> list[str]:
-    """The phrases joined in lines of this width. One that is too long alone breaks at its spaces."""
+    """The phrases joined in lines of this width. One that is too long breaks at its spaces."""
     lines: list[str] = []
     for phrase in phrases:
         if lines and text_width(lines[-1] + separator + phrase, size) <= width:

@@ -18,8 +18,8 @@ def paint(axes: Axes, sketch: Sketch) -> None:
         look: figure_style.Keywords = {"color": shape.colour, "linewidth": shape.width, "zorder": 1}
         artist: Line2D | Polygon
         if shape.width:
-            dashes = (0, (3, 1.5)) if shape.is_dashed else "-"
-            artist = Line2D(*_xy(shape.points).T, linestyle=dashes, solid_capstyle="butt", **look)
+            look["linestyle"] = (0, (3, 1.5)) if shape.is_dashed else "-"
+            artist = Line2D(*_xy(shape.points).T, solid_capstyle="butt", **look)
             axes.add_line(artist)
         else:
             artist = Polygon(_xy(shape.points), alpha=shape.opacity, **look)
