@@ -157,10 +157,11 @@ def test_keys_that_mean_nothing_are_refused(result, keys, message):
         section(result, **keys)
 
 
-def test_a_model_without_a_slip_surface_is_refused():
+def test_a_diagram_and_a_slip_surface_of_one_face_need_a_panel_each():
     found = es.sweep(["rigid_wall", "coulomb"], phi=30, gamma=18, H=5)
-    with pytest.raises(es.InputError, match=r"rigid_wall has no slip.*mononobe_okabe_K"):
+    with pytest.raises(es.InputError, match=r'cannot be told.*column = "model"'):
         section(found)
+    assert [len(surfaces(axes)) for axes in section(found, column="model").axes] == [0, 1]
 
 
 @pytest.mark.filterwarnings("ignore::earthsweep.InputWarning")

@@ -39,6 +39,12 @@ def _draw_sections(axes: Axes, layout: Layout, cut: Cut) -> Legend:
     return draw_sections(axes, layout, cut)
 
 
+def _clear_for_faces(axes: Axes, layout: Layout, cut: Cut) -> Legend:
+    """Leave a panel blank. `finish_panel` draws its wall, once the panel has its size."""
+    axes.set_axis_off()
+    return {}
+
+
 _DRAW_PANEL = {
     "line": draw_lines,
     "band": draw_lines,
@@ -48,6 +54,7 @@ _DRAW_PANEL = {
     "morris": draw_morris,
     "convergence": draw_convergence,
     "section": _draw_sections,
+    "faces": _clear_for_faces,
 }
 _HEADING_LETTERS_AN_INCH = 11.5
 _HEADING_LINE_INCHES = 0.16
@@ -163,14 +170,19 @@ def _draw_figure(layout: Layout, page: Position, book_scales: Scales | None) -> 
     if layout.spec.size or paper:
         for axes in figure.axes:
             thin_numbers(axes)
-    for axes, _ in panels:
-        fit_names(axes, layout)
+    for axes, cut in panels:
+        finish_panel(axes, layout, cut)
     return figure
 
 
-def fit_names(axes: Axes, layout: Layout) -> None:
-    """Fit the names of parameters or sizes to a panel that has its final size."""
-    if layout.kind == "indices":
+def finish_panel(axes: Axes, layout: Layout, cut: Cut) -> None:
+    """Fit a wall, or the names of parameters or sizes, to a panel that has its final size."""
+    if layout.kind == "faces":
+        # Only a section imports the models.
+        from .wall_faces import draw_faces
+
+        draw_faces(axes, layout, cut)
+    elif layout.kind == "indices":
         fit_parameters(axes, layout)
     elif layout.kind == "morris":
         place_names(axes)

@@ -17,6 +17,7 @@ from ..captions import gaps_explained
 from ..sampled_view import SampledView
 from ..select import in_numbers
 from ..view import View
+from .wall_inputs import input_behind
 
 _OPEN_ENDS = (None, "", -math.inf, math.inf)
 _SMALL_WIDTH_MM = 150
@@ -167,9 +168,9 @@ class Layout:
     @property
     def length_unit(self) -> str:
         """The unit of the walls' height, or nothing if they have no size."""
-        points = self.view.points
-        is_sized = "H" in points.variables and "gamma" in points.variables
-        return units_of(points["H"]) if is_sized else ""
+        heights = input_behind(self.view, "H")
+        is_sized = input_behind(self.view, "gamma") is not None
+        return units_of(heights) if heights is not None and is_sized else ""
 
     def measured_by(self, axis: str) -> xr.DataArray | None:
         """What the axis "x" or "y" shows, or None where it has names."""

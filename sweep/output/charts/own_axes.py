@@ -16,7 +16,7 @@ from .. import figure_style
 from ..fonts import foreign_letters
 from ..lettering import folded, literal
 from ..wording import typeset
-from .figures import draw_panel, fit_names, heading_of
+from .figures import draw_panel, finish_panel, heading_of
 from .fitting import fit_lettering, thin_numbers
 from .layout import Layout
 from .notes import essential_notes, notes_under
@@ -93,7 +93,7 @@ def _draw(axes: Axes, layout: Layout) -> None:
         text.set_fontfamily([*text.get_fontfamily(), *families])
     fit_lettering(axes, layout)
     thin_numbers(axes)
-    fit_names(axes, layout)
+    finish_panel(axes, layout, cut)
 
 
 def _write_notes(axes: Axes, notes: list[str], letters: float) -> None:

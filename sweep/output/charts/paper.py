@@ -25,6 +25,10 @@ _LEAST_SIZED_HEIGHT = 0.95
 _NAME_WIDTH = 0.13
 _BESIDE_NAMES = 1.0
 _MOST_WIDTH = 135.0
+# The width and the height of a panel that holds a wall with its pressures.
+_ONE_WALL = (8.6, 4.4)
+_ONE_OF_SEVERAL_WALLS = (6.4, 3.2)
+_LEAST_WALL = (4.6, 2.3)
 
 
 class Grid(NamedTuple):
@@ -50,6 +54,10 @@ def arrange(layout: Layout) -> Arrangement:
         return _of_size(layout)
     if layout.spec.page is not None:
         return _on_page(layout, layout.spec.page)
+    if layout.kind == "faces":
+        grid = _wrapped(layout, layout.spec.wrap or min(len(layout.columns), 2))
+        width, height = _ONE_WALL if len(grid.places) == 1 else _ONE_OF_SEVERAL_WALLS
+        return Arrangement(grid, max(_ONE_WALL[0], width * grid.across), height * grid.lines)
     grid = usual_grid(layout)
     # The figure widens until every name has room.
     panel_width = max(3.4, _width_of_names(layout))
@@ -146,6 +154,10 @@ def _on_page(layout: Layout, page: str) -> Arrangement:
     """The wrapping, and the way to turn the page, that give the largest panels."""
     grids = _possible_grids(layout)
     least_width = max(_LEAST_PANEL_WIDTH, _width_of_names(layout))
+    least_panel = (
+        _LEAST_WALL if layout.kind == "faces" else (_LEAST_PANEL_WIDTH, _LEAST_PANEL_HEIGHT)
+    )
+    tallest = 0.6 if layout.kind == "faces" else 1.15
     best = None
     best_scale = -math.inf
     for paper in (_PAPER[page], _PAPER[page][::-1]):
@@ -153,13 +165,15 @@ def _on_page(layout: Layout, page: str) -> Arrangement:
         for grid in grids:
             panel_width = width / grid.across
             panel_height = (room - _LETTERING) / grid.lines
-            scale = min(panel_width / _LEAST_PANEL_WIDTH, panel_height / _LEAST_PANEL_HEIGHT)
+            scale = min(panel_width / least_panel[0], panel_height / least_panel[1])
             # Among panels that can be read, those with room for all their names are best.
             if scale >= 1:
                 scale = 1 + min(scale, panel_width / least_width)
             if scale > best_scale:
                 best_scale = scale
-                best = Arrangement(grid, width, min(room, 1.15 * panel_width * grid.lines), paper)
+                best = Arrangement(
+                    grid, width, min(room, tallest * panel_width * grid.lines), paper
+                )
     if best is None or best_scale < 1:
         raise InputError(
             f"{len(layout.panels)} panels would be too small to read on page = '{page}'. Select "

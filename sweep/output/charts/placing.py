@@ -81,11 +81,14 @@ def lay_out(result: xr.Dataset, spec: ChartSpec, has_controls: bool = False) -> 
             "take an envelope over it, make a PDF book with a page for each, or write an HTML "
             "explorer"
         )
-        if subject.kind == "section":
+        places = "hue, style, row or column"
+        if spec.kind == "section":
             others = "or make a PDF book with a page for each"
+        if subject.kind == "faces":
+            places = "row or column"
         raise InputError(
-            f"The chart neither draws nor selects: {', '.join(pages)}. Give each a place (hue, "
-            f"style, row or column), select one value, as in {example}, {others}."
+            f"The chart neither draws nor selects: {', '.join(pages)}. Give each a place "
+            f"({places}), select one value, as in {example}, {others}."
         )
     rows, columns = (_cuts(view, dim, groups) for dim in (row, column))
     layout = Layout(view, spec, subject.kind, along, hue, style, rows, columns, pages)
@@ -209,9 +212,12 @@ def _subject(result: xr.Dataset, spec: ChartSpec) -> _Subject:
     x, y = spec.x, spec.y
     if kind == "section":
         # Only this kind imports the models.
-        from .section_walls import section_variables
+        from .section_walls import section_subject
 
-        return _Subject(kind, section_variables(result, spec), [])
+        drawn, names = section_subject(result, spec)
+        # Unless the models have panels of their own, they are the faces of one wall.
+        is_one_wall = drawn == "faces" and SERIES not in (spec.row, spec.column)
+        return _Subject(drawn, names, [(kind, SERIES)] if is_one_wall else [])
     if kind in KINDS_OF_STATISTICS and not (spec.value and y):
         along = sizes_to_draw(result) if kind == "convergence" else PARAMETER
         if x and along not in names_of(result, [x]):
@@ -293,6 +299,11 @@ def _check_size(layout: Layout, has_controls: bool) -> None:
     if layout.kind == "section":
         most = max(len(list(layout.curves(cut))) for cut in layout.panels)
         check(most, _MOST_SURFACES, "slip surfaces in a panel")
+    if layout.kind == "faces" and view.count(layout.along) > 2:
+        raise InputError(
+            f"A wall has two faces, and the section has {len(view.names)} models. Name an output "
+            f'of two as y, among {view.names}, or draw each alone with column = "{SERIES}".'
+        )
     check(len(layout.rows) * len(layout.columns), _MOST_PANELS, "panels")
     if not has_controls:
         check(view.count(layout.pages), _MOST_PAGES, "pages")

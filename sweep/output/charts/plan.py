@@ -18,13 +18,14 @@ import xarray as xr
 
 from earthsweep.kernels import status
 
-from ...schema.result import is_input, is_status, short_name, statistic_of, units_of
+from ...schema.result import is_status, short_name, statistic_of, units_of
 from ...util.messages import InputError
 from ..level_names import level_names, which_point
 from ..select import FLAG_NAMES, in_numbers
 from ..view import SERIES, Position
 from ..wording import CAUTION_MEANING, letters_in, one_line, shortened, width_of, with_unit
 from .layout import Cut, Layout, Limits
+from .wall_inputs import input_behind
 
 COLOURS = (
     *("#000000", "#0060a8", "#c84b00", "#00805c", "#9b3f93", "#8a6d00"),
@@ -66,6 +67,9 @@ HOW_TO_READ = {
     "convergence": "Bands and whiskers are 95% confidence intervals, where a statistic has them.",
     "section": "Each line from a heel is a slip surface, to scale. Loads and water are not drawn. "
     f"A shaded surface is a {_CAUTION}",
+    "faces": "Each wall has scales of its own, and its thickness is not to scale. Kh is a layer's "
+    "horizontal coefficient, and K'h that under water. Numbers beside a diagram are its totals. "
+    "A net pressure is the back's less the front's, and is drawn on the side that has more.",
 }
 
 Span = tuple[float, float]
@@ -329,12 +333,10 @@ def water_level(layout: Layout, cut: Cut) -> float | None:
 
 def _input_in(layout: Layout, cut: Cut, name: str) -> xr.DataArray | None:
     """The values that an input takes in a panel, those under an envelope included."""
-    view = layout.view
-    coordinate = view.selected.coords.get(name)
-    if coordinate is None or not is_input(name, coordinate) or not view.takes(name):
+    values = input_behind(layout.view, name)
+    if values is None:
         return None
-    own = {dim: indices for dim, indices in cut.items() if dim in coordinate.dims}
-    return xr.DataArray(coordinate.variable.isel(own))
+    return xr.DataArray(values.isel({dim: x for dim, x in cut.items() if dim in values.dims}))
 
 
 def _only_value(values: xr.DataArray) -> float | None:

@@ -18,7 +18,7 @@ from ...schema.sections import ChartSpec
 from ...util.messages import InputError
 from ..result_walls import SolvedWall, model_behind, wall_at
 from ..select import find_variables
-from ..view import SERIES
+from ..view import SERIES, Position, View
 from .layout import Cut, Layout
 from .panels import Curve, curves_of
 
@@ -44,8 +44,11 @@ class Wall(NamedTuple):
     outline: Outline | None
 
 
-def section_variables(result: xr.Dataset, spec: ChartSpec) -> list[str]:
-    """One output of each model that a section draws. What it cannot draw is refused."""
+def section_subject(result: xr.Dataset, spec: ChartSpec) -> tuple[str, list[str]]:
+    """The kind of a section, and one output of each model in it. What it cannot draw is refused.
+
+    The kind is "faces" if a model has a pressure diagram in place of a slip surface.
+    """
     _check_keys(spec)
     asked = spec.y or spec.value
     names = [key for name in asked for key in find_variables(result, name)]
@@ -58,17 +61,31 @@ def section_variables(result: xr.Dataset, spec: ChartSpec) -> list[str]:
             )
     models = [model_behind(result, name) for name in names]
     for name, model in zip(names, models, strict=True):
-        if not _has_surface(model):
+        if not _can_be_drawn(model):
             advice = "Draw one of its walls with calc --plot"
-            others = [x for x, own in zip(names, models, strict=True) if _has_surface(own)]
+            others = [x for x, own in zip(names, models, strict=True) if _can_be_drawn(own)]
             if others:
                 advice = f"Leave it out with y = {others}"
             raise InputError(f"{model.name} has no slip surface for a section to draw. {advice}.")
         if "depth_ratio" in result[name].dims:
             raise InputError(f"A section states one value a wall, and {name} is a profile.")
-    if len({model.name for model in models}) < len(models):
+    if len({result[name].attrs["model"] for name in names}) < len(names):
         raise InputError(f"A section takes one output of each model as y, not {', '.join(names)}.")
-    return names
+    if all(map(_has_surface, models)):
+        return "section", names
+    _check_keys_of_faces(spec)
+    return "faces", names
+
+
+def _check_keys_of_faces(spec: ChartSpec) -> None:
+    """Refuse the keys that mean nothing where each panel is one wall with its pressures."""
+    subject = "A section with pressure diagrams has one wall a panel"
+    for key in ("hue", "style", "groups"):
+        if getattr(spec, key):
+            raise InputError(f"{subject}, so it takes no {key}. Use row, column, select or book.")
+    for key in ("xlim", "ylim", "xlabel", "ylabel", "share"):
+        if getattr(spec, key):
+            raise InputError(f"{subject}, with scales of its own, so it takes no {key}.")
 
 
 def _check_keys(spec: ChartSpec) -> None:
@@ -103,6 +120,17 @@ def _has_surface(model: Model) -> bool:
     return model.mechanism is not None or "slip_angle" in model.outputs
 
 
+def _can_be_drawn(model: Model) -> bool:
+    """Whether the model has a slip surface or a pressure diagram."""
+    return _has_surface(model) or "pressure" in model.outputs
+
+
+def wall_behind(view: View, position: Position) -> SolvedWall:
+    """The wall at a position of a view, solved again."""
+    index = {dim: position.get(dim, 0) for dim in view.sizes if dim != SERIES}
+    return wall_at(view.points.isel(index), view.names[position.get(SERIES, 0)])
+
+
 def walls_of(layout: Layout, cut: Cut) -> list[Wall]:
     """Each wall of a panel."""
     view = layout.view
@@ -111,17 +139,16 @@ def walls_of(layout: Layout, cut: Cut) -> list[Wall]:
         value, flag = view.read(curve.position, (), true_status=True)
         outline = None
         if flag in (status.OK, status.CAUTION):
-            index = {dim: curve.position.get(dim, 0) for dim in view.sizes if dim != SERIES}
-            name = view.names[curve.position.get(SERIES, 0)]
-            outline = _outline(wall_at(view.points.isel(index), name))
+            outline = _outline(wall_behind(view, curve.position))
         walls.append(Wall(curve, float(value), int(flag), outline))
     return walls
 
 
 def _outline(wall: SolvedWall) -> Outline:
     """The lines of a solved wall, from its model's site or its mechanism."""
-    model, case, is_to_scale = wall
-    height = case["H"] if is_to_scale else None
+    model = wall.model
+    case = wall.case
+    height = case["H"] if wall.is_to_scale else None
     if model.site is not None:
         site = model.site(case)
         ground = np.array(site.ground, complex) / case["H"]

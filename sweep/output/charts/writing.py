@@ -96,8 +96,9 @@ def chart(
         dimension that is not drawn. If no key says what to draw, it opens on the study's first
         chart.
     kind
-        ``"line"`` (the default), ``"contour"``, ``"section"`` for slip surfaces, or for a sampled
-        study ``"band"``, ``"histogram"``, ``"indices"``, ``"morris"`` or ``"convergence"``.
+        ``"line"`` (the default), ``"contour"``, ``"section"`` for slip surfaces or for the faces
+        of a wall, or for a sampled study ``"band"``, ``"histogram"``, ``"indices"``, ``"morris"``
+        or ``"convergence"``.
     x
         The dimension along the horizontal axis.
     y

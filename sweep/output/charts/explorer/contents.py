@@ -8,7 +8,7 @@ import xarray as xr
 
 from earthsweep.kernels import status
 
-from ....schema.result import is_input, is_status, short_name, units_of
+from ....schema.result import is_status, short_name, units_of
 from ....util.arrays import Array, contiguous_steps, rectangles
 from ...captions import CHART_LETTERS, notes_of, users_notes, warning_notes
 from ...lettering import capitalised_name
@@ -19,6 +19,7 @@ from ...wording import one_line, typeset, unit_sign, with_unit
 from .. import contour_plan, plan
 from ..layout import Cut, Layout
 from ..paper import usual_grid
+from ..wall_inputs import input_behind
 from . import subject
 from .planning import Explorer
 
@@ -179,19 +180,16 @@ def _depths(layout: Layout) -> JsonObject:
     depths: JsonObject = {"heights": None, "waterLevels": None}
     view = layout.view
     vertical = layout.contour_dim("y") if layout.kind == "contour" else layout.along[-1]
-    known = {
-        name: view.selected[name]
-        for name in ("H", "water_depth")
-        if name in view.selected.coords and is_input(name, view.selected[name]) and view.takes(name)
-    }
     # `select` may have left one depth.
     ratios = view.fixed().get("depth_ratio")
-    if "H" in known and ("depth_ratio" in view.sizes or ratios is not None):
-        heights = known["H"].variable
+    has_depth = "depth_ratio" in view.sizes or ratios is not None
+    heights = input_behind(view, "H") if has_depth else None
+    if heights is not None:
         ratio = None if ratios is None else float(ratios)
         depths["heights"] = _field(view, heights) | {"units": units_of(heights), "ratio": ratio}
-        if vertical == "depth_ratio" and "water_depth" in known:
-            depths["waterLevels"] = _field(view, known["water_depth"].variable / heights)
+        water_depths = input_behind(view, "water_depth")
+        if vertical == "depth_ratio" and water_depths is not None:
+            depths["waterLevels"] = _field(view, water_depths / heights)
     return depths
 
 
