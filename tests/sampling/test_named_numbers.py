@@ -172,7 +172,7 @@ def test_a_result_runs_again_and_takes_a_change(tmp_path, storage):
 @pytest.mark.parametrize("n", [2**13, 2**14, 2**20])
 def test_sums_over_many_blocks_have_the_bits_of_the_number_typed(n):
     sampling = {"method": "sobol", "n": n, "keep_samples": False}
-    given = {"kh": KH, "slope": [0, 2], "outputs": ["K"], "sampling": sampling}
+    given = {"kh": KH, "slope": [0, 5], "outputs": ["K"], "sampling": sampling}
     result = es.sweep("coulomb", phi=normal("x"), define={"x": MEANS}, **given)
     assert_same_bits(result.sel(x=32), es.sweep("coulomb", phi=normal(32), **given))
 
