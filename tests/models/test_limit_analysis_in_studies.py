@@ -236,7 +236,12 @@ def test_a_run_that_is_ended_resumes_to_the_same_bits(how, store):
     settings = "".join(f"{name} = {value}\n" for name, value in wall.items())
     study = write("study.toml", f'model = "{NAME}"\n[parameters]\n{settings}')
     line = [*COMMAND, "run", study, "--out", "out", "--format", store, "--workers", "2"]
-    with subprocess.Popen(line, stderr=subprocess.DEVNULL) as process:
+
+    def hear_interrupts():
+        # A shell starts a background job, and so its children, with SIGINT ignored.
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    with subprocess.Popen(line, stderr=subprocess.DEVNULL, preexec_fn=hear_interrupts) as process:
         wait_until(lambda: any(Path("out").glob(".parts/*/*.npz")))
         process.send_signal(how)
     assert process.returncode != 0
