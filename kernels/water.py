@@ -6,8 +6,8 @@ the table, on a wall that is wet over hw, the water presses with
 
     u = gamma_water h + e (7/8) kh gamma_water sqrt(hw h)
 
-The last term is Westergaard's, and acts only if the water is free. e is +1 if active, and -1 if
-passive. docs/methods/water.md has the rules.
+The last term is Westergaard's, and acts only if the water is free, as any is that stands on dug
+ground. e is +1 if active, and -1 if passive. docs/methods/water.md has the rules.
 """
 
 import math
@@ -25,6 +25,8 @@ from .machinery.tiles import Tile
 _WESTERGAARD_PRESSURE = 7 / 8
 _WESTERGAARD_FORCE = 7 / 12
 _WESTERGAARD_HEIGHT = 0.4
+# Over H. A depth on the bed of the free water, but for this much rounding, is in that water.
+_ROUNDING = 1e-14
 
 
 class Water(NamedTuple):
@@ -34,6 +36,16 @@ class Water(NamedTuple):
     gamma: Lanes
     shaking: Lanes  # e kh if the water is free, and else 0
     flooded_to: Lanes  # the depth of a crack that is full of water, or 0
+
+
+class Levels(NamedTuple):
+    """Where a crack starts and the free water ends, on a face whose ground may be dug out."""
+
+    ground_depth: Lanes
+    bed_height: Lanes  # above the heel. Westergaard's pressure acts down to here
+
+
+_WHOLE_WALL = Levels(ground_depth=0.0, bed_height=0.0)
 
 
 class Load(NamedTuple):
@@ -94,27 +106,31 @@ def height_of(load: Load) -> Lanes:
 
 
 @lanewise
-def water_pressure(water: Water, H: Lanes, z: Lanes) -> Lanes:
+def water_pressure(water: Water, H: Lanes, z: Lanes, levels: Levels = _WHOLE_WALL) -> Lanes:
     """The water's pressure at the depth z, without any excess pore pressure."""
     head = maximum(z - water.depth, 0.0)
-    wet_height = maximum(H - water.depth, 0.0)
     is_in_crack = (z <= water.flooded_to) & (water.flooded_to > 0.0)
-    crack_head = where(is_in_crack, minimum(z, water.depth), 0.0)
-    shaking_head = _WESTERGAARD_PRESSURE * water.shaking * sqrt(wet_height * head)
+    above_table = maximum(minimum(z, water.depth) - levels.ground_depth, 0.0)
+    crack_head = where(is_in_crack, above_table, 0.0)
+    bed = H - levels.bed_height
+    free_height = where(z <= bed + _ROUNDING * H, maximum(bed - water.depth, 0.0), 0.0)
+    shaking_head = _WESTERGAARD_PRESSURE * water.shaking * sqrt(free_height * head)
     return water.gamma * (head + crack_head + shaking_head)
 
 
 @lanewise
-def water_load(water: Water, H: Lanes) -> Load:
+def water_load(water: Water, H: Lanes, levels: Levels = _WHOLE_WALL) -> Load:
     """The resultant of `water_pressure`."""
     wet_height = maximum(H - water.depth, 0.0)
-    shaking = _WESTERGAARD_FORCE * water.shaking * water.gamma * wet_height * wet_height
+    free_height = maximum(H - levels.bed_height - water.depth, 0.0)
+    shaking = _WESTERGAARD_FORCE * water.shaking * water.gamma * free_height * free_height
     # A flooded crack adds a pressure that grows down to the table, and is constant below it.
     crack = water.flooded_to
-    above_table = minimum(crack, water.depth)
+    table = minimum(crack, water.depth)
+    above_table = maximum(table - levels.ground_depth, 0.0)
     return together(
         trapezoid(0.0, water.gamma, wet_height, 0.0),
-        Load(shaking, _WESTERGAARD_HEIGHT * wet_height * shaking),
-        trapezoid(0.0, water.gamma, above_table, H - above_table),
-        trapezoid(water.gamma * above_table, 0.0, crack - above_table, H - crack),
+        Load(shaking, (_WESTERGAARD_HEIGHT * free_height + levels.bed_height) * shaking),
+        trapezoid(0.0, water.gamma, above_table, H - table),
+        trapezoid(water.gamma * above_table, 0.0, crack - table, H - crack),
     )

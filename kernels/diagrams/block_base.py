@@ -13,7 +13,7 @@ from ..machinery.lanes import Lanes, Mask, Rotors, maximum, some, spread, where
 from ..machinery.lanewise import lanewise
 from ..machinery.packs import At, load, store, whole_row
 from ..machinery.tiles import Tile
-from .section import Band, sign_at
+from .section import Band, sign_at, standing_water_at
 
 # The sine of the least angle between the base and the ground that it must reach.
 _LEAST_CLOSING = 0.01
@@ -37,6 +37,7 @@ class Ground(NamedTuple):
 
     gradient: Lanes
     half_run: Lanes  # 1/(2 |gradient|) where it falls, and else 0
+    standing_water: Lanes  # its depth at the wall
 
 
 class Back(NamedTuple):
@@ -70,10 +71,14 @@ def store_band(tile: Tile, at: At, index: int, band: Band) -> None:
     side = sign_at(tile, at)
     weight_share = 1.0 - tile.kv[at]
     excess = weight_share * band.ru * band.stress
+    # Standing water lifts the boundary between the first layer's dry band and its wet one.
+    standing = standing_water_at(tile, at)
+    dry_lift = where(band.ceiling == -math.inf, standing, 0.0)
+    wet_lift = where((band.ceiling == 0.0) & (band.bottom > 0.0), standing, 0.0)
     stored = StoredBand(
-        top=band.top,
-        bottom=band.bottom,
-        height=band.bottom - band.ceiling,
+        top=band.top - dry_lift,
+        bottom=band.bottom - dry_lift,
+        height=band.bottom - band.ceiling + wet_lift,
         side=side,
         turn=signed(band.phi, side),
         weight=weight_share * band.weight,
@@ -141,6 +146,16 @@ def _added_corner(band: StoredBand, ground: Ground, leg: Leg) -> Lanes:
 
 
 @lanewise
+def _split_corner(area: Lanes, band: StoredBand, ground: Ground, leg: Leg) -> Lanes:
+    """The area with that corner, of which standing water leaves only the tip to the dry band."""
+    corner = _added_corner(band, ground, leg)
+    above_water = maximum(ground.gradient * leg.x - ground.standing_water, 0.0)
+    tip = 0.5 * above_water * above_water / ground.gradient
+    split = where(band.bottom < 0.0, area - corner + tip, area - tip)
+    return where((ground.standing_water > 0.0) & (corner > 0.0), split, area)
+
+
+@lanewise
 def _further(trace: Trace, band: StoredBand, psi: Rotors, leg: Leg, area: Lanes) -> Trace:
     """The block carried up through one more band, in which it has this area."""
     drive = band.weight * psi.imag + band.inertia * psi.real
@@ -158,6 +173,7 @@ def traced(tile: Tile, bands: int, ground: Ground, psi: Rotors, back: Back) -> T
     """The whole block that moves at psi, from the foot of the first so many bands."""
     falls = some(ground.gradient < 0.0)
     rises = some(ground.gradient > 0.0)
+    is_flooded = some(ground.standing_water > 0.0)
     trace = Trace(spread(0.0), spread(0.0), spread(False))
     for index in range(bands - 1, -1, -1):
         band = _stored_band(tile, index)
@@ -167,5 +183,7 @@ def traced(tile: Tile, bands: int, ground: Ground, psi: Rotors, back: Back) -> T
             area = _less_corner(area, band, ground, leg)
         if rises:
             area += _added_corner(band, ground, leg)
+            if is_flooded:
+                area = _split_corner(area, band, ground, leg)
         trace = _further(trace, band, psi, leg, area)
     return trace

@@ -8,13 +8,15 @@ k is the horizontal coefficient, and Kc that of cohesion. With a = adhesion/c:
 
 The first Kc is that of EN 1997-1 C.1. The last is by corresponding states, from the fan's Kn for a
 load normal to the ground. At phi = 0, k = 1, and slip_line has Kc = 1 + G + cos G, with sin G = a.
+
+A given Ka or Kp is k itself, whatever the method, and has Kc = 2 sqrt(k). phi may then be absent.
 """
 
 import math
 from typing import NamedTuple
 
 from .. import status
-from ..absent import given_or
+from ..absent import given_or, is_given
 from ..choices import AT_REST, PASSIVE, RANKINE, SLIP_LINE
 from ..machinery.compiler import jit
 from ..machinery.elementary import from_sine, radians_of, signed
@@ -41,13 +43,14 @@ _NO_ANGLE = 1.0 + 0j
 
 
 class Soil(NamedTuple):
-    """What a layer's two slices share. At rest, or without friction, no method is used."""
+    """What a layer's two slices share. At rest, undrained or with a given k, it uses no method."""
 
     wall: Wall  # vertical, and not shaken
     side: Lanes  # e
     by_fan: Mask
     by_plane: Mask
     is_rankine: Mask
+    given_k: Lanes  # the Ka or Kp of its side, or NaN
 
 
 @lanewise
@@ -71,13 +74,14 @@ def soil_at(tile: Tile, at: At) -> Soil:
         gravity=_NO_ANGLE,
         degrees=Degrees(phi=phi_degrees, delta=delta_degrees, batter=0.0, slope=slope_degrees),
     )
-    uses_method = (tile.side[at] != AT_REST) & (phi_degrees > 0.0)
+    uses_method = (tile.side[at] != AT_REST) & (phi_degrees > 0.0) & ~is_given(tile.given_k[at])
     return Soil(
         wall=wall,
         side=side,
         by_fan=uses_method & (method == SLIP_LINE),
         by_plane=uses_method & (method != SLIP_LINE),
         is_rankine=is_rankine,
+        given_k=tile.given_k[at],
     )
 
 
@@ -103,9 +107,9 @@ def _flag_passive(code: Lanes, K: Lanes, soil: Soil, wall: Wall) -> Lanes:
 
 @jit
 def horizontal_coefficient(soil: Soil, seismic: Lanes) -> tuple[Lanes, Lanes]:
-    """The plane's or the fan's k at kh = ``seismic`` and kv = 0, and its status."""
+    """The given, the plane's or the fan's k at kh = ``seismic`` and kv = 0, and its status."""
     wall = _shaken_wall(soil, seismic)
-    k = spread(1.0)
+    k = given_or(soil.given_k, spread(1.0))
     code = spread(status.OK)
     if some(soil.by_plane):
         plane_K, plane_code = plane_wedge(wall, soil.side)
@@ -118,7 +122,8 @@ def horizontal_coefficient(soil: Soil, seismic: Lanes) -> tuple[Lanes, Lanes]:
         fan_code = where(turn < _LEAST_TURN, status.NO_FAN_IN_LAYER, status.OK)
         k = where(soil.by_fan, fan_K * wall.delta.real, k)
         code = where(soil.by_fan, fan_code, code)
-    return k, where(ground_stands(wall, soil.side), code, sliding_status(wall))
+    may_stand = ground_stands(wall, soil.side) | ~is_given(wall.degrees.phi)
+    return k, where(may_stand, code, sliding_status(wall))
 
 
 @lanewise
@@ -127,6 +132,15 @@ def _adhesion_ratio(tile: Tile, at: At) -> Lanes:
     c = tile.c[at]
     from_adhesion = minimum(tile.adhesion[at], c) / where(c > 0.0, c, 1.0)
     return given_or(tile.adhesion_ratio[at], from_adhesion)
+
+
+@lanewise
+def wall_adhesion(tile: Tile, at: At, soil: Soil) -> Lanes:
+    """The adhesion on the wall: none at rest or by `rankine`, and by the fan, what it implies."""
+    wall = soil.wall
+    implied = wall.delta.imag * wall.phi.real / (wall.delta.real * wall.phi.imag)
+    adhesion = tile.c[at] * where(soil.by_fan, implied, _adhesion_ratio(tile, at))
+    return where(soil.is_rankine | (tile.side[at] == AT_REST), 0.0, adhesion)
 
 
 def _adhesion_jumps(soil: Soil, adhesion_ratio: Lanes) -> Mask:
@@ -153,7 +167,8 @@ def cohesion_coefficient(tile: Tile, at: At, soil: Soil, static_k: Lanes) -> tup
 
     code = where(soil.by_fan & (turn < _LEAST_TURN), status.NO_FAN_IN_LAYER, status.OK)
     code = flagged(code, _adhesion_jumps(soil, adhesion_ratio), status.ALMOST_UNDRAINED)
-    return where(soil.by_fan, by_fan, where(soil.by_plane, by_eurocode, undrained)), code
+    by_method = where(soil.by_fan, by_fan, where(soil.by_plane, by_eurocode, undrained))
+    return where(is_given(soil.given_k), 2.0 * sqrt(static_k), by_method), code
 
 
 # The `slip_line` kernel is called between this family's kernels, for each slice's own weight. These

@@ -2,14 +2,15 @@
 
 The water table cuts each layer into a dry slice and a wet one. In a slice the pressure is linear.
 A column passes from one layer's kernel call to the next in the tile fields ``above_*`` and
-``below_*``, and the slices reach `layer_pressure` in ``dry_*`` and ``wet_*``.
+``below_*``, and the slices reach `layer_pressure` in ``dry_*`` and ``wet_*``. Depths count from the
+top of the wall, also where the ground is dug out.
 """
 
 from typing import NamedTuple
 
 from .. import status
 from ..choices import FLOODED, NO_CRACK
-from ..machinery.lanes import Lanes, Mask, clip, where
+from ..machinery.lanes import Lanes, Mask, clip, minimum, where
 from ..machinery.lanewise import lanewise
 from ..machinery.packs import At
 from ..machinery.tiles import Tile
@@ -32,7 +33,7 @@ class Column(NamedTuple):
     pressing_shear: Lanes
     excess_force: Lanes  # of the excess pore pressure
     excess_moment: Lanes
-    tension_to: Lanes  # the end of the tension zone that starts at the top
+    tension_to: Lanes  # the end of the tension zone that starts at the ground
     code: Lanes
 
 
@@ -46,6 +47,17 @@ class Slice(NamedTuple):
     gradient: Lanes  # per depth
     excess: Lanes  # the excess pore pressure at its top
     excess_gradient: Lanes
+
+
+class Stresses(NamedTuple):
+    """A slice's vertical effective stress, and the horizontal coefficients that act on it."""
+
+    stress: Lanes  # at its top: with q, less the excess pore pressure, and before shaking
+    stress_gradient: Lanes
+    coefficient: Lanes  # on what the stress gains in the slice. It includes 1 - kv
+    top_coefficient: Lanes  # on the stress at its top
+    seismic: Lanes  # the inertia over the weight at which each of the two is found
+    top_seismic: Lanes
 
 
 class Weights(NamedTuple):
@@ -63,6 +75,8 @@ class PressureLine(NamedTuple):
     top_pressure: Lanes
     gradient: Lanes
     code: Lanes
+    k: Lanes  # the coefficients behind the gradient and the top's pressure, without 1 - kv
+    kq: Lanes
 
 
 def _field_names(prefix: str, kind: type[NamedTuple]) -> str:
@@ -72,6 +86,7 @@ def _field_names(prefix: str, kind: type[NamedTuple]) -> str:
 ABOVE = _field_names("above_", Column)
 BELOW = _field_names("below_", Column)
 SLICES = f"{_field_names('dry_', Slice)} {_field_names('wet_', Slice)}"
+STRESSES = f"{_field_names('dry_', Stresses)} {_field_names('wet_', Stresses)}"
 
 
 @lanewise
@@ -93,12 +108,23 @@ def slice_at(tile: Tile, at: At, prefix: str) -> Slice:
 
 
 @lanewise
-def store_slice(tile: Tile, at: At, is_wet: Mask, soil_slice: Slice) -> None:
+def store_slice(tile: Tile, at: At, is_wet: Mask, soil_slice: Slice | Stresses) -> None:
     """Store a slice. The dry one comes first, and fills both until the wet one replaces it."""
-    for name, value in zip(Slice._fields, soil_slice, strict=True):
+    for name, value in zip(soil_slice._fields, soil_slice, strict=True):
         dry = getattr(tile, f"dry_{name}")
         dry[at] = where(is_wet, dry[at], value)
         getattr(tile, f"wet_{name}")[at] = value
+
+
+@lanewise
+def past_dug_soil(column: Column, excavation: Lanes, foot: Lanes) -> Column:
+    """The column, moved down past the part of a layer with this foot that is dug away."""
+    is_dug = column.depth < excavation
+    start = minimum(excavation, foot)
+    return column._replace(
+        depth=where(is_dug, start, column.depth),
+        tension_to=where(is_dug, start, column.tension_to),
+    )
 
 
 @lanewise
@@ -161,13 +187,3 @@ def add_slice(
         top, bottom, contact, line.top_pressure, line.gradient, excess, excess_gradient
     )
     return where(length > 0.0, below, column), soil_slice
-
-
-def dry_coefficient(dry: Slice, gamma: Lanes) -> Lanes:
-    """K_h of a dry slice: the gradient of its pressure over its unit weight."""
-    return dry.gradient / gamma
-
-
-def wet_coefficient(wet: Slice, saturated: Lanes, gamma_water: Lanes) -> Lanes:
-    """K'_h of a wet slice: the gradient of its pressure over its buoyant unit weight."""
-    return wet.gradient / (saturated - gamma_water)

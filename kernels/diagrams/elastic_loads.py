@@ -1,7 +1,7 @@
 """Horizontal stress from local loads on an elastic half-space, without a wall (kN, m, kPa).
 
 These are the Boussinesq and Terzaghi forms of Caltrans' Trenching and Shoring Manual, 5-1.03.
-At the depth z = n H, from a load at the setback x = m H:
+With H the wall's height below the ground, at the depth z = n H, from a load at the setback x = m H:
 
     line load     (2/pi) line_load x^2 z/(x^2 + z^2)^2
     point load    0.885 (point_load/H^2) m^2 n^2/(m^2 + n^2)^3
@@ -32,25 +32,24 @@ def _strip_edges(tile: Tile, at: At) -> tuple[tuple[Lanes, Lanes], ...]:
     return (far, load), (near, -load)
 
 
-def _line_setback(tile: Tile, at: At) -> Lanes:
+def _line_setback(tile: Tile, at: At, H: Lanes) -> Lanes:
     """The line load's x."""
-    return maximum(tile.line_setback[at], _NEAREST * tile.H[at])
+    return maximum(tile.line_setback[at], _NEAREST * H)
 
 
-def _point_setback_ratio(tile: Tile, at: At) -> Lanes:
+def _point_setback_ratio(tile: Tile, at: At, H: Lanes) -> Lanes:
     """The point load's m."""
-    return maximum(tile.point_setback[at] / tile.H[at], _NEAREST)
+    return maximum(tile.point_setback[at] / H, _NEAREST)
 
 
 @lanewise
-def elastic_pressure(tile: Tile, at: At, z: Lanes) -> Lanes:
+def elastic_pressure(tile: Tile, at: At, H: Lanes, z: Lanes) -> Lanes:
     """The three loads' stress at a depth above zero. The point load's is at its nearest section."""
-    H = tile.H[at]
-    x = _line_setback(tile, at)
+    x = _line_setback(tile, at, H)
     line_shape = x / (x * x + z * z)
     line = 2.0 / math.pi * tile.line_load[at] * line_shape * line_shape * z
 
-    m = _point_setback_ratio(tile, at)
+    m = _point_setback_ratio(tile, at, H)
     n = z / H
     per_square = 1.0 / (m * m + n * n)
     point_shape = m * n * per_square
@@ -63,16 +62,15 @@ def elastic_pressure(tile: Tile, at: At, z: Lanes) -> Lanes:
 
 
 @lanewise
-def elastic_load(tile: Tile, at: At) -> Load:
+def elastic_load(tile: Tile, at: At, H: Lanes) -> Load:
     """The resultant of `elastic_pressure`, by its integrals from the top to the heel."""
-    H = tile.H[at]
-    x = _line_setback(tile, at)
+    x = _line_setback(tile, at, H)
     line = tile.line_load[at] * (1.0 / math.pi)
     per_square = 1.0 / (x * x + H * H)
     line_force = line * H * H * per_square
     line_about_top = line * x * (radians_of(pair(x, H)) - x * H * per_square)
 
-    m = _point_setback_ratio(tile, at)
+    m = _point_setback_ratio(tile, at, H)
     point = _POINT_FACTOR * tile.point_load[at]
     nearness = 1.0 / (1.0 + m * m)
     point_shape = radians_of(pair(m, 1.0)) / m + (1.0 - m * m) * nearness * nearness

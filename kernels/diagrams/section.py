@@ -1,7 +1,8 @@
 """All the layers behind a wall at once, as the checks of its diagram need them (kN, m, kPa).
 
-Layers are level. The first takes in any ground above the top of the wall, which is dry. The water
-table cuts a layer into a dry and a wet *band*.
+The wall is only its buried part, so water that stands on dug ground has a negative depth. Layers
+are level. The first takes in any ground above the top of the wall, which is dry above such water.
+The water table cuts a layer into a dry and a wet *band*.
 """
 
 import math
@@ -62,6 +63,12 @@ def gradient_at(tile: Tile, at: At) -> Lanes:
     """tan(slope)."""
     slope = rotor(tile.slope, at)
     return slope.imag / slope.real
+
+
+@lanewise
+def standing_water_at(tile: Tile, at: At) -> Lanes:
+    """The depth of the water that stands on the ground at the wall."""
+    return maximum(-water_depth_at(tile, at), 0.0)
 
 
 @lanewise

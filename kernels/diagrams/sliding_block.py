@@ -30,7 +30,7 @@ from ..machinery.packs import At
 from ..machinery.tiles import Tile, degrees
 from .block_base import Back, Ground, Trace, traced
 from .footings import Footing, Footings, load_within
-from .section import Stratum, gradient_at, sign_at
+from .section import Stratum, gradient_at, sign_at, standing_water_at
 
 # In degrees: the spacing of the first three trials of psi.
 _SPACING = 7.0
@@ -90,12 +90,13 @@ def longer_face(tile: Tile, at: At, face: Face, stratum: Stratum) -> Face:
 def setting_of(tile: Tile, at: At, face: Face, footings: Footings) -> Setting:
     """The setting of the blocks whose base starts at this face's toe."""
     gradient = gradient_at(tile, at)
+    half_run = where(gradient < 0.0, -0.5 / gradient, 0.0)
     delta = from_degrees(face.most_delta)
     return Setting(
         face=face,
         footings=footings,
         side=sign_at(tile, at),
-        ground=Ground(gradient, where(gradient < 0.0, -0.5 / gradient, 0.0)),
+        ground=Ground(gradient, half_run, standing_water_at(tile, at)),
         tan_delta=delta.imag / delta.real,
         mean_phi=face.phi_sum / face.toe,
     )

@@ -15,6 +15,7 @@ from earthsweep.kernels.diagrams import coefficients
 from earthsweep.kernels.diagrams.second_routes import second_routes
 from earthsweep.kernels.status import STATUS_BITS
 from earthsweep.models import layered
+from earthsweep.models.diagram import checks, layers, outputs
 from earthsweep.models.kernel_call import call
 
 pytestmark = pytest.mark.filterwarnings("ignore::earthsweep.InputWarning")
@@ -56,7 +57,8 @@ def figures(monkeypatch):
         layered.MODEL.evaluate(values_of(wall), {"thrust_horizontal"}, {})
         return {name: value.item() for name, value in found.items()}
 
-    monkeypatch.setattr(layered, "call", recording)
+    for module in (checks, layers, outputs):
+        monkeypatch.setattr(module, "call", recording)
     return figures_of
 
 

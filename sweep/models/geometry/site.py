@@ -56,7 +56,7 @@ class Diagram(NamedTuple):
 class Site:
     """All that the drawing of one solved wall needs from its model."""
 
-    # The corners of the ground, from the wall's top outward.
+    # The corners of the ground, from the wall outward. Dug ground starts below the wall's top.
     ground: list[complex]
     strata: list[Stratum]
     # None where there is no solution.
@@ -69,6 +69,11 @@ class Site:
     remarks: list[str] = field(default_factory=list)
     # Of a model that bounds the thrust. It is drawn in place of a diagram and a slip surface.
     bracket: Bracket | None = None
+
+    @property
+    def ground_depth(self) -> float:
+        """How far below the wall's top the ground meets it."""
+        return abs(float(self.ground[0].imag))
 
 
 def plane_ground(case: Case) -> list[complex]:

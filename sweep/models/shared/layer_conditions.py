@@ -97,7 +97,7 @@ def _checked_depth(inputs: Extents) -> Numbers:
     """How deep the strength of a layer may bear on the status."""
     is_tilted = inputs.is_nonzero("slope") | inputs.is_positive("kh")
     looks_below = inputs.is_one_of("side", "passive") | is_tilted | _is_loaded(inputs)
-    return inputs.greatest("H") * np.where(_AT_A_LIMIT.holds(inputs) & looks_below, DEEPEST, 1.0)
+    return inputs.greatest("H") * np.where(AT_A_LIMIT.holds(inputs) & looks_below, DEEPEST, 1.0)
 
 
 def layers_of(inputs: Extents) -> Iterator[Layer]:
@@ -193,14 +193,14 @@ def _derives_K0(layer: Layer) -> Truth:
 def _uses_delta(inputs: Extents) -> Truth:
     """Whether delta may matter. Above phi it always does: it makes the point invalid."""
     too_rough = _in_some_layer(inputs, lambda layer: layer.greatest("delta") > layer.least("phi"))
-    return (_AT_A_LIMIT.holds(inputs) & _NOT_RANKINE.holds(inputs)) | too_rough
+    return (AT_A_LIMIT.holds(inputs) & _NOT_RANKINE.holds(inputs)) | too_rough
 
 
 def _uses_slope(inputs: Extents) -> Truth:
     """Whether the slope may matter. At rest, falling ground counts as level if it stands."""
     fall = -inputs.least("slope")
     slides = _in_some_layer(inputs, lambda layer: fall > layer.least("phi"))
-    return _AT_A_LIMIT.holds(inputs) | (inputs.greatest("slope") >= 0) | slides
+    return AT_A_LIMIT.holds(inputs) | (inputs.greatest("slope") >= 0) | slides
 
 
 def _has_water(inputs: Extents) -> Truth:
@@ -216,18 +216,18 @@ def _is_loaded(inputs: Extents) -> Truth:
 
 
 _AT_REST = Condition('with side = "at_rest"', lambda inputs: inputs.is_one_of("side", "at_rest"))
-_AT_A_LIMIT = Condition(
+AT_A_LIMIT = Condition(
     "on the active or passive side", lambda inputs: inputs.is_one_of("side", "active", "passive")
 )
 _NOT_PASSIVE = Condition(
     "on the active side or at rest", lambda inputs: inputs.is_one_of("side", "active", "at_rest")
 )
 _NOT_RANKINE = Condition('with a method other than "rankine"', _takes_friction)
-_USES_DELTA = Condition(f"{_AT_A_LIMIT.words}, {_NOT_RANKINE.words}", _uses_delta)
+_USES_DELTA = Condition(f"{AT_A_LIMIT.words}, {_NOT_RANKINE.words}", _uses_delta)
 _COHESIVE = _some_layer("with c above 0", _is_cohesive)
 _WET = Condition("with a water_depth above the heel", is_above_heel)
 _ADHESION = (
-    _AT_A_LIMIT,
+    AT_A_LIMIT,
     _COHESIVE,
     _some_layer('with method = "coulomb", or "slip_line" where phi is 0', _takes_adhesion),
 )
@@ -245,7 +245,7 @@ def _of_layer(number: int) -> Matters:
     by_property = {
         "thickness": (_this_layer(ENDS_ON_WALL, number, Layer.ends_where_checked),),
         "phi": (checked,),
-        "c": (checked, _AT_A_LIMIT),
+        "c": (checked, AT_A_LIMIT),
         "delta": (reached, _USES_DELTA),
         "gamma": (reached,),
         "gamma_sat": (reached, _WET, wet),
@@ -260,13 +260,13 @@ def _of_layer(number: int) -> Matters:
 
 
 _OF_WALL: Matters = {
-    "method": (_AT_A_LIMIT,),
+    "method": (AT_A_LIMIT,),
     "phi": (_checked_without_own("phi"),),
-    "c": (_AT_A_LIMIT, _checked_without_own("c")),
+    "c": (AT_A_LIMIT, _checked_without_own("c")),
     "gamma": (_without_own("gamma"),),
     "delta": (_USES_DELTA, _without_own("delta")),
     "delta_ratio": (
-        _AT_A_LIMIT,
+        AT_A_LIMIT,
         _NOT_RANKINE,
         _some_layer(
             "in a layer above the heel that has phi above 0 and no delta_i",
@@ -275,9 +275,9 @@ _OF_WALL: Matters = {
     ),
     "adhesion": _ADHESION,
     "adhesion_ratio": _ADHESION,
-    "slope": (Condition(f"where the ground rises, or {_AT_A_LIMIT.words}", _uses_slope),),
-    "kv": (_AT_A_LIMIT,),
-    "kv_ratio": (_AT_A_LIMIT, WITH_KH),
+    "slope": (Condition(f"where the ground rises, or {AT_A_LIMIT.words}", _uses_slope),),
+    "kv": (AT_A_LIMIT,),
+    "kv_ratio": (AT_A_LIMIT, WITH_KH),
     "OCR": (
         _AT_REST,
         _some_layer(f"{_NO_K0} or an OCR_i", lambda layer: _derives_K0(layer) & layer.lacks("OCR")),
@@ -301,7 +301,7 @@ _OF_WALL: Matters = {
     "gamma_sat": (_WET, _wet_without_own("gamma_sat")),
     "gamma_sub": (_WET, _wet_without_own("gamma_sub")),
     "gamma_water": (Condition(f"{_WET.words}, or water in a crack", _has_water),),
-    "pore_water": (_WET, WITH_KH, _AT_A_LIMIT),
+    "pore_water": (_WET, WITH_KH, AT_A_LIMIT),
     "ru": (_WET, _wet_without_own("ru")),
 }
 LAYERED: Matters = {

@@ -1,0 +1,1 @@
+"""The parts of `layered`: its layers, their checks, its outputs, its drawing and its working."""
