@@ -107,8 +107,9 @@ def _has_undrained_strength(layer: Layer) -> Truth:
 
 
 def _has_any_friction(layer: Layer) -> Truth:
-    """Whether it has a phi to factor, or a delta beside a given coefficient."""
-    return _has_friction(layer) | (_lacks_phi(layer) & (layer.greatest("delta") > 0))
+    """Whether it has an angle to factor, or a given coefficient that the factor makes a caution."""
+    has_coefficient = (layer.greatest("Ka") > 0) | (layer.greatest("Kp") > 0)
+    return _has_friction(layer) | (layer.greatest("delta") > 0) | has_coefficient
 
 
 def factor_matters(
