@@ -87,7 +87,8 @@ def _is_undrained(values: Arrays, number: int) -> Array:
     if not np.isnan(phi).any():
         return np.asarray(phi == 0)
     Ka, Kp = (_of_layer(values, name, number) for name in GIVEN_COEFFICIENTS)
-    return np.where(np.isnan(phi), np.where(values["side"] == PASSIVE, Kp, Ka) == 1, phi == 0)
+    given = np.where(values["side"] == PASSIVE, Kp, Ka)
+    return np.asarray(np.where(np.isnan(phi), given == 1, phi == 0))
 
 
 def _lacks_phi(layer: Layer) -> Truth:
@@ -103,7 +104,8 @@ def _has_drained_cohesion(layer: Layer) -> Truth:
 
 
 def _has_undrained_strength(layer: Layer) -> Truth:
-    return (layer.greatest("c") > 0) & ((layer.least("phi") == 0) | _lacks_phi(layer))
+    is_frictionless: Truth = layer.least("phi") == 0
+    return (layer.greatest("c") > 0) & (is_frictionless | _lacks_phi(layer))
 
 
 def _has_any_friction(layer: Layer) -> Truth:
