@@ -92,6 +92,8 @@ class DrawnStudy:
     target: float | None = None
     method: str = ""
     uncertain: dict = field(default_factory=dict)
+    # The first model's own values. With any, the models are named, and a twin takes the study's.
+    own: dict = field(default_factory=dict)
 
     def unit(self, si):
         return US_UNITS.get(si, si) if self.units == "us" else si
@@ -100,7 +102,7 @@ class DrawnStudy:
         return value * VALUES[name][2] if self.units == "us" and name != "side" else value
 
     def variable(self, model, output):
-        return f"{model}_{output}" if len(self.models) > 1 else output
+        return f"{model}_{output}" if len(self.models) > 1 or self.own else output
 
     @property
     def scale(self):
@@ -130,6 +132,10 @@ class DrawnStudy:
         if self.models != ["lagging_wedge"]:
             outputs.append("thrust")
         document = {"models": self.models, "units": self.units, "outputs": outputs}
+        if self.own:
+            document["models"] = {model: {"model": model} for model in self.models}
+            document["models"][self.models[0]] |= self.own
+            document["models"]["twin"] = {"model": self.models[0]}
         document["parameters"] = given
         if self.formula:
             text = f"W/({self.scale}*{self.variable(self.models[0], 'K')})"
@@ -191,6 +197,8 @@ class DrawnStudy:
 
         declared = DECLARED[model]
         own = {name: value for name, value in inputs.items() if name in declared.parameters}
+        if model == self.models[0]:
+            own |= self.own
         outputs = [name for name in ("K", "thrust") if name in declared.outputs]
         if self.has_pressure and "pressure" in declared.outputs:
             outputs.append("pressure")
@@ -236,6 +244,8 @@ class DrawnStudy:
         cases = [self.expected(position | own)[name] for own in self.positions([over])]
         values, statuses = zip(*cases, strict=True)
         side = ONE_SIDED.get(self.model_of(name)) or self.inputs_at(position).get("side")
+        if self.model_of(name) == self.models[0]:
+            side = self.own.get("side", side)
         if self.model_of(name) == "zhang_song":
             side = "active"
         is_low = name == self.formula or (self.model_of(name) and side == "passive")
@@ -295,4 +305,9 @@ def draw_study(random):
         study.axes[name] = random.sample(choices[name], min(len(choices[name]), 3))
     study.fixed = {name: random.choice(choices[name]) for name in names if name not in study.axes}
     study.has_pressure = models[0] in WITH_PRESSURE and not study.method and random.random() < 0.4
+    if study.formula != f"{models[0]}_thrust" and random.random() < 0.35:
+        taken = " ".join(("gamma H", *MODELS[models[0]])).split()
+        replaceable = [name for name in study.fixed if name in taken]
+        for name in random.sample(replaceable, min(len(replaceable), 2)):
+            study.own[name] = random.choice(choices[name])
     return study
