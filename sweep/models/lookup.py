@@ -203,10 +203,10 @@ def _why_not_taken(spelling: str, name: str, models: Sequence[Model]) -> str:
     layer_problem = past_last_layer(spelling, taken)
     if layer_problem:
         return layer_problem
-    for model in named_among(models):
-        own = spelling.removeprefix(f"{model.name}_")
-        if own != spelling and own in model.parameters:
-            return f"'{spelling}' is no parameter. Give {own} in [models.{model.name}]."
+    for named in named_among(models):
+        own = spelling.removeprefix(f"{named.name}_")
+        if own != spelling and own in named.parameters:
+            return f"'{spelling}' is no parameter. Give {own} in [models.{named.name}]."
     for model in models:
         if name in model.refuses:
             return f"'{spelling}' is not a parameter of {model.name}. {model.refuses[name]}"

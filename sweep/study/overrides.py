@@ -1,5 +1,6 @@
 """Checking named models' own values against the rest of a study."""
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 
 from ..inputs.formula_parser import Formula
@@ -49,6 +50,23 @@ def check_own_values(inputs: CheckedInputs) -> None:
                 )
         if model.name.casefold() in map(str.casefold, inputs.definitions):
             raise InputError(f"{model.name} names both a model and a quantity. Rename one.")
+
+
+def warn_of_unlinked(inputs: CheckedInputs, reached: Collection[str]) -> None:
+    """Warn of a column or a definition such as front_q, which does not set q by its name alone."""
+    titles = [str(label.attributes["long_name"]) for label in inputs.tables.label_columns]
+    unread = [name for name in inputs.own_names if name not in reached]
+    for title in (*titles, *unread):
+        # A unit may follow.
+        name = re.split(r"[(\[,]", title)[0].strip().replace(" ", "_")
+        for model in named_among(inputs.models):
+            parameter = name[len(model.name) + 1 :]
+            has_prefix = name.casefold().startswith(f"{model.name.casefold()}_")
+            if has_prefix and parameter in model.parameters:
+                warn(
+                    f"{title} has no effect. To give {model.name} that number, write {parameter} = "
+                    f'{{ formula = "{model.name}_{parameter}" }} in [models.{model.name}].'
+                )
 
 
 def check_formulas(models: Sequence[Model], formulas: Mapping[str, Formula]) -> None:

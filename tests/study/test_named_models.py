@@ -185,6 +185,8 @@ def test_notes_state_a_models_own_value_and_not_the_one_replaced(tmp_path):
     [
         (faces(gamma_sat=20), {}, "front_gamma_sat has no effect"),
         ({"a": {"model": "layered", "q": 0}}, {}, "q has no effect in this study, since it is"),
+        (faces(), {"cases": {"front_q (kPa)": [1], "c": [0]}}, "To give front that number"),
+        (faces(), {"define": {"front_q": 5}}, "front_q has no effect"),
         (faces(phi=20), {"delta": {"formula": "phi/2"}}, "front takes delta as computed from"),
     ],
 )
