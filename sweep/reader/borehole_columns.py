@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Sequence
 
-from ..schema.quantities import PARAMETERS
+from ..schema.quantities import GIVEN_COEFFICIENTS, PARAMETERS
 from ..schema.reserved import STRATA_PROPERTIES
 from ..schema.spelling import match_name
 from ..schema.units import conversion_factor, in_system
@@ -280,14 +280,18 @@ class BoreholeRoles(RoleFinder):
                 f"Give {subject.guess} in the study."
             )
         meant = resembled_parameter(title, STRATA_PROPERTIES, is_numeric=True)
+        named = parameter_in(title).name
         if meant == ANY_PARAMETER:
             return (
                 "this is no property of a layer. "
                 "Did you mean a Greek letter, saved in the wrong encoding?"
             )
-        if meant and meant not in given and parameter_in(title).name not in self.properties:
-            return f"this is no property of a layer. Did you mean '{meant}'?"
-        return ""
+        # Release 0.2.0 took Ka for a slip for K0. Its refusal is what lets that title be read.
+        if not meant or meant in given or named in self.by_title:
+            return ""
+        if named in GIVEN_COEFFICIENTS:
+            return f"only the model layered takes a given {named}."
+        return f"this is no property of a layer. Did you mean '{meant}'?"
 
     def _may_be_uniformity(self, column: int) -> bool:
         """Whether this is a bare Cu that is as small as a coefficient of uniformity usually is."""

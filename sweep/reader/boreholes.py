@@ -1,7 +1,7 @@
 """A borehole table: one layer a row, from the top down."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -19,8 +19,9 @@ from .borehole_headings import with_headings_apart
 from .borehole_names import Naming, find_boreholes
 from .cells import quoted
 from .column_units import describe_reading
-from .column_values import BLANK_ADVICE, checked_array
+from .column_values import checked_array
 from .layer_depths import Log, LogColumns, Witness, read_log, witnesses_among
+from .layer_properties import check_property, require_phi
 from .layer_ranges import split_ranges
 from .levels import (
     WATER_LEVEL,
@@ -34,16 +35,13 @@ from .levels import (
 )
 from .merged_layers import with_merged_layers_joined
 from .newer_columns import NewerColumns
-from .numbers import read_numbers, refuse_gaps
+from .numbers import read_numbers
 from .places import NO_ROW, Place, place_in
 from .roles import Roles
 from .sources import Source
 from .table import InputTable
 from .titles import parameter_in
 from .unread_columns import defaults_taken, warn_of_unread
-
-# Logs give these only under the water table.
-_WET_WEIGHTS = ("gamma_sat", "gamma_sub")
 
 
 @dataclass(frozen=True)
@@ -96,7 +94,7 @@ def read_strata(
             f"{table.name}, row {table.header_row}: the layers need a column of thickness, or of "
             'top and bottom depth. Name your own title as in columns = { "dz" = "thickness" }.'
         )
-    newer.warn_of_any(table, positions.values())
+    passed_over = newer.warn_of_any(table, positions.values())
 
     depth_columns = [column for role, column in positions.items() if role in DEPTH_ROLES]
     table = with_merged_layers_joined(table, depth_columns, positions.values())
@@ -119,9 +117,11 @@ def read_strata(
 
     # The last layer runs to the heel.
     values = _numbered("thickness", [log.thicknesses[:-1] for log in logs])
+    if passed_over:
+        require_phi(columns, in_study)
     for name in properties:
         if name in numbers:
-            _check_property(columns, name, model, in_study, source)
+            check_property(columns, name, model, in_study, source)
             values |= _numbered(name, [numbers[name][log.rows] for log in logs])
     if "water_depth" in numbers:
         values |= _water_tables(columns, logs, model)
@@ -254,34 +254,6 @@ def _record_reading(
     listed = [quoted(table.key(i)) for i in unused if table.header[i] or any(table.text(i))]
     if listed:
         record(f"Note: in {table.name}, not used: {', '.join(listed)}.")
-
-
-def _check_property(
-    columns: LogColumns, name: str, model: Model, in_study: Collection[str], source: Source
-) -> None:
-    """Check a property's column against the study, for empty cells, and for its range."""
-    table = columns.table
-    column = columns.positions[name]
-    gaps = np.isnan(columns.numbers[name])
-    rivals = [x for x in in_study if x in PARAMETERS and name in (x, PARAMETERS[x].instead_of)]
-    if rivals and not gaps.any():
-        problem = f"{rivals[0]} is also given in the study, where it would have no effect."
-        raise table.error_at(column, f"{problem} To replace one layer's, give {name}_1 and so on.")
-    # A layer under water needs no gamma beside its submerged weight. The model checks where it is.
-    needed = gaps
-    if name == "gamma" and "gamma_sub" in columns.numbers:
-        needed = gaps & np.isnan(columns.numbers["gamma_sub"])
-    if name not in _WET_WEIGHTS and source.blank != "default":
-        refuse_gaps(table, column, needed, BLANK_ADVICE)
-    if needed.any():
-        fallback = "the study's, or the default"
-        if name in _WET_WEIGHTS and not rivals:
-            fallback = "gamma" if name == "gamma_sat" else "taken from gamma_sat, or else gamma"
-        record(f"Note: in {table.name}, where {name} is blank it is {fallback}.")
-    # The range is that of the first layer, but a message should not name a layer.
-    parameter = replace(model.parameters[f"{name}_1"], name=name)
-    owner = replace(model, parameters={name: parameter})
-    checked_array(table, column, parameter, columns.numbers[name], [owner])
 
 
 def _water_tables(columns: LogColumns, logs: Sequence[Log], model: Model) -> Arrays:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..inputs.values import as_array, check_range
 from ..models.model import Model
-from ..schema.quantities import MAY_HAVE_GAPS, PARAMETERS, Parameter
+from ..schema.quantities import GIVEN_COEFFICIENTS, MAY_HAVE_GAPS, PARAMETERS, Parameter
 from ..util.arrays import Array, Floats
 from ..util.messages import InputError
 from ..util.text import count_of
@@ -14,6 +14,7 @@ from .account import record
 from .numbers import check_computed, refuse_gaps
 from .sources import Source
 from .table import InputTable
+from .titles import parameter_in
 
 BLANK_ADVICE = ' With blank = "default" it would take the default.'
 
@@ -42,7 +43,7 @@ def parameter_values(
     if gaps.any():
         default = _default(parameter, models)
         if default is None:
-            refuse_gaps(table, column, gaps)
+            refuse_gaps(table, column, gaps, _advice_for_needed(table, parameter.name))
         if source.blank != "default":
             refuse_gaps(table, column, gaps, BLANK_ADVICE)
         cells[gaps] = default
@@ -50,6 +51,17 @@ def parameter_values(
         meaning = "is left out" if parameter.name in MAY_HAVE_GAPS else f"is {default}"
         record(f"Note: in {table.name}, {parameter.name} {meaning} where it is blank ({rows}).")
     return checked_array(table, column, parameter, cells, models)
+
+
+def _advice_for_needed(table: InputTable, name: str) -> str:
+    """What to do about an empty cell of a parameter that every wall needs, if there is a way."""
+    titles = (table.mapped.get(column, title) for column, title in enumerate(table.header))
+    if name != "phi" or not any(parameter_in(x).name in GIVEN_COEFFICIENTS for x in titles):
+        return ""
+    return (
+        " If some walls have a given coefficient instead, title this column phi_1, which a wall "
+        'may leave out with blank = "default".'
+    )
 
 
 def _default(parameter: Parameter, models: Sequence[Model]) -> float | str | None:

@@ -36,6 +36,7 @@ class Wording(NamedTuple):
 
 
 _SOIL = "soil backfill fill retained"
+_OF_COEFFICIENT = "earth pressure lateral horizontal given"
 # Words that any title may have.
 _ANYWHERE = {"of", "the", "design", "value"}
 _WORDINGS = {
@@ -99,6 +100,8 @@ _WORDINGS = {
     "nu": Wording("poisson ratio; poissons ratio", _SOIL, "泊松比"),
     "OCR": Wording("overconsolidation ratio; over consolidation ratio", "", "超固结比"),
     "K0": Wording("at rest coefficient", "earth pressure", "静止土压力系数"),
+    "Ka": Wording("active coefficient", _OF_COEFFICIENT, "主动土压力系数"),
+    "Kp": Wording("passive coefficient", _OF_COEFFICIENT, "被动土压力系数"),
     "line_load": Wording("line load", "surcharge", "线荷载"),
     "strip_load": Wording("strip load", "surcharge pressure", "条形荷载"),
     "point_load": Wording("point load", "", "集中荷载"),

@@ -11,6 +11,7 @@ from .titles import plain_words, split_title
 
 _UNDRAINED = re.compile(r"undrained|\b([cs] ?u|phi ?u|φ ?u)\b|不排水")
 _LEVEL = re.compile(r"\b(levels?|elev\w*|rl|a?od)\b|标高|高程")
+_DIG = re.compile(r"excavat|\b(cut|dig|pit)\b|开挖|基坑")
 
 
 def question_about(title: str, meant: str, subject: Subject | None) -> str:
@@ -35,6 +36,11 @@ def question_about(title: str, meant: str, subject: Subject | None) -> str:
         )
     if meant == "H" and _LEVEL.search(plain_words(title)):
         return "is this a level, or the height of the wall? Only the second is 'H'."
+    if meant == "H" and _DIG.search(plain_words(title)):
+        return (
+            "is this the wall's whole height, down to its heel, which is 'H'? The depth of the "
+            "ground on the face that is computed is 'excavation', of the model layered."
+        )
     if is_unit(unit) and not converts(unit, parameter):
         return f"{finding}. What does it measure, in {unit}?"
     question = f"{finding}. Did you mean '{meant}', the {parameter.long_name}?"
