@@ -17,6 +17,7 @@ from .cells import quoted
 from .column_units import ColumnContent, settle_unit, units_in_cells
 from .doubtful_columns import ANY_PARAMETER, Subject, resembled_parameter, subject_of
 from .header import TableKind
+from .named_columns import caution_of_faces, question_of_model
 from .qualifiers import Effect, has_qualifier_in_brackets, qualified
 from .roles import RoleFinder, Roles, also_in_column
 from .slips import surely_means
@@ -186,6 +187,8 @@ class WallRoles(RoleFinder):
         if role in self.defined:
             return self._defined_content(column, self.defined[role])
         table = self.table
+        if column not in table.mapped and (caution := caution_of_faces(role, self.models)):
+            self.cautions[column] = caution
         parameter = parameter_for_models(role, self.models)
         if not parameter.is_number:
             return ColumnContent(parameter)
@@ -225,6 +228,9 @@ class WallRoles(RoleFinder):
         if not title and column > 0 and is_numeric:
             self.doubtful.ask(column, "this column of numbers has no title.")
         if not title or self.is_exported(title):
+            return
+        if question := question_of_model(title, self.models):
+            self.doubtful.ask(column, question)
             return
         if is_other_by_case(title) or self._is_test_result(title):
             if is_numeric:
