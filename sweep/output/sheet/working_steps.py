@@ -83,6 +83,11 @@ def rounded(value: float, digits: int = DIGITS) -> str:
     return fixed(value, decimals_for([value], digits))
 
 
+def factor(value: float) -> str:
+    """A computed number that follows a sign: a negative one is in brackets."""
+    return f"({rounded(value)})" if value < 0 else rounded(value)
+
+
 def typed(value: float) -> str:
     """An input as it was typed, unless its digits run on."""
     return format_number(value, _TYPED_DIGITS).replace("-", MINUS)

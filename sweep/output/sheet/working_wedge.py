@@ -15,7 +15,7 @@ from ...models.geometry.site import arrays_of
 from ...models.mononobe_okabe import compute
 from ...schema.units import MOMENT
 from ..tables.printed import MINUS
-from .working_steps import Step, amount, equation, fixed, rounded, sentence, typed
+from .working_steps import Step, amount, equation, factor, fixed, rounded, sentence, typed
 
 # The usual passive equation divides by 1 - sqrt(R). For R between these, that loses R's digits.
 _NEAR_ONE = (0.8, 1.25)
@@ -211,14 +211,9 @@ def _thrust_steps(case: Case, system: str) -> list[Step]:
     else:
         steps.append(_height(case, system, ""))
     if math.isfinite(case.get("moment", math.nan)):
-        product = f"{rounded(case['thrust_horizontal'])} × {_factor(case['thrust_height'])}"
+        product = f"{rounded(case['thrust_horizontal'])} × {factor(case['thrust_height'])}"
         steps.append(equation("`M`", "`P_h` `h`", product, amount(case["moment"], system, MOMENT)))
     return steps
-
-
-def _factor(value: float) -> str:
-    """A computed number inside a product: a negative one is in brackets."""
-    return f"({rounded(value)})" if value < 0 else rounded(value)
 
 
 def _two_parts(case: Case, subscript: str, of_weight: str, of_surcharge: str) -> tuple[str, str]:
@@ -273,7 +268,7 @@ def _increment_steps(case: Case, system: str) -> list[Step]:
     ]
     symbols = "`ΔP` `r` `H`"
     ratio = typed(case["increment_height_ratio"])
-    numbers = f"{_factor(case['seismic_thrust'])} × {ratio} × {typed(case['H'])}"
+    numbers = f"{factor(case['seismic_thrust'])} × {ratio} × {typed(case['H'])}"
     if static["thrust"]:
         if case.get("q"):
             steps.append(_surcharge_coefficient(static, "s"))
