@@ -52,3 +52,20 @@ def test_every_case_has_a_value_or_a_flag(name, left_out):
             assert lacking <= 0.01, output
         elif output not in ("slip_angle", "back_turn"):
             assert lacking == 0, output
+
+
+@pytest.mark.parametrize("name", ["trial_wedge", "layered"])
+@pytest.mark.audit
+@pytest.mark.filterwarnings("ignore::earthsweep.InputWarning")
+def test_a_real_wall_has_its_moment_and_parts_or_a_flag(name):
+    """With given coefficients, and the seismic increment at a given height."""
+    cases = wide_walls(MODELS[name], COUNT // 20, seed=1, overriding=True)
+    parts = ["moment", "thrust_vertical", "surcharge_thrust"]
+    result = es.evaluate(name, outputs=["K", *parts], **cases)
+    is_solved = result.status.values < NO_SOLUTION
+    assert is_solved.mean() > 0.2
+    np.testing.assert_array_equal(np.isfinite(result.K), is_solved)
+    np.testing.assert_array_equal(np.isfinite(result.thrust_vertical), is_solved)
+    for part in parts:
+        assert not np.isfinite(result[part][~is_solved]).any(), part
+        assert np.isfinite(result[part][is_solved]).mean() > 0.9, part
