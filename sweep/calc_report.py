@@ -92,7 +92,7 @@ def as_drawing(case: Calculation) -> "Figure":
 
 
 def write_sheets(cases: Sequence[Calculation], path: Path) -> None:
-    """Write a calculation sheet for each case. Sheets are made from a result, so one is computed."""
+    """Write a calculation sheet for each case. Sheets need a result, so one is computed."""
     from .engine.executors.local import Threads, thread_count
     from .engine.in_memory import compute
     from .output.sheet.writing import sheet

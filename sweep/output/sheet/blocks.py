@@ -1,4 +1,4 @@
-"""A sheet's paragraphs, lists and tables, in the type of the design tables. Lengths are in points."""
+"""A sheet's paragraphs, lists and tables, set like the design tables. Lengths are in points."""
 
 import itertools
 import math
@@ -23,10 +23,13 @@ _GAP = 7.0
 _FIELDS = len(Entry._fields)
 _MEANING = Entry._fields.index("meaning")
 _VALUE = Entry._fields.index("value")
+# A meaning may fold into this share of its length, but not into a column of single words.
+_LEAST_SHARE = 0.55
 # A heading does not stand at the foot of a page with less room than this.
 _ROOM_FOR_HEADING = 36.0
 # A table with no more rows than this is never split.
 _ROWS_KEPT_TOGETHER = 10
+_MOST_COLUMNS = 10
 _LONGEST_CELL = 400
 # How much wider bold digits are, and what rounding may add to a text that was measured to fit.
 _BOLD_WIDER = 1.16
@@ -40,6 +43,7 @@ _HEADING = ParagraphStyle(
 _EQUATION = ParagraphStyle("equation", TEXT, leftIndent=30, firstLineIndent=-18, leading=10)
 _LEFT = ParagraphStyle("left", TEXT, spaceAfter=0)
 _RIGHT = ParagraphStyle("right", _LEFT, alignment=TA_RIGHT)
+_MEANING_STYLE = ParagraphStyle("meaning", _LEFT, fontSize=6.5, leading=7.5)
 _TIGHT: list[Command] = [
     ("FONT", (0, 0), (-1, -1), fonts.REGULAR, POINTS, _LEADING),
     ("VALIGN", (0, 0), (-1, -1), "TOP"),
@@ -86,21 +90,29 @@ def entries(listed: Sequence[Entry], width: float) -> list[Flowable]:
     count = math.ceil(len(listed) / 2)
     halves = [half for half in (listed[:count], listed[count:]) if half]
     natural = [size for half in halves for size in _widths_of(half)]
-    meanings = natural[_MEANING::_FIELDS]
-    # A meaning may fold, but not into a column of single words.
-    if sum(natural) - sum(meanings) > 0.7 * width:
+    if _share_for_meanings(natural, width) < _LEAST_SHARE:
         halves = [listed]
         natural = _widths_of(listed)
+    # Meanings fold first, so that names stay whole.
+    share = max(_share_for_meanings(natural, width), _LEAST_SHARE)
+    natural[_MEANING::_FIELDS] = [share * size for size in natural[_MEANING::_FIELDS]]
     widths = _fitted(natural, width)
     rooms = [size - _GAP for size in widths]
-    alignments = [_RIGHT if i % _FIELDS == _VALUE else _LEFT for i in range(len(widths))]
+    special = {_VALUE: _RIGHT, _MEANING: _MEANING_STYLE}
+    looks = [special.get(column % _FIELDS, _LEFT) for column in range(len(widths))]
     lines = itertools.zip_longest(*halves, fillvalue=Entry("", "", "", ""))
-    cells = [list(map(_cell, itertools.chain(*line), rooms, alignments)) for line in lines]
+    cells = [list(map(_cell, itertools.chain(*line), rooms, looks)) for line in lines]
     commands = [*_TIGHT, ("LINEABOVE", (0, 0), (-1, 0), styles.LIGHT_RULE, "black")]
     commands.append(("TOPPADDING", (0, 0), (-1, 0), 1))
+    commands.append(("RIGHTPADDING", (0, 0), (-1, -1), _GAP / 2))
     for column in range(_VALUE, len(widths), _FIELDS):
         commands.append(("ALIGN", (column, 0), (column, -1), "RIGHT"))
-        commands.append(("RIGHTPADDING", (column, 0), (column, -1), _GAP / 2))
+    small = (fonts.REGULAR, _MEANING_STYLE.fontSize, _MEANING_STYLE.leading)
+    for column in range(_MEANING, len(widths), _FIELDS):
+        commands.append(("FONT", (column, 0), (column, -1), *small))
+        # Smaller letters must start lower to stand on the same line.
+        commands.append(("TOPPADDING", (column, 0), (column, -1), 1))
+        commands.append(("TOPPADDING", (column, 0), (column, 0), 2))
     if len(halves) == 2:
         between = (_FIELDS, 0), (_FIELDS, -1)
         commands.append(("LINEBEFORE", *between, styles.LIGHT_RULE, styles.LIGHT_GREY))
@@ -108,9 +120,17 @@ def entries(listed: Sequence[Entry], width: float) -> list[Flowable]:
     return [Grid(cells, widths, style=commands, hAlign="LEFT", spaceAfter=3)]
 
 
+def _share_for_meanings(natural: Sequence[float], width: float) -> float:
+    """How much of their natural width the meanings can have, if every other column has all."""
+    meanings = sum(natural[_MEANING::_FIELDS])
+    return min(1.0, (width - (sum(natural) - meanings)) / meanings)
+
+
 def _widths_of(listed: Sequence[Entry]) -> list[float]:
     """The width that each field of these entries needs."""
-    return [_GAP + max(map(measure, column)) for column in zip(*listed, strict=True)]
+    texts = [max(map(measure, column)) for column in zip(*listed, strict=True)]
+    texts[_MEANING] *= _MEANING_STYLE.fontSize / POINTS
+    return [_GAP + size for size in texts]
 
 
 def table(one: Table, width: float) -> list[Flowable]:
@@ -149,6 +169,18 @@ def table(one: Table, width: float) -> list[Flowable]:
     return [*story, grid]
 
 
+def side_by_side(one: Table) -> Table:
+    """A long, narrow table of numbers, cut into runs of rows that stand next to each other."""
+    runs = min(_MOST_COLUMNS // len(one.headings), math.ceil(len(one.rows) / _ROWS_KEPT_TOGETHER))
+    if runs < 2 or one.word_columns:
+        return one
+    length = math.ceil(len(one.rows) / runs)
+    cut = [one.rows[start : start + length] for start in range(0, len(one.rows), length)]
+    lines = itertools.zip_longest(*cut, fillvalue=[""] * len(one.headings))
+    rows = [list(itertools.chain(*line)) for line in lines]
+    return one._replace(headings=one.headings * len(cut), units=one.units * len(cut), rows=rows)
+
+
 def _fitted(natural: Sequence[float], room: float) -> list[float]:
     """The widths of columns in this room. The widest are cut first, and their texts fold."""
     spare = room - sum(natural)
@@ -166,6 +198,6 @@ def _fitted(natural: Sequence[float], room: float) -> list[float]:
 def _cell(text: str, room: float, style: ParagraphStyle) -> str | Paragraph:
     """A cell's text. It stays a string if it needs only one line of one font, for speed."""
     is_simple = fonts.runs(text) == [(text, fonts.REGULAR)]
-    if not text or (is_simple and measure(text) <= room + _SLACK):
+    if not text or (is_simple and measure(text) * style.fontSize / POINTS <= room + _SLACK):
         return text
-    return Paragraph(markup(shortened(text, _LONGEST_CELL), POINTS), style)
+    return Paragraph(markup(shortened(text, _LONGEST_CELL), style.fontSize), style)

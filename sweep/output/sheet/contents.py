@@ -9,7 +9,8 @@ import xarray as xr
 
 from earthsweep.kernels import status
 
-from ...schema.result import OWN_MODELS, Role, is_input, warnings_of
+from ...models.model import Model
+from ...schema.result import OWN_MODELS, Role, inputs_read, is_input, methods_of, warnings_of
 from ...util.messages import InputError, warn
 from ..drawings.notes import meaning_notes
 from ..report.limits import LIMITS
@@ -62,14 +63,14 @@ def contents_of(planned: PlannedSheets, point: xr.Dataset) -> Contents:
         name=name,
         labels=labels,
         parts=parts,
-        methods=[_method(point, part) for part in parts],
+        methods=_methods(point, parts),
         inputs=inputs_of(point, parts, formulas.reads),
         workings={model: steps for model, steps in workings.items() if steps},
         results=_results(point, parts, formulas.reads),
         profiles=_profiles(point),
         remarks=_remarks(point, parts),
         formulas=formulas.lines,
-        statuses=[_status(part, is_alone=len(parts) == 1) for part in parts],
+        statuses=[_status(point, part, is_alone=len(parts) == 1) for part in parts],
         warnings=[*doubts, *warnings_of(point)],
     )
 
@@ -100,24 +101,32 @@ def _name_and_labels(point: xr.Dataset, axes: Sequence[str]) -> tuple[str, list[
     return ", ".join([*name, *settings]), texts
 
 
-def _method(point: xr.Dataset, part: Part) -> Note:
-    """A model's name, and then what it is, its source and its assumptions."""
-    model = part.model
-    if model is None:
-        return part.name, _about_function(point, part)
-    label = part.name if part.name == model.name else f"{part.name} ({model.name})"
+def _methods(point: xr.Dataset, parts: Sequence[Part]) -> list[Note]:
+    """Each method once, after the names of the models that it computes."""
+    notes = []
+    for model in dict.fromkeys(part.model.name for part in parts if part.model):
+        own = [part for part in parts if part.model and part.model.name == model]
+        names = " and ".join(part.name for part in own)
+        assert own[0].model is not None
+        notes.append((names if names == model else f"{names} ({model})", _about(own[0].model)))
+    return notes + [(x.name, _about_function(point, x)) for x in parts if x.model is None]
+
+
+def _about(model: Model) -> str:
+    """What one of our methods is, its source and its assumptions."""
     sentences = [f"{model.summary}.", f"Source: {model.source}.", model.caveat]
     sentences.append(LIMITS.get(model.name, ""))
     if model.is_slow:
         sentences.append("It is slow, so this sheet gives its stored values without solving again.")
-    return label, " ".join(filter(None, sentences))
+    return " ".join(filter(None, sentences))
 
 
 def _about_function(point: xr.Dataset, part: Part) -> str:
     """What identifies a user's own model, and that its values are not ours."""
     described = part.flags.attrs
     records = json.loads(point.attrs.get(OWN_MODELS, "{}"))
-    version = records.get(part.name, {}).get("version")
+    record = records.get(part.name) or records.get(methods_of(part.flags)[part.name], {})
+    version = record.get("version")
     return (
         f"Source: {described.get('source', 'not stated')}. Supplied by the study's author"
         f"{f', version {version}' if version else ''}, with the fingerprint "
@@ -193,7 +202,7 @@ def _remarks(point: xr.Dataset, parts: Sequence[Part]) -> list[str]:
     return list(dict.fromkeys(remarks))
 
 
-def _status(part: Part, is_alone: bool) -> Note:
+def _status(point: xr.Dataset, part: Part, is_alone: bool) -> Note:
     """A model's status, and the reason for it."""
     name = part.flag or "ok"
     # A later release may know more reasons.
@@ -201,7 +210,15 @@ def _status(part: Part, is_alone: bool) -> Note:
     text = reason.text
     if part.model is None and part.code == status.OK:
         text = "The function gave a value."
+    elif part.code == status.NO_SOLUTION and _lacks_root(point, part):
+        text = "The search found no root. To learn why, name reason in the study's outputs."
     return f"Status: {name}" if is_alone else f"Status of {part.name}: {name}", text
+
+
+def _lacks_root(point: xr.Dataset, part: Part) -> bool:
+    """Whether the part rests on [solve], and that found no value."""
+    read = (point.variables[x] for x in inputs_read(part.flags) or [] if x in point.data_vars)
+    return any(x.attrs.get("origin") == "solved" and np.isnan(x.values) for x in read)
 
 
 def _new_status(part: Part) -> str:

@@ -19,8 +19,10 @@ from ..wording import one_line, with_unit
 from .entries import computed_text, value_text
 from .parts import Part
 
-# How far a stored value may differ from the formula's, as a share of the largest number in it.
+# How far a stored value may differ from the formula's: as a share of itself, and in the last
+# places of the largest number that the formula reads.
 _AGREEMENT = 1e-5
+_ROUNDING = 1000
 _NAME = re.compile(r"(?<![\w.])[^\W\d]\w*")
 
 
@@ -46,7 +48,9 @@ def formulas_of(point: xr.Dataset, parts: Sequence[Part]) -> Formulas:
     known = _known_values(point, parts)
     parsed = {}
     lines = []
-    for key, variable in point.variables.items():
+    # The formulas of inputs are coordinates, and come first.
+    for key in [*point.coords, *point.data_vars]:
+        variable = point.variables[key]
         if variable.attrs.get("role") == Role.ADDED:
             continue
         if "formula" in variable.attrs:
@@ -56,7 +60,10 @@ def formulas_of(point: xr.Dataset, parts: Sequence[Part]) -> Formulas:
         elif variable.attrs.get("origin") == "solved":
             lines.append(_root_line(str(key), variable))
 
-    meant = {typed: _meant_by(typed, known) for own in parsed.values() for typed in own.places}
+    aliases = _aliases(parts)
+    meant = {
+        typed: _meant_by(typed, known, aliases) for own in parsed.values() for typed in own.places
+    }
     doubts = []
     for name in _in_order(parsed, meant):
         formula = parsed[name]
@@ -84,7 +91,6 @@ def _known_values(point: xr.Dataset, parts: Sequence[Part]) -> dict[str, float]:
         for output in part.wall.model.outputs:
             if output not in PROFILES and not part.wall.model.lacking(output, part.inputs):
                 known[part.prefix + output] = float(part.wall.case[output])
-                known[f"{part.name}_{output}"] = known[part.prefix + output]
     for name, variable in point.variables.items():
         is_label = name in point.coords and not is_input(name, variable)
         is_number = not variable.ndim and variable.dtype.kind in "fiub"
@@ -97,10 +103,24 @@ def _known_values(point: xr.Dataset, parts: Sequence[Part]) -> dict[str, float]:
     return known
 
 
-def _meant_by(typed: str, known: Mapping[str, float]) -> str:
+def _aliases(parts: Sequence[Part]) -> dict[str, str]:
+    """Each output's name in the result, by those that carry its model's name or an alias of it."""
+    aliases: dict[str, str] = {}
+    for part in parts:
+        prefixes = [part.name]
+        if part.model is not None and part.model.name == part.name:
+            prefixes += part.model.aliases
+        for output in part.outputs if part.model is None else part.model.outputs:
+            aliases |= {f"{prefix}_{output}": part.prefix + output for prefix in prefixes}
+    return aliases
+
+
+def _meant_by(typed: str, known: Mapping[str, float], aliases: Mapping[str, str]) -> str:
     """The name that a formula's spelling stands for, or the spelling itself if that is unknown."""
     if typed in known:
         return typed
+    if typed in aliases:
+        return aliases[typed]
     alike = [name for name in known if normalised_name(name) == normalised_name(typed)]
     return parameter_named(typed) or (alike[0] if len(alike) == 1 else typed)
 
@@ -108,7 +128,7 @@ def _meant_by(typed: str, known: Mapping[str, float]) -> str:
 def _with_ratios(names: set[str]) -> set[str]:
     """The names, with the two that give each in its place, as kv_ratio and kh give kv."""
     ratios = (x for x in PARAMETERS.values() if x.ratio_to and x.instead_of in names)
-    return names | {ratio.name for ratio in ratios}
+    return names.union(*((ratio.name, ratio.ratio_to) for ratio in ratios))
 
 
 def _in_order(formulas: Mapping[str, Formula], meant: Mapping[str, str]) -> list[str]:
@@ -136,18 +156,13 @@ def _doubt_about(formula: Formula, values: Mapping[str, float], variable: xr.Var
     fresh = float(formula_eval.compute(formula.tree, values))
     stored = float(variable.values)
     # A difference may be all rounding, as it is at a root.
-    slack = _AGREEMENT * max(map(abs, values.values()), default=0) if _may_cancel(variable) else 0
-    if np.isclose(fresh, stored, _AGREEMENT, slack + 1e-9, equal_nan=True):
+    slack = _ROUNDING * np.finfo(variable.dtype).eps * max([1.0, *map(abs, values.values())])
+    if np.isclose(fresh, stored, _AGREEMENT, slack, equal_nan=True):
         return ""
     return (
         f"The result has {formula.name} = {stored:.6g}, but its formula gives {fresh:.6g} with the "
         "numbers of this sheet. Run the study again before you rely on it."
     )
-
-
-def _may_cancel(variable: xr.Variable) -> bool:
-    """Whether a formula's value was stored with fewer digits than it was computed from."""
-    return bool(variable.dtype == np.float32)
 
 
 def _with_numbers(text: str, values: Mapping[str, float]) -> str:

@@ -190,10 +190,13 @@ def _layer_table(
                 origins[column] = f"{origin}: {place}" if place else origin
         cells = [value_text(variables[own[x]]) if x in own else DASH for x in columns]
         rows.append([str(number), _origins_text(origins), *cells])
-    title = ""
+    sentences = []
+    if any(x not in own for own in reached.values() for x in columns if x != "thickness"):
+        sentences.append("At a dash, a layer has no value of its own.")
     if len(reached) < len(layers):
         others = ", ".join(str(number) for number in layers if number not in reached)
-        title = f"Layers with no effect on this wall are left out: {others}."
+        sentences.append(f"Layers with no effect on this wall are left out: {others}.")
+    title = " ".join(sentences)
     headings = ["Layer", "Origin", *columns]
     return [Table(title, headings, ["", "", *(units[x] for x in columns)], rows, word_columns=2)]
 

@@ -78,7 +78,7 @@ def _inputs(contents: Contents, width: float) -> list[Flowable]:
     """The given and computed inputs, the layers, and the notes on the rest."""
     story = [*blocks.heading("Inputs"), *blocks.entries(contents.inputs.entries, width)]
     for table in contents.inputs.tables:
-        story += blocks.table(table, width)
+        story += blocks.table(blocks.side_by_side(table), width)
     story += [blocks.note(label, text, is_small=True) for label, text in contents.inputs.notes]
     return story
 
@@ -97,7 +97,7 @@ def _outcome(contents: Contents, width: float) -> list[Flowable]:
     """The results, the formulas, each status and every warning."""
     story = [*blocks.heading("Results"), *blocks.entries(contents.results, width)]
     for table in contents.profiles:
-        story += blocks.table(table, width)
+        story += blocks.table(blocks.side_by_side(table), width)
     if contents.remarks:
         story.append(blocks.note("", " ".join(contents.remarks), is_small=True))
     if contents.formulas:
@@ -147,13 +147,18 @@ def _fields(spec: SheetSpec, width: float) -> Flowable:
     return Grid(rows, [width / across] * across, style=commands, spaceAfter=4)
 
 
+def _flag(part: Part) -> str:
+    """The status that a drawing must state. It says by itself that there is no solution."""
+    return part.flag if part.is_solved else ""
+
+
 def _drawings(parts: Sequence[Part], width: float, room: float) -> list[Flowable]:
     """Both faces in one picture if the parts are those of one wall, and otherwise one for each.
 
     They shrink into the ``room`` that is left on the first page, if the sheet then needs no other.
     """
     faces = [
-        Face(part.name, part.wall.model, part.wall.case, part.wall.is_to_scale, part.flag)
+        Face(part.name, part.wall.model, part.wall.case, part.wall.is_to_scale, _flag(part))
         for part in parts
         if part.wall is not None
     ]
