@@ -65,7 +65,7 @@ _RANGES = {
     "Kp": ((2, 6), 0, (0.5, 12)),
     "excavation": ((0, 4), 0.3, (0, 12)),
     # 0 stands for no minimum, and any other forbids the tension that crack = "none" counts.
-    "minimum_pressure_ratio": ((0.1, 0.35), 0.5, (0.001, 1)),
+    "minimum_pressure_ratio": ((0.01, 0.35), 0, (0.001, 1)),
     "friction_factor": ((1, 1.4), 0.3, (1, 2)),
     "cohesion_factor": ((1, 1.6), 0.3, (1, 2)),
     "undrained_factor": ((1, 1.6), 0.3, (1, 2)),
