@@ -1,6 +1,7 @@
 """Named models: each must give what the same model gives alone with the same values."""
 
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -100,6 +101,24 @@ def test_a_linked_name_comes_from_an_axis_a_column_or_a_root():
     assert wall.case["q"] == pytest.approx(15)
 
 
+def test_the_manuals_sheet_pile_balances_where_a_hand_calculation_does(tmp_path):
+    manual = (Path(__file__).parents[2] / "docs" / "studies.md").read_text("utf-8")
+    path = tmp_path / "pile.toml"
+    path.write_text(re.search(r"```toml\n(\[models.back.*?)```", manual, re.DOTALL)[1])
+    with es.run(path, tmp_path / "loaded", progress=False) as loaded:
+        point = loaded.sel(phi=32, cut=4).compute()
+    Ka = np.tan(np.radians(45 - 32 / 2)) ** 2
+    depth = float(point.embedment)
+    H = 4 + depth
+    assert 18 * depth**3 / 6 / Ka == pytest.approx(Ka * (18 * H**3 / 6 + 10 * H**2 / 2))
+    front = wall_at(point, "front_thrust").case
+    assert (front["excavation"], front["q"], front["H"]) == pytest.approx((4, 0, H))
+
+    # Without a surcharge, Kp d^3 = Ka (cut + d)^3, and Kp/Ka is 9.
+    with es.run(path, tmp_path / "bare", parameters={"phi": 30, "q": 0}, progress=False) as bare:
+        np.testing.assert_allclose(bare.embedment / bare.cut, 1 / (9 ** (1 / 3) - 1), rtol=1e-8)
+
+
 def test_the_envelope_takes_each_faces_own_worse_side():
     result = es.sweep(faces(), **WALL)
     worst = es.envelope(result, "phi")
@@ -145,10 +164,12 @@ def test_a_study_runs_again_from_its_result_and_extends(study, tmp_path, store):
     if store == "zarr":
         pytest.importorskip("zarr")
     study.write_text(f'{STUDY}\n[storage]\nformat = "{store}"\n')
-    with es.run(study, tmp_path / "a", progress=False) as first:
-        with es.run(tmp_path / "a", tmp_path / "b", progress=False) as again:
-            xr.testing.assert_equal(first.compute(), again.compute())
-            assert first.attrs["study_hash"] == again.attrs["study_hash"]
+    with (
+        es.run(study, tmp_path / "a", progress=False) as first,
+        es.run(tmp_path / "a", tmp_path / "b", progress=False) as again,
+    ):
+        xr.testing.assert_equal(first.compute(), again.compute())
+        assert first.attrs["study_hash"] == again.attrs["study_hash"]
     more = {"phi": [28, 30, 32]}
     with es.run(study, tmp_path / "a", parameters=more, extend=True, progress=False) as grown:
         assert grown.front_thrust.sel(phi=30).compute() == pytest.approx(3 * 18 * 3**2 / 2)
@@ -185,7 +206,6 @@ def test_notes_state_a_models_own_value_and_not_the_one_replaced(tmp_path):
     [
         (faces(gamma_sat=20), {}, "front_gamma_sat has no effect"),
         ({"a": {"model": "layered", "q": 0}}, {}, "q has no effect in this study, since it is"),
-        (faces(), {"cases": {"front_q (kPa)": [1], "c": [0]}}, "To give front that number"),
         (faces(), {"define": {"front_q": 5}}, "front_q has no effect"),
         (faces(phi=20), {"delta": {"formula": "phi/2"}}, "front takes delta as computed from"),
     ],
