@@ -1,6 +1,5 @@
 """Checking named models' own values against the rest of a study."""
 
-import re
 from collections.abc import Collection, Mapping, Sequence
 
 from ..inputs.formula_parser import Formula
@@ -53,19 +52,14 @@ def check_own_values(inputs: CheckedInputs) -> None:
 
 
 def warn_of_unlinked(inputs: CheckedInputs, reached: Collection[str]) -> None:
-    """Warn of a column or a definition such as front_q, which does not set q by its name alone."""
-    titles = [str(label.attributes["long_name"]) for label in inputs.tables.label_columns]
-    unread = [name for name in inputs.own_names if name not in reached]
-    for title in (*titles, *unread):
-        # A unit may follow.
-        name = re.split(r"[(\[,]", title)[0].strip().replace(" ", "_")
-        for model in named_among(inputs.models):
-            parameter = name[len(model.name) + 1 :]
-            has_prefix = name.casefold().startswith(f"{model.name.casefold()}_")
-            if has_prefix and parameter in model.parameters:
+    """Warn of a defined name such as front_q, which does not set q by its name alone."""
+    for model in named_among(inputs.models):
+        for parameter in model.parameters:
+            name = f"{model.name}_{parameter}"
+            if name in inputs.own_names and name not in reached:
                 warn(
-                    f"{title} has no effect. To give {model.name} that number, write {parameter} = "
-                    f'{{ formula = "{model.name}_{parameter}" }} in [models.{model.name}].'
+                    f"{name} has no effect. To give {model.name} that number, write "
+                    f'{parameter} = {{ formula = "{name}" }} in [models.{model.name}].'
                 )
 
 
