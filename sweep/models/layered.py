@@ -8,8 +8,11 @@ from .diagram.outputs import LAYER_OF, compute
 from .diagram.site import site
 from .model import Model, parameters
 from .shared.computations import THRUSTS
+from .shared.conditions import Condition, Matters
 from .shared.declarations import FACTORS, LOCAL_LOADS, PARTS, WATER, WATER_CAVEAT, WATER_OUTPUTS
-from .shared.layer_conditions import AT_A_LIMIT, LAYERED, Layer
+from .shared.extents import Extents, Truth
+from .shared.layer_conditions import AT_A_LIMIT, LAYERED, has_given_coefficient
+from .shared.layer_extents import Layer, in_some_layer
 from .shared.layers import check_layers, layer_count
 from .shared.partial_factors import factor_matters
 from .shared.thrust_parts import with_surcharge_thrust
@@ -30,6 +33,21 @@ def _seconds_per_point(values: Arrays) -> float:
     """The rough cost of a wall, which is far higher where slip lines are searched."""
     per_layer = 4e-6 if (values["method"] == "slip_line").any() else 1e-7
     return layer_count(values) * per_layer
+
+
+def _matters() -> Matters:
+    """When each parameter matters. friction_factor flags a given coefficient, even without phi."""
+    of_factors = factor_matters(Layer.is_checked, (AT_A_LIMIT,))
+    (on_friction,) = of_factors["friction_factor"]
+
+    def acts_or_flags(inputs: Extents) -> Truth:
+        return on_friction.holds(inputs) | in_some_layer(inputs, has_given_coefficient)
+
+    return {
+        **LAYERED,
+        **of_factors,
+        "friction_factor": (Condition(on_friction.words, acts_or_flags),),
+    }
 
 
 MODEL = Model(
@@ -57,7 +75,7 @@ MODEL = Model(
     mechanism=None,
     seconds_per_point=_seconds_per_point,
     order=2,
-    matters={**LAYERED, **factor_matters(Layer.is_checked, (AT_A_LIMIT,))},
+    matters=_matters(),
     working_bytes=600,
     site=site,
     needs_metre=True,

@@ -1,132 +1,19 @@
 """When each parameter of a layered wall matters."""
 
 import functools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
-import numpy as np
-
-from earthsweep.kernels.choices import DEEPEST
-
-from ...schema.quantities import MOST_STRATA
+from ...schema.quantities import MOST_STRATA, PARTIAL_FACTORS
 from .conditions import ACTIVE, LOAD_PLACES, WITH_KH, Condition, Matters, is_above_heel, positive
-from .extents import Extents, Numbers, Truth
-
-# The two ways to give a soil's weight under water. A layer's own of either overrides the wall's.
-WET_WEIGHTS = ("gamma_sat", "gamma_sub")
-
-
-class Layer:
-    """One layer over a whole study. Like `Extents`, it says what may hold."""
-
-    def __init__(self, inputs: Extents, number: int) -> None:
-        self.inputs = inputs
-        self.number = number
-
-    def own(self, name: str) -> str:
-        """The name of this layer's own value of a property."""
-        return f"{name}_{self.number}"
-
-    def lacks(self, name: str) -> Truth:
-        """Whether it has no value of its own, and so takes the wall's."""
-        if name in WET_WEIGHTS:
-            saturated, submerged = (self.inputs.is_left_out(self.own(x)) for x in WET_WEIGHTS)
-            return saturated & submerged
-        return self.inputs.is_left_out(self.own(name))
-
-    def least(self, name: str) -> Numbers:
-        """The least value of a property, its own or the wall's."""
-        walls = np.where(self.lacks(name), self.inputs.least(name), np.nan)
-        return np.fmin(self.inputs.least(self.own(name)), walls)
-
-    def greatest(self, name: str) -> Numbers:
-        """The greatest value of a property, its own or the wall's."""
-        walls = np.where(self.lacks(name), self.inputs.greatest(name), np.nan)
-        return np.fmax(self.inputs.greatest(self.own(name)), walls)
-
-    def _top(self, thickness: Callable[[str], Numbers]) -> Numbers:
-        """The depth of its top, or NaN where a layer above it runs to the heel."""
-        depth: Numbers = np.float64(0)
-        for number in range(1, self.number):
-            depth = depth + thickness(f"thickness_{number}")
-        return depth
-
-    def is_above_water(self) -> Truth:
-        """Whether some of it lies above the water table, as rising ground does."""
-        top = self._top(self.inputs.least)
-        # A layer that starts at the table but for rounding does start there.
-        starts_dry = top < self.inputs.greatest("water_depth") * (1 - 1e-9)
-        rises = (top == 0) & self.inputs.is_positive("slope")
-        is_above: Truth = starts_dry | rises | self.inputs.is_left_out("water_depth")
-        return is_above
-
-    def exists(self) -> Truth:
-        """Whether no layer above it is the last."""
-        exists: Truth = ~np.isnan(self._top(self.inputs.least))
-        return exists
-
-    def is_reached(self) -> Truth:
-        """Whether some of it lies above the heel."""
-        has_depth = self.lacks("thickness") | self.inputs.is_positive(self.own("thickness"))
-        return has_depth & (self._top(self.inputs.least) < self.inputs.greatest("H"))
-
-    def ends_on_wall(self) -> Truth:
-        """Whether its foot lies above the heel, or at it."""
-        foot = self._top(self.inputs.least) + self.inputs.least(self.own("thickness"))
-        # A layer that ends at the heel but for rounding does end there.
-        return foot <= self.inputs.greatest("H") * (1 + 1e-9)
-
-    def is_checked(self) -> Truth:
-        """Whether it is reached, or lies where the checks of the status look below the heel."""
-        has_depth = self.lacks("thickness") | self.inputs.is_positive(self.own("thickness"))
-        is_shallow = self._top(self.inputs.least) < _checked_depth(self.inputs)
-        return has_depth & is_shallow
-
-    def ends_where_checked(self) -> Truth:
-        """Whether its foot lies on the wall, or where the checks look below the heel."""
-        foot = self._top(self.inputs.least) + self.inputs.least(self.own("thickness"))
-        return self.ends_on_wall() | (foot < _checked_depth(self.inputs))
-
-    def is_wet(self) -> Truth:
-        """Whether some of it lies under a water table that is above the heel."""
-        foot = self._top(self.inputs.greatest) + self.inputs.greatest(self.own("thickness"))
-        reaches_water = self.lacks("thickness") | (self.inputs.least("water_depth") < foot)
-        return reaches_water & is_above_heel(self.inputs)
-
-
-def _checked_depth(inputs: Extents) -> Numbers:
-    """How deep the strength of a layer may bear on the status."""
-    is_tilted = inputs.is_nonzero("slope") | inputs.is_positive("kh")
-    looks_below = inputs.is_one_of("side", "passive") | is_tilted | _is_loaded(inputs)
-    return inputs.greatest("H") * np.where(AT_A_LIMIT.holds(inputs) & looks_below, DEEPEST, 1.0)
-
-
-def layers_of(inputs: Extents) -> Iterator[Layer]:
-    """The layers from the top down. The first without a thickness is the last."""
-    for number in range(1, MOST_STRATA + 1):
-        yield Layer(inputs, number)
-        if f"thickness_{number}" not in inputs:
-            return
-
-
-def _in_some_layer(
-    inputs: Extents,
-    test: Callable[[Layer], Truth],
-    counts: Callable[[Layer], Truth] = Layer.is_reached,
-) -> Truth:
-    """Whether a layer that counts, as a rule one above the heel, may pass the test."""
-    found: Truth = np.False_
-    for layer in layers_of(inputs):
-        passes = test(layer)
-        if passes.any():
-            found = found | (passes & counts(layer))
-            if found.all():
-                break
-    return found
+from .extents import Extents, Truth
+from .layer_extents import WET_WEIGHTS, in_some_layer, is_loaded
+from .layer_extents import Layer as Layer
+from .layer_extents import layers_of as layers_of
 
 
 def _some_layer(words: str, test: Callable[[Layer], Truth]) -> Condition:
     """The condition that some layer above the heel passes the test."""
-    return Condition(words, functools.partial(_in_some_layer, test=test))
+    return Condition(words, functools.partial(in_some_layer, test=test))
 
 
 def _this_layer(words: str, number: int, test: Callable[[Layer], Truth]) -> Condition:
@@ -145,11 +32,71 @@ def _without_own(name: str) -> Condition:
     return _some_layer(words, lambda layer: layer.lacks(name))
 
 
-def _checked_without_own(name: str) -> Condition:
+def _uses_method(layer: Layer) -> Truth:
+    """Whether the layer may have no given Ka or Kp for its side."""
+    inputs = layer.inputs
+    active = ACTIVE.holds(inputs) & layer.may_lack("Ka")
+    return active | (_PASSIVE.holds(inputs) & layer.may_lack("Kp"))
+
+
+def has_given_coefficient(layer: Layer) -> Truth:
+    """Whether the layer may have a given Ka or Kp for its side."""
+    inputs = layer.inputs
+    active = ACTIVE.holds(inputs) & (layer.greatest("Ka") > 0)
+    return active | (_PASSIVE.holds(inputs) & (layer.greatest("Kp") > 0))
+
+
+def _uses_phi(layer: Layer) -> Truth:
+    """Whether phi may give the coefficient, or beside a given one, bear on something else."""
+    inputs = layer.inputs
+    gives_coefficient = _AT_REST.holds(inputs) | _uses_method(layer)
+    if gives_coefficient.all():
+        return gives_coefficient
+    bears_on_delta = inputs.is_positive("delta_ratio") | (
+        layer.greatest("delta") > layer.least("phi")
+    )
+    is_checked = inputs.is_nonzero("slope") | inputs.is_positive("kh") | is_loaded(inputs)
+    found = gives_coefficient | bears_on_delta | is_checked | _is_passive_in_layers(inputs)
+    for factor in PARTIAL_FACTORS:
+        found = found | (inputs.greatest(factor) > 1)
+    return found
+
+
+def _follows_method(layer: Layer) -> Truth:
+    """Whether the method gives the coefficient, or beside a given one, the vertical force."""
+    inputs = layer.inputs
+    is_rough = (layer.greatest("delta") > 0) | inputs.is_positive("delta_ratio")
+    return _uses_method(layer) | is_rough | _is_cohesive(layer) | inputs.is_nonzero("slope")
+
+
+def _uses_Kp(layer: Layer) -> Truth:
+    """Whether it is reached, or below the heel its Kp stands in for the check that needs phi."""
+    is_unchecked = in_some_layer(layer.inputs, lambda each: each.may_lack("phi"), Layer.is_checked)
+    return layer.is_reached() | (layer.is_checked() & is_unchecked)
+
+
+def _is_passive_in_layers(inputs: Extents) -> Truth:
+    """Whether a weak layer may be looked for."""
+    return _PASSIVE.holds(inputs) & inputs.is_given("thickness_1")
+
+
+def _has_increment(inputs: Extents) -> Truth:
+    """Whether shaking may change the soil's thrust. At rest, kv does not."""
+    return inputs.is_positive("kh") | (inputs.is_nonzero("kv") & AT_A_LIMIT.holds(inputs))
+
+
+def _has_soil(inputs: Extents) -> Truth:
+    """Whether the ground may lie above the heel."""
+    return ~(inputs.least("excavation") >= inputs.greatest("H"))
+
+
+def _checked_without_own(
+    name: str, counts: Callable[[Layer], Truth] = Layer.is_checked
+) -> Condition:
     """As `_without_own`, for a strength, which is also checked below the heel."""
 
     def holds(inputs: Extents) -> Truth:
-        return _in_some_layer(inputs, lambda layer: layer.lacks(name), Layer.is_checked)
+        return in_some_layer(inputs, lambda layer: layer.lacks(name), counts)
 
     return Condition(_without_own(name).words, holds)
 
@@ -167,39 +114,41 @@ def _is_cohesive(layer: Layer) -> Truth:
 def _takes_adhesion(layer: Layer) -> Truth:
     """Whether adhesion may act, or be checked. With friction `slip_line` takes it from delta."""
     inputs = layer.inputs
-    is_rough = _in_some_layer(inputs, lambda each: each.greatest("delta") > 0)
+    is_rough = in_some_layer(inputs, lambda each: each.greatest("delta") > 0)
     is_checked = (layer.least("phi") < 1) | is_rough | inputs.is_positive("delta_ratio")
-    by_fan = inputs.is_one_of("method", "slip_line") & is_checked
+    by_fan = inputs.is_one_of("method", "slip_line") & (is_checked | has_given_coefficient(layer))
     by_plane = inputs.is_one_of("method", "coulomb")
     return _is_cohesive(layer) & (by_plane | by_fan | _tries_block(inputs))
 
 
 def _tries_block(inputs: Extents) -> Truth:
     """Whether a sliding block, which takes the wall as it is given, may check any method."""
-    return inputs.is_nonzero("slope") | (ACTIVE.holds(inputs) & _is_loaded(inputs))
+    return inputs.is_nonzero("slope") | (ACTIVE.holds(inputs) & is_loaded(inputs))
 
 
 def _takes_friction(inputs: Extents) -> Truth:
     """Whether the method uses the wall's friction, or a check of it does."""
-    on_layers = inputs.is_one_of("side", "passive") & inputs.is_given("thickness_1")
+    on_layers = _is_passive_in_layers(inputs)
     return inputs.is_one_of("method", "coulomb", "slip_line") | _tries_block(inputs) | on_layers
 
 
 def _derives_K0(layer: Layer) -> Truth:
     """Whether the layer's K0 may come from phi and OCR."""
-    return layer.lacks("K0") & layer.inputs.is_left_out("K0")
+    return layer.may_lack("K0")
 
 
 def _uses_delta(inputs: Extents) -> Truth:
     """Whether delta may matter. Above phi it always does: it makes the point invalid."""
-    too_rough = _in_some_layer(inputs, lambda layer: layer.greatest("delta") > layer.least("phi"))
+    too_rough = in_some_layer(inputs, lambda layer: layer.greatest("delta") > layer.least("phi"))
     return (AT_A_LIMIT.holds(inputs) & _NOT_RANKINE.holds(inputs)) | too_rough
 
 
 def _uses_slope(inputs: Extents) -> Truth:
     """Whether the slope may matter. At rest, falling ground counts as level if it stands."""
     fall = -inputs.least("slope")
-    slides = _in_some_layer(inputs, lambda layer: fall > layer.least("phi"))
+    slides = in_some_layer(
+        inputs, lambda layer: (fall > layer.least("phi")) | layer.may_lack("phi")
+    )
     return AT_A_LIMIT.holds(inputs) | (inputs.greatest("slope") >= 0) | slides
 
 
@@ -209,13 +158,8 @@ def _has_water(inputs: Extents) -> Truth:
     return is_above_heel(inputs) | (flooded & _COHESIVE.holds(inputs))
 
 
-def _is_loaded(inputs: Extents) -> Truth:
-    """Whether there may be a strip, line or point load."""
-    along_wall = inputs.is_positive("strip_load") | inputs.is_positive("line_load")
-    return along_wall | inputs.is_positive("point_load")
-
-
 _AT_REST = Condition('with side = "at_rest"', lambda inputs: inputs.is_one_of("side", "at_rest"))
+_PASSIVE = Condition("on the passive side", lambda inputs: inputs.is_one_of("side", "passive"))
 AT_A_LIMIT = Condition(
     "on the active or passive side", lambda inputs: inputs.is_one_of("side", "active", "passive")
 )
@@ -231,7 +175,9 @@ _ADHESION = (
     _COHESIVE,
     _some_layer('with method = "coulomb", or "slip_line" where phi is 0', _takes_adhesion),
 )
+_HAS_SOIL = Condition("with an excavation that is less than H", _has_soil)
 _NO_K0 = "in a layer without a K0"
+_NO_COEFFICIENT = "in a layer without a given Ka or Kp for its side"
 # The words of the conditions that fail for every layer below the heel.
 ABOVE_HEEL = "in a layer above the heel"
 ENDS_ON_WALL = "for a layer that ends above the heel"
@@ -243,8 +189,7 @@ def _of_layer(number: int) -> Matters:
     checked = _this_layer(ABOVE_HEEL, number, Layer.is_checked)
     wet = _this_layer("in a layer under water", number, Layer.is_wet)
     by_property = {
-        "thickness": (_this_layer(ENDS_ON_WALL, number, Layer.ends_where_checked),),
-        "phi": (checked,),
+        "phi": (checked, _this_layer(_NO_COEFFICIENT, number, _uses_phi)),
         "c": (checked, AT_A_LIMIT),
         "delta": (reached, _USES_DELTA),
         "gamma": (reached,),
@@ -253,15 +198,32 @@ def _of_layer(number: int) -> Matters:
         "OCR": (reached, _AT_REST, _this_layer(_NO_K0, number, _derives_K0)),
         "K0": (reached, _AT_REST),
         "ru": (reached, _WET, wet),
+        "Ka": (reached, ACTIVE),
+        "Kp": (_this_layer(ABOVE_HEEL, number, _uses_Kp), _PASSIVE),
     }
-    if number == MOST_STRATA:
-        del by_property["thickness"]
-    return {f"{name}_{number}": conditions for name, conditions in by_property.items()}
+    buried = _this_layer("in a layer that is not dug away", number, Layer.is_buried)
+    matters = {f"{name}_{number}": (buried, *each) for name, each in by_property.items()}
+    # Even a layer that is dug away places those under it.
+    if number < MOST_STRATA:
+        ends = _this_layer(ENDS_ON_WALL, number, Layer.ends_where_checked)
+        matters[f"thickness_{number}"] = (ends,)
+    return matters
 
 
-_OF_WALL: Matters = {
-    "method": (AT_A_LIMIT,),
-    "phi": (_checked_without_own("phi"),),
+_OF_SOIL: Matters = {
+    "method": (AT_A_LIMIT, _some_layer(_NO_COEFFICIENT, _follows_method)),
+    "phi": (
+        _checked_without_own("phi"),
+        Condition(
+            _NO_COEFFICIENT,
+            _checked_without_own("phi", lambda layer: layer.is_checked() & _uses_phi(layer)).holds,
+        ),
+    ),
+    "Ka": (ACTIVE, _without_own("Ka")),
+    "Kp": (_PASSIVE, _checked_without_own("Kp", _uses_Kp)),
+    "minimum_pressure_ratio": (ACTIVE,),
+    "increment_height_ratio": (Condition("with kh, or with kv unless at rest", _has_increment),),
+    **dict.fromkeys(("q", "strip_load", "line_load", "point_load"), ()),
     "c": (AT_A_LIMIT, _checked_without_own("c")),
     "gamma": (_without_own("gamma"),),
     "delta": (_USES_DELTA, _without_own("delta")),
@@ -270,7 +232,9 @@ _OF_WALL: Matters = {
         _NOT_RANKINE,
         _some_layer(
             "in a layer above the heel that has phi above 0 and no delta_i",
-            lambda layer: layer.lacks("delta") & (layer.greatest("phi") > 0),
+            lambda layer: (
+                layer.lacks("delta") & ((layer.greatest("phi") > 0) | layer.may_lack("phi"))
+            ),
         ),
     ),
     "adhesion": _ADHESION,
@@ -295,19 +259,19 @@ _OF_WALL: Matters = {
     "line_setback": (_NOT_PASSIVE, *LOAD_PLACES["line_setback"]),
     "strip_setback": (_NOT_PASSIVE, *LOAD_PLACES["strip_setback"]),
     "point_setback": (positive("point_load"),),
-    "wall_factor": (_NOT_PASSIVE, Condition("with a strip, line or point load", _is_loaded)),
+    "wall_factor": (_NOT_PASSIVE, Condition("with a strip, line or point load", is_loaded)),
     "crack": (ACTIVE, _COHESIVE),
-    "water_depth": (Condition("above the heel", is_above_heel),),
     "gamma_sat": (_WET, _wet_without_own("gamma_sat")),
     "gamma_sub": (_WET, _wet_without_own("gamma_sub")),
-    "gamma_water": (Condition(f"{_WET.words}, or water in a crack", _has_water),),
     "pore_water": (_WET, WITH_KH, AT_A_LIMIT),
     "ru": (_WET, _wet_without_own("ru")),
 }
 LAYERED: Matters = {
-    **_OF_WALL,
+    **{name: (_HAS_SOIL, *conditions) for name, conditions in _OF_SOIL.items()},
+    "water_depth": (Condition("above the heel", is_above_heel),),
+    "gamma_water": (Condition(f"{_WET.words}, or water in a crack", _has_water),),
     **{
-        name: conditions
+        name: (_HAS_SOIL, *conditions)
         for number in range(1, MOST_STRATA + 1)
         for name, conditions in _of_layer(number).items()
     },
