@@ -66,9 +66,8 @@ def _properties(layer: SolvedLayer) -> list[Property]:
     wet = layer.slice_of("wet")
     if wet.bottom > wet.top:
         saturated = saturated_weight(soil["gamma_sat"], soil["gamma"])
-        coefficient = layer.stresses_of("wet").coefficient * (1 - float(soil["ru"]))
         properties.append(Property("γ_sat", float(saturated), "kN/m3"))
-        properties.append(Property("K'_h", coefficient, ""))
+        properties.append(Property("K'_h", layer.stresses_of("wet").coefficient, ""))
     if layer.results["Kc"]:
         properties.append(Property("K_c", float(layer.results["Kc"]), ""))
     if not math.isnan(soil["given_k"]):
@@ -90,9 +89,11 @@ def _remarks(case: Case) -> list[str]:
         "Down a layer the soil's pressure grows by Kh γ times the depth, and under water by "
         "K'h (γsat - γw) times it. Cohesion shifts it by Kc c."
     ]
+    if any(case[name] > 0 for name in case if name.partition("_")[0] == "ru"):
+        remarks.append("Under water, the effective stress is also multiplied by 1 - ru.")
     least = case["minimum_pressure_ratio"]
     if least > 0 and case["side"] not in (PASSIVE, AT_REST):
-        remarks.append(f"It is at least {least:g} times the vertical effective stress.")
+        remarks.append(f"The soil presses with at least {least:g} times the effective stress.")
     has_local_load = case["strip_load"] + case["line_load"] + case["point_load"] != 0
     if case["side"] == PASSIVE and has_local_load:
         remarks.append("Local loads are left out of passive resistance.")
