@@ -26,7 +26,7 @@ _VALUE = Entry._fields.index("value")
 # A meaning may fold into this share of its length, but not into a column of single words.
 _LEAST_SHARE = 0.55
 # A heading does not stand at the foot of a page with less room than this.
-_ROOM_FOR_HEADING = 36.0
+_ROOM_FOR_HEADING = 28.0
 # A table with no more rows than this is never split.
 _ROWS_KEPT_TOGETHER = 10
 _MOST_COLUMNS = 10
@@ -61,8 +61,17 @@ def heading(text: str) -> list[Flowable]:
 
 def note(label: str, text: str, is_small: bool = False) -> Paragraph:
     """A paragraph of plain text, after any bold label."""
+    return Paragraph(_labelled(label, text), _SMALL if is_small else TEXT)
+
+
+def run_on_notes(notes: Sequence[tuple[str, str]]) -> Paragraph:
+    """Several small notes in one paragraph, each after its bold label."""
+    return Paragraph("&nbsp; ".join(_labelled(label, text) for label, text in notes), _SMALL)
+
+
+def _labelled(label: str, text: str) -> str:
     start = f"<b>{fonts.markup(label)}.</b> " if label else ""
-    return Paragraph(start + fonts.markup(typeset(text)), _SMALL if is_small else TEXT)
+    return start + fonts.markup(typeset(text))
 
 
 def formula(meaning: str, sides: Sequence[str]) -> Paragraph:
@@ -135,14 +144,14 @@ def _widths_of(listed: Sequence[Entry]) -> list[float]:
 
 def table(one: Table, width: float) -> list[Flowable]:
     """A ruled table under its title. On a new page its headings are repeated."""
-    head = [one.headings, one.units] if any(one.units) else [one.headings]
+    head = [
+        [f"{x} ({unit})" if unit else x for x, unit in zip(one.headings, one.units, strict=True)]
+    ]
+    if sum(_column_widths(head, one)) > width and any(one.units):
+        head = [one.headings, one.units]
     sums = [len(head) + index for index in one.sums]
     lines = [*head, *one.rows]
-    natural = [
-        _GAP + max(measure(text) * (_BOLD_WIDER if i in sums else 1) for i, text in enumerate(own))
-        for own in zip(*lines, strict=True)
-    ]
-    widths = _fitted(natural, width)
+    widths = _fitted(_column_widths(head, one), width)
     rooms = [size - _GAP for size in widths]
     alignments = [_LEFT if column < one.word_columns else _RIGHT for column in range(len(widths))]
     cells = [list(map(_cell, line, rooms, alignments)) for line in lines]
@@ -167,6 +176,15 @@ def table(one: Table, width: float) -> list[Flowable]:
         story.append(Paragraph(markup(one.title, POINTS), TEXT))
     grid = Grid(cells, widths, style=commands, repeatRows=len(head), hAlign="LEFT", spaceAfter=4)
     return [*story, grid]
+
+
+def _column_widths(head: Sequence[Sequence[str]], one: Table) -> list[float]:
+    """The width that each column needs, under these lines of headings."""
+    bold = {len(head) + index for index in one.sums}
+    return [
+        _GAP + max(measure(text) * (_BOLD_WIDER if i in bold else 1) for i, text in enumerate(own))
+        for own in zip(*head, *one.rows, strict=True)
+    ]
 
 
 def side_by_side(one: Table) -> Table:

@@ -75,7 +75,7 @@ def formulas_of(point: xr.Dataset, parts: Sequence[Part]) -> Formulas:
                 doubt = _doubt_about(formula, values, variable)
                 if doubt:
                     doubts.append(doubt)
-                else:
+                elif not isinstance(formula.tree, str):
                     sides.append(_with_numbers(formula.text, values))
             sides.append(_amount(variable))
         lines.append(Line(_meaning(name, variable), list(dict.fromkeys(sides))))

@@ -10,7 +10,7 @@ import xarray as xr
 
 from ...models.model import Model
 from ...models.shared.extents import Extents
-from ...schema.quantities import PARAMETERS, PARTIAL_FACTORS, TABLES, Parameter
+from ...schema.quantities import GIVEN_COEFFICIENTS, PARAMETERS, PARTIAL_FACTORS, TABLES, Parameter
 from ...schema.result import inputs_without_effect, is_input
 from ..tables.printed import DASH
 from ..wording import one_line
@@ -24,9 +24,7 @@ _ORIGINS = {"default": "default", "formula": "computed", "solved": "computed"}
 # Left at its default of zero, such a load is simply not there.
 _LOCAL_LOADS = ("strip_load", "line_load", "point_load")
 _DESIGN_VALUES = (
-    "The strengths above are as given. The drawing and any working have design values: tan φ and "
-    "tan δ are divided by friction_factor, and c by cohesion_factor, or where φ is 0 by "
-    "undrained_factor."
+    "The strengths above are unfactored. The drawing and any working have design values."
 )
 
 
@@ -45,7 +43,7 @@ def inputs_of(
     point: xr.Dataset, parts: Sequence[Part], read_by_formulas: Collection[str]
 ) -> Inputs:
     """The inputs that could change a model's values at this point, or that a formula reads."""
-    variables = _input_variables(point)
+    variables = _input_variables(point, parts)
     mattering = set(read_by_formulas)
     absent: dict[str, str] = {}
     for part in parts:
@@ -89,15 +87,21 @@ def inputs_of(
     return Inputs(entries, tables, notes)
 
 
-def _input_variables(point: xr.Dataset) -> dict[str, xr.Variable]:
-    """The parameters and the defined names, with the one that was solved for."""
+def _input_variables(point: xr.Dataset, parts: Sequence[Part]) -> dict[str, xr.Variable]:
+    """The parameters and the defined names, with the root and the parameters that rest on it."""
+    computed = {part.holders[name] for part in parts for name in _parameters_of(part)}
     found = {}
     for name, variable in point.variables.items():
         is_given = name in point.coords and is_input(name, variable)
-        is_solved = variable.attrs.get("origin") == "solved"
+        is_solved = variable.attrs.get("origin") == "solved" or name in computed
         if (is_given or is_solved) and name not in TABLES and not variable.ndim:
             found[str(name)] = variable
     return found
+
+
+def _parameters_of(part: Part) -> list[str]:
+    """The part's parameters. What a user's own model takes is not known apart from its formulas."""
+    return list(part.holders) if part.model is not None else []
 
 
 def _has_factors(part: Part) -> bool:
@@ -142,11 +146,14 @@ def _left_out(part: Part, variables: Mapping[str, xr.Variable]) -> dict[str, str
         return {}
     absent = {}
     for parameter in part.model.left_out(part.inputs):
-        # What a layer leaves out is plain from the table of layers.
+        # What a layer leaves out is plain from the table of layers, and where K is from, from
+        # the working.
         is_of_layers = parameter.name.endswith("_i") or f"{parameter.name}_1" in variables
         extents = Extents(_as_known(part), {parameter.name: (parameter.low, parameter.high)})
-        if not is_of_layers and _matters(part.model, parameter.name, extents):
-            absent[part.prefix + parameter.name] = parameter.if_absent
+        if is_of_layers or parameter.name in GIVEN_COEFFICIENTS:
+            continue
+        if _matters(part.model, parameter.name, extents):
+            absent[parameter.name] = parameter.if_absent
     return absent
 
 

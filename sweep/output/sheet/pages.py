@@ -30,9 +30,11 @@ _LONGEST_TITLE = 300
 # The share of a page that the user's fields may take.
 _MOST_FOR_FIELDS = 0.3
 # Heights.
-_LOWEST_DRAWING = 115.0
+_LOWEST_DRAWING = 110.0
 _USUAL_DRAWING = 190.0
 _ABOVE_DRAWING = 4.0
+# What rounding, and the space beside a drawing, may add.
+_SPARE = 8.0
 
 
 def check_header(spec: SheetSpec) -> None:
@@ -68,10 +70,12 @@ def sheet_flowables(
 
 
 def _height_of(flowables: Sequence[Flowable], width: float) -> float:
-    """The most height that these flowables take, one under another."""
-    return sum(
-        x.wrap(width, math.inf)[1] + x.getSpaceBefore() + x.getSpaceAfter() for x in flowables
-    )
+    """The height that these flowables take, one under another."""
+    heights = (flowable.wrap(width, math.inf)[1] for flowable in flowables)
+    # The space under one flowable and that above the next overlap.
+    pairs = itertools.pairwise(flowables)
+    gaps = (max(upper.getSpaceAfter(), lower.getSpaceBefore()) for upper, lower in pairs)
+    return sum(heights) + sum(gaps) + _SPARE
 
 
 def _inputs(contents: Contents, width: float) -> list[Flowable]:
@@ -79,8 +83,7 @@ def _inputs(contents: Contents, width: float) -> list[Flowable]:
     story = [*blocks.heading("Inputs"), *blocks.entries(contents.inputs.entries, width)]
     for table in contents.inputs.tables:
         story += blocks.table(blocks.side_by_side(table), width)
-    story += [blocks.note(label, text, is_small=True) for label, text in contents.inputs.notes]
-    return story
+    return [*story, blocks.run_on_notes(contents.inputs.notes)]
 
 
 def _workings(contents: Contents, width: float) -> list[Flowable]:
@@ -166,8 +169,15 @@ def _drawings(parts: Sequence[Part], width: float, room: float) -> list[Flowable
     with contextlib.suppress(NotOneWall):
         pictures = [as_one_wall(faces)]
     height = room / max(len(pictures), 1) - _ABOVE_DRAWING
-    if not _LOWEST_DRAWING <= height <= _USUAL_DRAWING:
-        height = _USUAL_DRAWING
+    if _LOWEST_DRAWING <= height < _USUAL_DRAWING:
+        # A picture refuses a height that its captions would fill.
+        with contextlib.suppress(InputError):
+            return _pictures(pictures, width, height)
+    return _pictures(pictures, width, _USUAL_DRAWING)
+
+
+def _pictures(pictures: Sequence[Sequence[Face]], width: float, height: float) -> list[Flowable]:
+    """The pictures of these faces, one under another."""
     story: list[Flowable] = []
     for shown in pictures:
         story += [Spacer(0, _ABOVE_DRAWING), wall_picture(shown, width, height)]
