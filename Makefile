@@ -49,6 +49,7 @@ bench: $(VENV)/.bench
 	$(BIN)/python benchmarks/clusters.py
 	$(BIN)/python benchmarks/explorer.py
 	$(BIN)/python benchmarks/tables.py
+	$(BIN)/python benchmarks/sheets.py
 
 docs: $(VENV)/.dev
 	$(BIN)/python docs/generate.py

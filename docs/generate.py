@@ -118,13 +118,28 @@ def gallery_page(scratch):
     return "\n\n".join(parts) + "\n"
 
 
+def save_walkthrough_files(folder):
+    """Write each file that the walk-through tells its reader to save."""
+    page = (DOCS / "walkthrough.md").read_text("utf-8")
+    for name, text in re.findall(r"(?ms)Save [^`]*`(\S+)`[^`]*^```\w+\n(.*?)^```", page):
+        (folder / name).write_text(text, "utf-8")
+
+
+def photograph_sheet(scratch):
+    """The first sheet of the walk-through, if Poppler's pdftoppm is installed."""
+    if (pdftoppm := shutil.which("pdftoppm")) is None:
+        return
+    save_walkthrough_files(scratch)
+    es.run(scratch / "package.toml", scratch / "package", progress=False).close()
+    first_page = [pdftoppm, "-png", "-r", "140", "-singlefile", scratch / "package" / "sheets.pdf"]
+    keep_picture(io.BytesIO(subprocess.check_output(first_page)), "sheet.png")
+
+
 def photograph_explorer(scratch):
     """That of the walk-through, if Chromium is installed."""
     if (chromium := shutil.which("chromium")) is None:
         return
-    blocks = re.findall(r"(?ms)^```\w+\n(.*?)^```", (DOCS / "walkthrough.md").read_text("utf-8"))
-    for name, text in zip(("schedule.csv", "site.toml"), blocks, strict=False):
-        (scratch / name).write_text(text, "utf-8")
+    save_walkthrough_files(scratch)
     es.run(scratch / "site.toml", scratch / "site", progress=False).close()
     with sync_playwright() as driver, driver.chromium.launch(executable_path=chromium) as browser:
         page = browser.new_page(viewport={"width": 1200, "height": 950})
@@ -143,3 +158,4 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         (DOCS / "gallery.md").write_text(gallery_page(Path(folder)), "utf-8")
         photograph_explorer(Path(folder))
+        photograph_sheet(Path(folder))

@@ -6,6 +6,7 @@ import runpy
 import shlex
 from pathlib import Path
 
+import pypdf
 import pytest
 from helpers import NO_SOLUTION, NOT_CONVERGED, ROOT, write
 from typer.testing import CliRunner
@@ -67,7 +68,8 @@ def test_an_example_runs(language, code):
         assert runpy.run_path(write("example.py", code))["es"] is es
     elif language == "toml":
         with es.run(write("example.toml", code)):
-            assert list(Path("results/example").glob("*.png"))
+            folder = Path("results/example")
+            assert list(folder.glob("*.png")) or (folder / "sheets.pdf").exists()
     else:
         run_commands(code)
 
@@ -83,15 +85,19 @@ def run_commands(code):
 @pytest.mark.slow
 def test_the_walkthrough():
     page = (ROOT / "docs" / "walkthrough.md").read_text("utf-8")
-    schedule, study, *commands = re.findall(r"(?ms)^```\w+\n(.*?)^```", page)
-    write("schedule.csv", schedule)
-    write("site.toml", study)
-    run_commands("".join(commands))
+    runpy.run_path(ROOT / "docs" / "generate.py")["save_walkthrough_files"](Path())
+    run_commands("".join(re.findall(r"(?ms)^```sh\n(.*?)^```", page)))
     assert Path("site/thrust.pdf").read_bytes().count(b"/Type /Page ") == 3
     assert all(Path(name).exists() for name in ("site/thrust.html", "thrust.xlsx", "K.html"))
     with es.run("site.toml", "site") as result:
         unsolved = result.thrust.isnull().any(["phi", "kh", "kv_ratio"])
         assert result.Wall[unsolved.values].values.tolist() == ["Ramp A"]
+    assert Path("package/sliding.pdf").exists()
+    sheets = [page.extract_text() for page in pypdf.PdfReader("package/sheets.pdf").pages]
+    assert len(sheets) == 6
+    assert "walls.csv, row 2" in sheets[0]
+    assert "logs.csv, row 5" in sheets[-1]
+    assert "Ramp A (case 2)" in pypdf.PdfReader("ramp.pdf").pages[0].extract_text()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
