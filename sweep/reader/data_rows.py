@@ -65,7 +65,7 @@ def split_body(
         # A table of words alone.
         has_data = [all(row.cell(i) for i in known) for row in rows]
     data = [row for row, is_data in zip(rows, has_data, strict=True) if is_data]
-    if delimiter:
+    if delimiter and data:
         check_cell_counts(data, header, known, delimiter, name)
 
     kept: list[Row] = []

@@ -141,3 +141,9 @@ def test_an_excavation_that_would_dig_behind_the_wall_draws_a_warning():
     faces = {"back": {"model": "layered"}, "front": {"model": "layered", "side": "passive"}}
     with pytest.warns(es.InputWarning, match="read as the excavation of back and front"):
         es.sweep(faces, cases={"Excavation (m)": [4]}, phi=30, gamma=18, H=6)
+
+
+def test_a_log_with_a_header_and_no_layers_is_refused():
+    log = write("log.csv", "Borehole,Top (m),Base (m),Soil,Unit weight,phi,Ka,Kp\n")
+    with pytest.raises(es.InputError, match="rows under its header"):
+        es.sweep("layered", strata=log, H=6)
