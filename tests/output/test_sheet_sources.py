@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import openpyxl
 import pandas as pd
+import pypdf
 import pytest
 import xarray as xr
 from helpers import write
@@ -54,7 +55,7 @@ def run(study, out, **options):
         return result.load()
 
 
-@pytest.mark.parametrize("form", ["netcdf", "zarr"])
+@pytest.mark.parametrize("form", ["netcdf", pytest.param("zarr", marks=pytest.mark.audit)])
 def test_walls_and_their_layers_have_their_rows_in_a_result_and_in_a_run_of_it(form):
     write("walls.csv", WALLS)
     write("log.csv", LOG)
@@ -157,3 +158,17 @@ def test_an_older_or_edited_result_has_no_rows(text):
     if text is not None:
         result.attrs["input_rows"] = text
     assert sources(result, case=0) == {}
+
+
+@pytest.mark.audit
+def test_a_study_that_is_up_to_date_prints_the_rows_of_todays_file():
+    def sheet_text():
+        run("study.toml", "out")
+        (path,) = Path("out").glob("*.pdf")
+        return " ".join(pypdf.PdfReader(path).pages[0].extract_text().split())
+
+    write("walls.csv", SIMPLE)
+    write("study.toml", f"{SIMPLE_STUDY}[[sheet]]\nselect = {{ case = 1 }}\n")
+    assert "walls.csv, row 2" in sheet_text()
+    write("walls.csv", f"Title\n\n{SIMPLE}")
+    assert "walls.csv, row 4" in sheet_text()

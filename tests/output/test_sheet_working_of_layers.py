@@ -59,11 +59,11 @@ def check_pressures(sheet):
         assert cell(row, "σ′_foot").agrees_with(cell(row, "σ′_top") + gain), name
         if row.get("K_q") or "K_q" not in row:
             start = cell(row, "σ′_top")
-            at_start = cell(row, "K_q" if "K_q" in row else "K") * start
+            at_start = cell(row, "K_q" if "K_q" in row else "K_h") * start
         sign = Printed(1 if "+ K_c c" in sheet.words else -1)
         for end in ("top", "foot"):
             stress = cell(row, f"σ′_{end}")
-            line = at_start + cell(row, "K") * (stress - start)
+            line = at_start + cell(row, "K_h") * (stress - start)
             line += sign * cell(row, "K_c") * cell(row, "c")
             expected = line
             if row["rule"] == "crack":
@@ -162,6 +162,20 @@ def test_random_walls_add_up():
     assert seen["Sum"] > 150
 
 
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"method": "slip_line", "side": "passive", "delta_ratio": 0.6},
+        {"phi_1": 0, "c_1": 20, "undrained_factor": 1.4, "crack": "water"},
+        {f"thickness_{i}": 0.3 for i in range(1, 20)} | {"phi": 31, "gamma": 19},
+    ],
+)
+def test_slip_lines_undrained_clay_and_twenty_layers_add_up(changes):
+    sheet = Sheet(ORDINARY | changes)
+    check_pressures(sheet)
+    check_forces(sheet)
+
+
 def test_an_ordinary_wall_is_short_and_its_digits_fix_the_thrust_closely():
     sheet = Sheet(ORDINARY)
     check_pressures(sheet)
@@ -180,7 +194,7 @@ def test_a_given_coefficient_in_us_units():
     assert pressures.units == ["", "ft", "ft", "pcf", "psf", "psf", "", "psf", "psf"]
     assert forces.rows[-1] == ["Sum", "3150", "4.00", "12600"]
     assert forces.units == ["", "lb/ft", "ft", "lb ft/ft"]
-    assert "K is given." in sheet.words
+    assert "K_h is given." in sheet.words
 
 
 def test_the_printed_design_angles_and_seismic_angles_give_the_printed_coefficients():
@@ -191,7 +205,7 @@ def test_the_printed_design_angles_and_seismic_angles_give_the_printed_coefficie
     assert float(top["φ"]) == round(math.degrees(math.atan(math.tan(math.radians(24)) / 1.25)), 2)
     assert float(top["c"]) == 5
     for name, soil in sheet.strengths.items():
-        for angle, coefficient in (("θ", "K"), ("θ_q", "K_q")):
+        for angle, coefficient in (("θ", "K_h"), ("θ_q", "K_q")):
             phi, delta, theta = (math.radians(float(soil[x])) for x in ("φ", "δ", angle))
             root = math.sqrt(
                 math.sin(phi + delta) * math.sin(phi - theta) / math.cos(delta + theta)

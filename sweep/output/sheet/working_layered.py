@@ -153,7 +153,7 @@ def _soil_columns(slices: Sequence[WorkedSlice]) -> list[_Column]:
         on_top = _of_soil(slices, lambda each: each.surcharge_coefficient)
         firsts = zip(on_top, _starts(slices), strict=True)
         columns.append(_coefficients("`K_q`", (x if first else math.nan for x, first in firsts)))
-    columns.append(_coefficients("`K`", _of_soil(slices, lambda each: each.coefficient)))
+    columns.append(_coefficients("`K_h`", _of_soil(slices, lambda each: each.coefficient)))
     if rules.has_cohesion(slices):
         columns.append(_coefficients("`K_c`", _of_soil(slices, lambda x: x.Kc or math.nan)))
         columns.append(_column("`c`", "kPa", _of_soil(slices, lambda each: each.c or math.nan)))

@@ -24,9 +24,14 @@ _METHODS = {
 }
 # The static K is meant, also under shaking.
 _COHESION = {
-    COULOMB: "`K_c` = min[2 √(1 + `c_w`/`c`), 2.56] √`K`",
-    RANKINE: "`K_c` = 2 √`K`",
+    COULOMB: "`K_c` = min[2 √(1 + `c_w`/`c`), 2.56] √`K_h`",
+    RANKINE: "`K_c` = 2 √`K_h`",
     SLIP_LINE: "`K_c` is the stress field's",
+}
+_FACTORED = {
+    "friction_factor": "tan `φ` and tan `δ`",
+    "cohesion_factor": "drained `c` and `c_w`",
+    "undrained_factor": "undrained `c` and `c_w`",
 }
 # The stress from each local load. y is the depth below the ground, and D the buried height.
 _LOADS = {
@@ -78,9 +83,9 @@ def _pressure_rule(case: Case, soils: Sequence[WorkedSlice]) -> str:
     if has_cohesion(soils):
         cohesion = f" {'+' if case['side'] == PASSIVE else MINUS} `K_c` `c`"
     if not has_two_coefficients(soils):
-        return f"The soil presses with `p` = `K` `σ′`{cohesion}."
+        return f"The soil presses with `p` = `K_h` `σ′`{cohesion}."
     return (
-        f"The soil presses with `p` = `K_q` `σ′_0` + `K` (`σ′` {MINUS} `σ′_0`){cohesion}, where "
+        f"The soil presses with `p` = `K_q` `σ′_0` + `K_h` (`σ′` {MINUS} `σ′_0`){cohesion}, where "
         "`K_q` and `σ′_0` = `σ′_top` are those of the latest slice that shows a `K_q`."
     )
 
@@ -106,7 +111,7 @@ def _coefficient_rules(case: Case, soils: Sequence[WorkedSlice]) -> list[str]:
     is_all_given = all(each.is_given for each in soils)
     where = "" if is_all_given else f" in layer{'s' * min(len(given) - 1, 1)} {', '.join(given)}"
     if case["side"] == AT_REST:
-        rule = "`K` = `K_0` (1 + sin `β`)" if case["slope"] > 0 else "`K` = `K_0`"
+        rule = "`K_h` = `K_0` (1 + sin `β`)" if case["slope"] > 0 else "`K_h` = `K_0`"
         if is_all_given:
             return [f"{rule}, and `K_0` is given."]
         exponent = typed(case["ocr_exponent"]) if "ocr_exponent" in case else "sin `φ`"
@@ -116,7 +121,7 @@ def _coefficient_rules(case: Case, soils: Sequence[WorkedSlice]) -> list[str]:
     sentences = []
     found = [each for each in soils if not each.is_given]
     if found:
-        rule = f"`K` is the horizontal part of {_METHODS[case['method']]}"
+        rule = f"`K_h` is the horizontal part of {_METHODS[case['method']]}"
         if has_cohesion(found):
             rule += f", and {_COHESION[case['method']]}"
             if case["kh"] or case["kv"]:
@@ -124,9 +129,9 @@ def _coefficient_rules(case: Case, soils: Sequence[WorkedSlice]) -> list[str]:
         sentences.append(f"{rule}.")
     if given:
         cohesion = has_cohesion([each for each in soils if each.is_given])
-        sentences.append(f"`K` is given{where}{', with `K_c` = 2 √`K`' if cohesion else ''}.")
+        sentences.append(f"`K_h` is given{where}{', with `K_c` = 2 √`K_h`' if cohesion else ''}.")
     if case["kh"]:
-        rule = "`K` is found at the seismic angle `θ` of the slice's own weight"
+        rule = "`K_h` is found at the seismic angle `θ` of the slice's own weight"
         if has_two_coefficients(soils):
             rule += ", and `K_q` at the `θ_q` of all that lies above it"
         sentences.append(
@@ -150,15 +155,13 @@ def _tension_rules(case: Case, soils: Sequence[WorkedSlice]) -> list[str]:
 
 
 def _factor_rule(case: Case) -> str:
-    """The sentence on the partial factors."""
-    friction, cohesion, undrained = (
-        typed(case.get(name, 1))
-        for name in ("friction_factor", "cohesion_factor", "undrained_factor")
-    )
-    return (
-        f"Strengths are design values: tan `φ` and tan `δ` are divided by {friction}, and `c` and "
-        f"`c_w` by {cohesion}, or by {undrained} where `φ` = 0."
-    )
+    """The sentence on the partial factors that are not 1."""
+    divisions = [
+        f"{strengths} over {typed(case[name])}"
+        for name, strengths in _FACTORED.items()
+        if case.get(name, 1) != 1
+    ]
+    return f"Strengths are design values: {'; '.join(divisions)}."
 
 
 def _buried_height(case: Case) -> str:

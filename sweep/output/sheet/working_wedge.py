@@ -26,12 +26,22 @@ _ANGLE_DECIMALS = 4
 
 def wedge_working(case: Case, system: str, is_to_scale: bool) -> list[Step]:
     """The working of a wall that has a K. It has a thrust only if it ``is_to_scale``."""
-    steps = _coefficient_steps(case, "K")
+    steps = [_legend(case, is_to_scale), *_coefficient_steps(case, "K")]
     if case["K"] != 0:
         steps += _other_coefficients(case, is_to_scale)
     if is_to_scale:
         steps += _thrust_steps(case, system)
     return steps
+
+
+def _legend(case: Case, is_to_scale: bool) -> Step:
+    """The sentence with the four angles, whose sums the equations have."""
+    phi, delta, batter, slope = (typed(case[x]) for x in ("phi", "delta", "batter", "slope"))
+    text = f"Here `φ` = {phi}°, `δ` = {delta}°, the batter `α` = {batter}° "
+    text += f"and the slope `β` = {slope}°."
+    if is_to_scale:
+        text += " The thrust `P` acts at `δ` to the wall's normal, `h` above the heel."
+    return sentence(text)
 
 
 def _is_shaken(case: Case) -> bool:
