@@ -15,8 +15,8 @@ from ...schema.quantities import GIVEN_COEFFICIENTS, PARTIAL_FACTORS
 from ...util.arrays import Array, Arrays
 from ..kernel_call import call
 from .conditions import Condition, Matters
-from .extents import Extents, Truth
-from .layer_conditions import Layer, layers_of
+from .extents import Truth
+from .layer_extents import Layer, in_some_layer
 from .layers import layer_count
 from .submerged import first_given
 
@@ -91,21 +91,17 @@ def _is_undrained(values: Arrays, number: int) -> Array:
     return np.asarray(np.where(np.isnan(phi), given == 1, phi == 0))
 
 
-def _lacks_phi(layer: Layer) -> Truth:
-    return layer.lacks("phi") & layer.inputs.is_left_out("phi")
-
-
 def _has_friction(layer: Layer) -> Truth:
     return layer.greatest("phi") > 0
 
 
 def _has_drained_cohesion(layer: Layer) -> Truth:
-    return (layer.greatest("c") > 0) & (_has_friction(layer) | _lacks_phi(layer))
+    return (layer.greatest("c") > 0) & (_has_friction(layer) | layer.may_lack("phi"))
 
 
 def _has_undrained_strength(layer: Layer) -> Truth:
     is_frictionless: Truth = layer.least("phi") == 0
-    return (layer.greatest("c") > 0) & (is_frictionless | _lacks_phi(layer))
+    return (layer.greatest("c") > 0) & (is_frictionless | layer.may_lack("phi"))
 
 
 def _has_any_friction(layer: Layer) -> Truth:
@@ -120,13 +116,7 @@ def factor_matters(
     """When each factor matters, given which layers count and what else cohesion needs."""
 
     def in_some_soil(words: str, test: Callable[[Layer], Truth]) -> Condition:
-        def holds(inputs: Extents) -> Truth:
-            found: Truth = np.False_
-            for layer in layers_of(inputs):
-                found = found | (test(layer) & counts(layer))
-            return found
-
-        return Condition(words, holds)
+        return Condition(words, lambda inputs: in_some_layer(inputs, test, counts))
 
     drained = in_some_soil("in soil with both c and phi above 0", _has_drained_cohesion)
     undrained = in_some_soil("in soil with c above 0 and phi = 0", _has_undrained_strength)
