@@ -118,8 +118,17 @@ def may_lie_below_heel(wall):
     return is_checked_by_blocks(wall) and wall["thickness_1"] + wall["thickness_2"] >= wall["H"]
 
 
-def is_at_rest_or_below_heel(wall):
-    return is_at_rest(wall) or may_lie_below_heel(wall)
+def has_minimum(wall):
+    return wall["side"] == "active" and wall["minimum_pressure_ratio"] > 0
+
+
+def has_given_coefficient(wall):
+    given = {"active": "Ka", "passive": "Kp", "at_rest": "K0"}[wall["side"]]
+    return any(name.startswith(given) for name in wall)
+
+
+def either(*excuses):
+    return lambda wall: any(excuse(wall) for excuse in excuses)
 
 
 def is_rankines(wall):
@@ -151,11 +160,19 @@ MAY_NOT_ACT = {
         has_deep_water_under_a_slope,
     ),
     "layered": {
-        # Beside a K0, phi only decides the status.
-        "phi_1": is_at_rest,
+        # A minimum pressure may govern all the way down, with or without shaking.
+        **dict.fromkeys(("c_1", "increment_height_ratio"), has_minimum),
+        # Beside a given coefficient, phi and the slope only decide the status.
+        "phi_1": either(is_at_rest, has_given_coefficient),
+        "slope": has_given_coefficient,
         # So do the strengths below the heel, and what a method leaves out.
-        **dict.fromkeys(("phi", "phi_2", "phi_3"), is_at_rest_or_below_heel),
-        **dict.fromkeys(("c", "c_2", "c_3"), may_lie_below_heel),
+        **dict.fromkeys(
+            ("phi", "phi_2", "phi_3"), either(is_at_rest, has_given_coefficient, may_lie_below_heel)
+        ),
+        "friction_factor": either(has_given_coefficient, has_minimum),
+        **dict.fromkeys(
+            ("c", "c_2", "c_3", "cohesion_factor"), either(may_lie_below_heel, has_minimum)
+        ),
         **dict.fromkeys(("delta", "delta_ratio", "delta_1", "delta_2", "delta_3"), is_rankines),
         **dict.fromkeys(("adhesion", "adhesion_ratio"), is_not_coulombs),
         **dict.fromkeys(("strip_load", "line_load", "point_load"), is_passive),
