@@ -8,7 +8,7 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from types import SimpleNamespace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,6 +21,8 @@ from earthsweep.kernels.diagrams.layered import (
     water_on_face,
 )
 from earthsweep.kernels.diagrams.minimum_pressure import governed_stretch, has_minimum
+from earthsweep.kernels.machinery.packs import At
+from earthsweep.kernels.machinery.tiles import Tile
 from earthsweep.kernels.water import Load, together, trapezoid, water_load, water_pressure
 
 from ...util.arrays import Arrays
@@ -37,7 +39,7 @@ NO_SOIL = "no soil"
 # Over H. A thinner slice is only rounding.
 _THINNEST = 1e-12
 # The index of the one point of a tile that is made of single values.
-_AT: Any = ()
+_AT: At = ()
 
 
 class Level(NamedTuple):
@@ -105,7 +107,7 @@ class Stretch(NamedTuple):
     rule: str
 
 
-def _tile(values: Arrays) -> Any:
+def _tile(values: Arrays) -> Tile:
     """One wall's values, as a tile for lanewise functions."""
     return SimpleNamespace(**{name: np.asarray(value) for name, value in values.items()})
 
@@ -153,7 +155,7 @@ def _stretches_of_slice(layer: SolvedLayer, number: int, wetness: str) -> Iterat
         yield Stretch(top, bottom, number, wetness, rule)
 
 
-def _water_pressures(tile: Any, stretch: Stretch, depth: float) -> tuple[float, float]:
+def _water_pressures(tile: Tile, stretch: Stretch, depth: float) -> tuple[float, float]:
     """The still and the shaken water's pressure at an end of a stretch, on its side of any jump."""
     water, levels = water_on_face(tile, _AT)
     H = tile.H[_AT]
@@ -166,7 +168,7 @@ def _water_pressures(tile: Any, stretch: Stretch, depth: float) -> tuple[float, 
     return still, float(water_pressure(water, H, depth, levels)) - still
 
 
-def _level(tile: Any, layers: Sequence[SolvedLayer], stretch: Stretch, depth: float) -> Level:
+def _level(tile: Tile, layers: Sequence[SolvedLayer], stretch: Stretch, depth: float) -> Level:
     """The stress and the pressures at an end of a stretch."""
     still, shaken = _water_pressures(tile, stretch, depth)
     if stretch.rule == NO_SOIL:
@@ -194,7 +196,7 @@ def _level(tile: Any, layers: Sequence[SolvedLayer], stretch: Stretch, depth: fl
     )
 
 
-def _worked_slice(tile: Any, layers: Sequence[SolvedLayer], stretch: Stretch) -> WorkedSlice:
+def _worked_slice(tile: Tile, layers: Sequence[SolvedLayer], stretch: Stretch) -> WorkedSlice:
     """The working of one stretch."""
     top = _level(tile, layers, stretch, stretch.top)
     foot = _level(tile, layers, stretch, stretch.bottom)
@@ -226,7 +228,7 @@ def _worked_slice(tile: Any, layers: Sequence[SolvedLayer], stretch: Stretch) ->
     )
 
 
-def _parts(tile: Any, slices: Sequence[WorkedSlice], found: Arrays) -> dict[str, Load]:
+def _parts(tile: Tile, slices: Sequence[WorkedSlice], found: Arrays) -> dict[str, Load]:
     """The parts that add up to the total and its moment. All but the soil's are left out if 0."""
     water, levels = water_on_face(tile, _AT)
     shaken = water_load(water, tile.H[_AT], levels)

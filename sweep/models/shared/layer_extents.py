@@ -66,7 +66,8 @@ class Layer:
             return np.True_
         ground = self.inputs.least("excavation")
         foot = self._top(self.inputs.greatest) + self.inputs.greatest(self.own("thickness"))
-        return self.lacks("thickness") | (foot > ground) | (ground == 0)
+        is_left: Truth = self.lacks("thickness") | (foot > ground) | (ground == 0)
+        return is_left
 
     def may_lack(self, name: str) -> Truth:
         """Whether neither it nor the wall has a value of this property."""
