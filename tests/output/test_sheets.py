@@ -120,6 +120,12 @@ class TestWhatASheetSays:
         assert "Status: no solution. The ground itself slides" in text
         assert "Working" not in text
 
+    def test_a_computed_input_that_is_out_of_range(self):
+        result = es.sweep("coulomb", phi={"formula": "2*x"}, define={"x": [15, 60]})
+        _, text = sheets_of(result)
+        assert "phi = 2*x = 2*60 = 120°" in text
+        assert "Status: invalid input. An input that is computed by a formula" in text
+
     def test_every_warning(self):
         with pytest.warns(es.InputWarning):
             result = es.sweep("coulomb", **WALL, kv_ratio=0.5)

@@ -103,7 +103,9 @@ def part_at(point: xr.Dataset, status_name: str, study: RecordedStudy) -> Part:
     holders = {key: holder for key, holder in holders.items() if key in taken}
     part = Part(name, flags, model, holders, _inputs_at(point, model, holders), outputs, code)
     if not part.is_solved and not _is_whole(point, model, part):
-        return part
+        # A missing root would have the status no_solution, so a formula is at fault.
+        is_bare = code == status.INVALID_INPUT
+        return part._replace(code=status.FORMULA_OUT_OF_RANGE) if is_bare else part
     if model.is_slow:
         return part._replace(wall=_from_stored_values(point, model, part))
     return _solved_again(point, model, part)
