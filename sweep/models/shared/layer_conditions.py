@@ -210,7 +210,7 @@ def _of_layer(number: int) -> Matters:
     return matters
 
 
-_OF_SOIL: Matters = {
+_OF_WALL: Matters = {
     "method": (AT_A_LIMIT, _some_layer(_NO_COEFFICIENT, _follows_method)),
     "phi": (
         _checked_without_own("phi"),
@@ -261,15 +261,20 @@ _OF_SOIL: Matters = {
     "point_setback": (positive("point_load"),),
     "wall_factor": (_NOT_PASSIVE, Condition("with a strip, line or point load", is_loaded)),
     "crack": (ACTIVE, _COHESIVE),
+    "water_depth": (Condition("above the heel", is_above_heel),),
     "gamma_sat": (_WET, _wet_without_own("gamma_sat")),
     "gamma_sub": (_WET, _wet_without_own("gamma_sub")),
+    "gamma_water": (Condition(f"{_WET.words}, or water in a crack", _has_water),),
     "pore_water": (_WET, WITH_KH, AT_A_LIMIT),
     "ru": (_WET, _wet_without_own("ru")),
 }
+# These act even on a face that has no soil.
+_OF_WATER = ("water_depth", "gamma_water")
 LAYERED: Matters = {
-    **{name: (_HAS_SOIL, *conditions) for name, conditions in _OF_SOIL.items()},
-    "water_depth": (Condition("above the heel", is_above_heel),),
-    "gamma_water": (Condition(f"{_WET.words}, or water in a crack", _has_water),),
+    **{
+        name: conditions if name in _OF_WATER else (_HAS_SOIL, *conditions)
+        for name, conditions in _OF_WALL.items()
+    },
     **{
         name: (_HAS_SOIL, *conditions)
         for number in range(1, MOST_STRATA + 1)
