@@ -74,9 +74,13 @@ def inputs_of(
                 origin += f" [{places.index(sources[name]) + 1}]"
             entries.append(entry_of(name, variable, value_text(variable), origin))
 
+    has_overrides = any(key != holder for part in parts for key, holder in part.holders.items())
+    by_default = (
+        "By default, where a model has no value of its own" if has_overrides else "By default"
+    )
     texts = {
         "From": [f"[{number}] {place}" for number, place in enumerate(places, 1)],
-        "By default": defaults,
+        by_default: defaults,
         "Not given": [f"{name} ({meaning})" for name, meaning in absent.items()],
         "Given, with no effect on this wall": idle,
     }
