@@ -94,7 +94,10 @@ def _usual_remarks(face: Face) -> list[str]:
     """The sentences under the section."""
     if not face.is_to_scale:
         return ["Lengths are over H."]
-    return ["To scale.", "Horizontal forces, with heights and moments from the heel."]
+    return [
+        "To scale, but for the wall's width.",
+        "Horizontal forces, with heights and moments from the heel.",
+    ]
 
 
 def _force_rows(faces: Sequence[Face]) -> list[list[str]]:

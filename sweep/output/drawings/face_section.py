@@ -1,5 +1,6 @@
 """The section in the small picture of a wall: the wall, and on each face soil, water and loads."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -194,12 +195,17 @@ class FaceSection:
             (face.soil_force, "Ph", THRUST, _SOIL_ARROW),
             (face.water_force, "U", WATER, _WATER_ARROW),
         )
+        earlier = math.inf
         for force, symbol, colour, length in forces:
             if force is None or not (force.value > 0 and 0 <= force.height <= face.height):
                 continue
             (tip,) = self._on_paper([self.heel * (1 - force.height / face.height)])
             tail = tip + self.sense * length * size
             self.sketch.arrow(tail, tip, colour, 1.2, name=symbol)
+            # A symbol must not lie on the longer arrow.
+            if abs(tip.imag - earlier) < 0.7 * size:
+                tail += 0.7j * math.copysign(size, tip.imag - earlier)
+            earlier = tip.imag
             self.sketch.text(
                 tail + self.sense, symbol, "left" if self.sense > 0 else "right", colour
             )

@@ -36,8 +36,8 @@ def meaning_notes(model: str, case: Case) -> list[str]:
 
 
 def factor_phrases(case: Case) -> list[str]:
-    """What each partial factor that is not 1 divides, such as "tan φ / 1.25"."""
-    return [f"{x} / {case[name]:g}" for name, x in _DIVIDED.items() if case.get(name, 1) != 1]
+    """What each partial factor that is not 1 divides, such as "drained c over 1.25"."""
+    return [f"{x} over {case[name]:g}" for name, x in _DIVIDED.items() if case.get(name, 1) != 1]
 
 
 def stated_properties(case: Case, stratum: Stratum) -> list[Property]:

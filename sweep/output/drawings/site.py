@@ -107,7 +107,9 @@ def _frame(case: Case, site: Site) -> tuple[Frame, list[str]]:
     levels = ground_up_to(case, site, right).imag
     lowest = min(-1.0, levels.min(), *surface.imag[surface.real <= right])
     left = min(0.0, heel(case).real) - 0.5
-    return Frame(left, right, max(lowest, -2.5) - 0.1, min(levels.max(), 1.5) + 0.42), remarks
+    return Frame(
+        left, right, max(lowest, -2.5) - 0.1, min(max(levels.max(), 0.0), 1.5) + 0.42
+    ), remarks
 
 
 def _draw_section(section: WallSection, site: Site, inch: float) -> None:
