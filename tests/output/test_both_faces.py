@@ -140,6 +140,12 @@ def test_a_given_coefficient_is_not_shown_with_a_friction_angle():
     assert "φ" not in small
 
 
+@pytest.mark.filterwarnings("ignore:.*no effect in this study")
+def test_ground_that_is_dug_below_the_heel_has_its_depth_stated():
+    dug = face(excavation=9, water_depth=3)
+    assert "dug to 9 m, below the heel" in words(sketch_wall([dug], 482, 184))
+
+
 def test_too_many_layers_for_their_labels_are_said_to_lack_them():
     layers = {f"thickness_{n}": 0.4 for n in range(1, 20)}
     assert "Thin layers lack some labels." in words(sketch_wall([face(**layers)], 482, 184))

@@ -78,6 +78,9 @@ def _heading(face: Face) -> list[str]:
     """The phrases above a face: its name, loads, shaking and partial factors."""
     case = face.case
     phrases = [_title(face)]
+    # Its ground is then drawn at the heel.
+    if face.excavation > face.height:
+        phrases.append(f"dug to {face.amount(face.excavation, 'm')}, below the heel")
     if case.get("q"):
         phrases.append(f"q = {face.amount(case['q'], 'kPa')}")
         if case.get("q_setback"):

@@ -237,7 +237,8 @@ class FaceSection:
         water = self.levels.at(self.face.water_depth)
         if bottom < water < top and max(top - water, water - bottom) >= needed:
             top, bottom = (top, water) if top - water > water - bottom else (water, bottom)
-        write = self.sketch.text_on_white if bottom < water < top else self.sketch.labels.append
+        is_crossed = bottom < water < top or self.ground.imag.min() < self.ground[0].imag
+        write = self.sketch.text_on_white if is_crossed else self.sketch.labels.append
         first = (top + bottom + needed - LEADING * size) / 2
         for number, line in enumerate(lines):
             place = complex(self.edge - 2 * self.sense, first - number * LEADING * size)
