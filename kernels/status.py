@@ -335,6 +335,9 @@ GIVEN_COEFFICIENT_SHAKEN = _reason(INVALID_INPUT, 13, "given_coefficient_shaken"
 RATIO_WITHOUT_PHI = _reason(INVALID_INPUT, 14, "ratio_without_phi",
     "delta_ratio is a share of phi, and a layer with a given coefficient has no phi. Give delta, "
     "or phi as well.")
+LAYER_WITHOUT_PHI = _reason(INVALID_INPUT, 15, "layer_without_phi",
+    "A layer on the wall has neither phi nor a given coefficient for this side: Ka if active, Kp "
+    "if passive, and K0 at rest.")
 
 _reason(NOT_CONVERGED, 0, "not_converged",
     "The search failed. This is a fault in earthsweep: please report the inputs.")

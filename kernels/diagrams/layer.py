@@ -83,7 +83,7 @@ def _given_status(tile: Tile, at: At, soil: Soil, code: Lanes) -> Lanes:
     code = where(lacks_delta, status.RATIO_WITHOUT_PHI, code)
     code = where(has_k & (tile.kh[at] > 0.0), status.GIVEN_COEFFICIENT_SHAKEN, code)
     is_known = is_given(soil.wall.degrees.phi) | has_k | (is_at_rest & is_given(tile.K0[at]))
-    return where(is_known, code, status.INVALID_INPUT)
+    return where(is_known, code, status.LAYER_WITHOUT_PHI)
 
 
 @lanewise
