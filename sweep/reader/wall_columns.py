@@ -213,7 +213,10 @@ class WallRoles(RoleFinder):
         """A defined name and its unit. One without units measures whatever its column does."""
         table = self.table
         unit = split_title(table.mapped.get(column, "")).unit
-        unit = unit or split_title(table.header[column]).unit
+        title = table.header[column]
+        # In gamma_G or a_g, the last letter is a subscript.
+        if not (title == quantity.name and title.casefold().endswith("_g")):
+            unit = unit or split_title(title).unit
         if quantity.units == "1":
             stated = unit or next(iter(units_in_cells(table, column)), "")
             if stated:

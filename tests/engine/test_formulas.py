@@ -254,3 +254,10 @@ def test_a_large_formula_is_computed_in_pieces_with_the_same_bits():
     expected = (result.K * result.H**2 + np.sqrt(result.kh)).where(result.H > 9, result.phi)
     assert result.K.isnull().any()
     np.testing.assert_array_equal(result.y, expected.where(result.K.notnull()))
+
+
+def test_a_subscript_g_in_a_defined_name_is_no_unit():
+    define = {"design": {"formula": "gamma_G*K"}}
+    result = es.sweep("coulomb", phi=30, cases={"gamma_G": [1.0, 1.35]}, define=define)
+    assert result.gamma_G.units == "1"
+    np.testing.assert_allclose(result.design, [1 / 3, 0.45])
