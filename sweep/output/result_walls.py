@@ -4,6 +4,7 @@ A result holds numbers and no geometry, so the wall is solved again. This module
 the models, and numba with them: import it only where a wall is drawn.
 """
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -81,12 +82,23 @@ def _study_of(result: xr.Dataset) -> RecordedStudy:
     return study
 
 
+def implied_by_ratios(model: Model, given: Collection[str]) -> set[str]:
+    """The parameters that these ratios stand for, such as the delta of delta_ratio.
+
+    Under [solve] a formula may read one, and it is then listed as an input, but is not stored.
+    """
+    ratios = (parameter for name, parameter in model.parameters.items() if name in given)
+    return {ratio.instead_of for ratio in ratios if ratio.ratio_to}
+
+
 def _inputs_at(point: xr.Dataset, name: str, model: Model) -> Arrays:
     """The model's own inputs at a point, with those that are formulas or were solved for."""
     # A name of the user's may shadow a newer parameter.
     own = model.parameters.keys() - _study_of(point).defined
+    sources = inputs_taken(point[name])
+    own -= implied_by_ratios(model, sources)
     inputs: Arrays = {}
-    for key, source in inputs_taken(point[name]).items():
+    for key, source in sources.items():
         if key == "deflection":
             columns = (_value_of(point, f"deflection_{x}") for x in ("depth", "movement"))
             inputs[key] = np.stack(list(columns))

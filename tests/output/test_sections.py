@@ -15,6 +15,7 @@ from typer.testing import CliRunner
 import earthsweep as es
 from earthsweep.calc import calculate
 from earthsweep.cli.app import app
+from earthsweep.output.result_walls import wall_at
 
 STORED = """
 model = "coulomb"
@@ -193,3 +194,11 @@ def test_a_stored_result_in_us_units_is_drawn_by_the_study_the_command_and_the_r
     for text in (Path("again.svg").read_text("utf-8"), Path("out/wedges.svg").read_text("utf-8")):
         assert "Distance from the crest (ft)" in text
     assert "Distance from the crest (ft)" in report
+
+
+def test_a_solved_wall_whose_formula_reads_the_delta_of_a_ratio():
+    define = {"push": {"formula": "thrust*cos(delta)"}}
+    solve = {"parameter": "kh", "output": "push", "value": 130, "low": 0, "high": 0.5}
+    wall = {"phi": 33, "delta_ratio": 0.5, "gamma": 19, "H": 6}
+    result = es.sweep("coulomb", **wall, define=define, solve=solve)
+    assert wall_at(result, "thrust").case["delta"] == 16.5

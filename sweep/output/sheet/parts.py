@@ -30,7 +30,7 @@ from ...schema.result import (
 from ...util.arrays import Array, Arrays
 from ...util.messages import InputError
 from ..recorded_study import RecordedStudy
-from ..result_walls import SolvedWall
+from ..result_walls import SolvedWall, implied_by_ratios
 from ..solved_case import is_to_scale, solved_case
 
 # How far a stored value may differ from the new one, as a share and as an amount.
@@ -98,8 +98,7 @@ def part_at(point: xr.Dataset, status_name: str, study: RecordedStudy) -> Part:
     (model,) = find_models(methods_of(flags)[name], study.system)
     # A name of the user's may shadow a newer parameter.
     taken = {*model.parameters, "deflection"} - study.defined
-    # Under [solve], a formula may have read the delta that delta_ratio gives, which is not stored.
-    taken -= {x.instead_of for key, x in model.parameters.items() if x.ratio_to and key in holders}
+    taken -= implied_by_ratios(model, holders)
     holders = {key: holder for key, holder in holders.items() if key in taken}
     part = Part(name, flags, model, holders, _inputs_at(point, model, holders), outputs, code)
     if not part.is_solved and not _is_whole(point, model, part):
