@@ -106,15 +106,16 @@ def test_us_units_convert_ranges_and_drop_defaults_with_a_dimension():
         lambda width, gamma=18.0, q=0.0, gamma_water=9.81: width,
         "us",
         parameters={"width": {"units": "metres", "high": 3.048}},
-        outputs={"push": {"units": "kN/m2"}},
+        outputs={"push": {"units": "kN/m2"}, "turn": {"units": "kN m/m"}},
     )
     assert model.parameters["width"].units == "ft"
     assert model.parameters["width"].high == pytest.approx(10)
     assert [x.default for x in model.parameters.values()] == [None, None, 0, 62.4]
     assert model.output("push").units == "psf"
+    assert model.output("turn").units == "lb ft/ft"
 
 
-@pytest.mark.parametrize(("unit", "fits", "other"), [("kN m/m", "si", "us"), ("psf", "us", "si")])
+@pytest.mark.parametrize(("unit", "fits", "other"), [("kN m", "si", "us"), ("psf", "us", "si")])
 def test_a_unit_that_cannot_follow_the_study_is_refused(unit, fits, other):
     outputs = {"load": {"units": unit}}
     assert declared(lambda H: H, fits, outputs=outputs).output("load").units == unit

@@ -126,5 +126,7 @@ def test_one_module_has_all_uses_of_the_internals():
     assert files_that_match(internals, ["kernels", "sweep"]) == ["numba_internals.py"]
 
 
-def test_only_kernels_import_numba():
-    assert files_that_match(r"(?m)^\s*(import|from) numba\b", ["sweep"]) == []
+def test_only_kernels_and_users_own_models_import_numba():
+    imports = r"(?m)^\s*(import|from) numba\b"
+    of_own_models = files_that_match(imports, ["sweep/models/own"])
+    assert sorted(files_that_match(imports, ["sweep"])) == sorted(of_own_models)
