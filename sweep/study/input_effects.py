@@ -224,7 +224,9 @@ def _repeats_default(study: Study, model: Model, name: str) -> bool:
     """Whether every value is left out, or is what leaving it out gives, as a ratio of 0 is."""
     if name not in study.values:
         return False
-    parameter = model.parameters[_property_of(parameter_given_by(model, name) or name)]
+    given_name = parameter_given_by(model, name) or name
+    # A layer's thickness is the one property that the whole wall lacks.
+    parameter = model.parameters.get(_property_of(given_name)) or model.parameters[given_name]
     default = model.parameters[parameter.instead_of or parameter.name].default
     data = study.values[name].data
     if not parameter.is_number:
