@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 import xarray as xr
 
-from ..schema.result import inputs_read, inputs_without_effect, is_input, short_name
+from ..schema.result import inputs_read, inputs_without_effect, is_input, methods_of, short_name
 from ..schema.sections import ChartSpec, Product
 from ..schema.spelling import match_name, parameter_named
 from ..util.arrays import Array
@@ -105,9 +105,11 @@ class View:
         labels = []
         for variable in variables:
             words = []
-            if several_models:
+            # A formula of several models goes by its own name.
+            is_of_one = len(methods_of(variable)) < 2
+            if several_models and is_of_one:
                 words.append(variable.attrs.get("model", ""))
-            if several_outputs or not several_models:
+            if several_outputs or not several_models or not is_of_one:
                 words.append(short_name(variable))
             if several_models and "side" in variable.attrs and self._mixes_sides():
                 words.append(f"({variable.attrs['side']})")
