@@ -24,7 +24,13 @@ from .definitions import check_statistics, formulas_in
 from .graph import Graph
 from .input_effects import with_effects_checked
 from .names import Names
-from .overrides import check_formulas, check_own_values, check_replaced_everywhere, warn_of_unlinked
+from .overrides import (
+    check_formulas,
+    check_own_values,
+    check_replaced_everywhere,
+    warn_of_unequal_depths,
+    warn_of_unlinked,
+)
 from .own_models import check_defaults_agree, check_names_apart, own_names
 from .sampling import check_dimensions, check_noise
 from .steps import DrawStep
@@ -80,6 +86,8 @@ def assemble(inputs: CheckedInputs, on_request: bool) -> Study:
 
     reached = graph.order([*graph.models, *computed])
     warn_of_unlinked(inputs, reached)
+    for name in formulas:
+        warn_of_unequal_depths(name, graph.models_of_profiles(name))
     _check_own_names_are_used(inputs, reached)
     check_replaced_everywhere(inputs, reached)
     if inputs.design is not None:

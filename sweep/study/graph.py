@@ -199,6 +199,13 @@ class Graph:
             return self._outputs[name].is_profile
         return name == "depth_ratio"
 
+    def models_of_profiles(self, name: str) -> list[Model]:
+        """The models whose profiles a name rests on."""
+        if not self.is_profile(name):
+            return []
+        read = (need for need in self.order([name]) if need in self._outputs)
+        return [self._outputs[need].model for need in read if self.is_profile(need)]
+
     def is_output(self, name: str) -> bool:
         """Whether a name rests on a model or on the root, and so is no input."""
         return any(need in self.models or need == self._root for need in self.order([name]))

@@ -63,6 +63,17 @@ def warn_of_unlinked(inputs: CheckedInputs, reached: Collection[str]) -> None:
                 )
 
 
+def warn_of_unequal_depths(name: str, profiled: Sequence[Model]) -> None:
+    """Warn of a formula that reads the profiles of these models, if their heights may differ."""
+    heights = dict.fromkeys(input_name(model, "H") for model in profiled)
+    if len(heights) > 1:
+        warn(
+            f"{name} combines profiles at equal depth_ratio, which are unequal depths where "
+            f"{' and '.join(heights)} differ. For the two faces of a wall, give both one H, and "
+            "the front an excavation."
+        )
+
+
 def check_formulas(models: Sequence[Model], formulas: Mapping[str, Formula]) -> None:
     """Refuse or warn of a formula in which a name could be the study's or a model's own."""
     for model in named_among(models):

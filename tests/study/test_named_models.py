@@ -244,3 +244,26 @@ def test_doubtful_input_is_warned_of(models, more, message):
 def test_a_mistake_is_refused_with_what_to_do(models, more, message):
     with pytest.raises(es.InputError, match=re.escape(message)):
         es.sweep(models, **WALL | more)
+
+
+NET = {"net": {"formula": "back_pressure - front_pressure", "units": "kPa"}}
+
+
+def test_profiles_of_unequal_walls_in_one_formula_draw_a_warning():
+    with pytest.warns(es.InputWarning, match="unequal depths where H and front_H differ"):
+        es.sweep(faces(H=2), **WALL, define=NET)
+
+
+def test_a_formula_of_both_faces_goes_by_its_own_name():
+    result = es.sweep(faces(excavation=3), **WALL, define=NET, outputs=["pressure", "net"])
+    figure = es.chart(result, y=["pressure", "net"], select={"phi": 28})
+    labels = {text.get_text() for legend in figure.legends for text in legend.get_texts()}
+    assert "net" in labels
+    assert not any("back and front" in label for label in labels)
+
+
+def test_layers_that_are_all_dug_away_draw_a_warning():
+    wall = {"side": "passive", "H": 8, "excavation": 9, "water_depth": 3, "gamma": 18}
+    with pytest.warns(es.InputWarning, match="no effect"):
+        result = es.evaluate("layered", **wall, thickness_1=3, phi_1=32, phi_2=36)
+    assert result.total_horizontal == pytest.approx(9.81 * 5**2 / 2)
