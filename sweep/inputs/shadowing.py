@@ -27,6 +27,13 @@ def newer_parameters(models: Sequence[Model]) -> set[str]:
     return taken - {name for model in models for name in _released_parameters(model)}
 
 
+def gained_parameters(model: Model) -> set[str]:
+    """The parameters that a model of 0.2.0 has gained since. A newer model has gained none."""
+    if method_of(model).name not in reserved.RELEASED:
+        return set()
+    return set(model.parameters) - _released_parameters(model)
+
+
 def _released_parameters(model: Model) -> frozenset[str]:
     """The model's parameters that 0.2.0 had.
 

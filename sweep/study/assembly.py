@@ -8,7 +8,7 @@ import numpy as np
 from ..inputs.doubtful_values import warn_of_fractions, warn_of_other_units, warn_of_slope_ratios
 from ..inputs.formula_parser import UNSOLVED, Formula
 from ..inputs.number_text import unit_in_text
-from ..inputs.shadowing import as_released
+from ..inputs.shadowing import as_released, gained_parameters
 from ..inputs.unit_objects import quantities_in
 from ..inputs.values import Values
 from ..models.lookup import names_taken
@@ -69,6 +69,7 @@ def assemble(inputs: CheckedInputs, on_request: bool) -> Study:
     checked_elsewhere = (*inputs.tables.values, *sampled, *computed, *inputs.own_names)
     model_values = values_by_model(models, parameters, checked_elsewhere, needs_pressure)
     check_defaults_agree(models, model_values, parameters)
+    model_values = _without_newer_defaults(models, model_values, {*known, *used})
     complete = _with_defaults(known, models, model_values, needs_pressure)
     defaults = frozenset(complete) - frozenset(known)
     implied = _implied_formulas(used, complete, names, models)
@@ -180,6 +181,24 @@ def _needs_pressure(outputs: ChosenOutputs, used: Collection[str], names: Names)
         if output.is_profile and (is_stored or name in used):
             return True
     return False
+
+
+def _without_newer_defaults(
+    models: Sequence[Model],
+    model_values: Mapping[str, Mapping[str, Values]],
+    mentioned: Collection[str],
+) -> dict[str, dict[str, Values]]:
+    """Each model's values, without the defaults of what it has gained since 0.2.0.
+
+    A study that never mentions those then keeps the coordinates that it had. The model still takes
+    the defaults, in `Model.as_numbers`.
+    """
+    kept = {}
+    for model in models:
+        unstated = {x for x in gained_parameters(model) if input_name(model, x) not in mentioned}
+        values = model_values[model.name]
+        kept[model.name] = {name: x for name, x in values.items() if name not in unstated}
+    return kept
 
 
 def _with_defaults(
