@@ -69,7 +69,8 @@ def test_a_column_that_the_last_release_passed_over_is_used_only_if_it_is_mapped
     with pytest.warns(es.InputWarning, match="not read as the parameter Ka"):
         assert thrusts(strata=log, H=6) == pytest.approx([108])
     mapped = {"file": log, "columns": {"Active coefficient": "Ka"}}
-    assert thrusts(strata=mapped, H=6) == pytest.approx([162])
+    with pytest.warns(es.InputWarning, match="phi_1 has no effect"):
+        assert thrusts(strata=mapped, H=6) == pytest.approx([162])
 
 
 def test_a_model_without_given_coefficients_says_which_has_them():

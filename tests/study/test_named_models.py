@@ -115,7 +115,8 @@ def test_the_manuals_sheet_pile_balances_where_a_hand_calculation_does(tmp_path)
     assert (front["excavation"], front["q"], front["H"]) == pytest.approx((4, 0, H))
 
     # Without a surcharge, Kp d^3 = Ka (cut + d)^3, and Kp/Ka is 9.
-    with es.run(path, tmp_path / "bare", parameters={"phi": 30, "q": 0}, progress=False) as bare:
+    changes = {"phi": [30], "q": 0}
+    with es.run(path, tmp_path / "bare", parameters=changes, progress=False) as bare:
         np.testing.assert_allclose(bare.embedment / bare.cut, 1 / (9 ** (1 / 3) - 1), rtol=1e-8)
 
 
