@@ -90,7 +90,7 @@ def test_run_then_chart_and_table():
         (("0.5\n", '0.5\n[[table]]\nformats = "doc"'), "formats = 'doc'"),
     ],
 )
-@pytest.mark.slow
+@pytest.mark.audit
 def test_a_mistake_gets_one_message_and_leaves_the_result(change, message):
     output_of("run", write("study.toml", STUDY), "--out", "out")
     before = {path: path.read_bytes() for path in Path("out").iterdir()}

@@ -5,7 +5,10 @@ from pathlib import Path
 import pytest
 
 
-@pytest.mark.parametrize("name", ["released_program.py", "released_program_0_2_0.py"])
+@pytest.mark.parametrize(
+    "name",
+    [pytest.param("released_program.py", marks=pytest.mark.audit), "released_program_0_2_0.py"],
+)
 @pytest.mark.slow
 def test_a_program_written_against_the_release_still_works(name):
     program = Path(__file__).with_name(name)
