@@ -8,7 +8,7 @@ wherever N'' keeps its sign, so the search is global, with no grid of planes.
 import math
 from typing import NamedTuple
 
-from ..machinery.compiler import inline, jit
+from ..machinery.compiler import inline
 from ..machinery.lanes import Lanes, Mask, clip, maximum, minimum, some, sqrt, where
 from ..machinery.lanewise import lanewise
 from .backfill import Backfill
@@ -24,8 +24,6 @@ from .thrust_ratio import (
 )
 
 _MAX_STEPS = 80
-# A search ends on a step below this, over z + w.
-_TOLERANCE = 1e-7
 # Over z: how far the last stretch runs, and how far short of a pole a search stops.
 _ENDLESS = 1e9
 _SHORT_OF_POLE = 1e-8
@@ -156,9 +154,22 @@ def _quadratic_peak(ratio: Ratio, stretch: Stretch, low: Lanes, high: Lanes) -> 
     return where(peaks_inside, higher(at_ends, inside.plane), at_ends)
 
 
+@lanewise
+def _bends_one_way(ratio: Ratio, stretch: Stretch, low: Lanes, high: Lanes) -> Mask:
+    """Whether N'' keeps its sign from low to high. It is monotonic, so the ends tell."""
+    return numerator_at(ratio, stretch, low).bend * numerator_at(ratio, stretch, high).bend > 0.0
+
+
 @inline
 def _curved_peak(
-    ratio: Ratio, stretch: Stretch, low: Lanes, high: Lanes, z: Lanes, best: Plane, wanted: Mask
+    ratio: Ratio,
+    stretch: Stretch,
+    low: Lanes,
+    high: Lanes,
+    z: Lanes,
+    tolerance: float,
+    best: Plane,
+    wanted: Mask,
 ) -> Plane:
     """The higher of ``best`` and the highest plane from low to high, where N bends one way."""
     first = _curved_trial(ratio, stretch, low)
@@ -178,22 +189,25 @@ def _curved_peak(
         trial = _curved_trial(ratio, stretch, w)
         aim = trial.peak
         best = where(searching, higher(best, trial.plane), best)
-        searching = searching & (step >= _TOLERANCE * (z + w))
+        searching = searching & (step >= tolerance * (z + w))
         low, high = where(trial.rate > 0.0, (w, high), (low, w))
     return best
 
 
-@jit
-def critical_plane(backfill: Backfill, z: Lanes, crack: Lanes, wanted: Mask) -> Plane:
+@inline
+def critical_plane(
+    backfill: Backfill, z: Lanes, crack: Lanes, tolerance: float, wanted: Mask
+) -> Plane:
     """The highest plane for the wall's top part down to z, with a crack of this depth.
 
-    Its value is -inf if no plane counts, and in the lanes that are not wanted.
+    Its value is -inf if no plane counts, and in the lanes that are not wanted. The search of a
+    curved N ends on a step in w below ``tolerance`` times z + w.
     """
     first = first_wedge(backfill, z, crack)
     wedge = first
     best = no_plane(z)
     marching = wanted
-    while some(marching):
+    while True:
         stretch, stop = next_stretch(backfill, wedge, z, crack)
         ratio = dry_ratio(backfill, first, wedge, stretch)
         if some(backfill.water.depth < math.inf):
@@ -203,17 +217,23 @@ def critical_plane(backfill: Backfill, z: Lanes, crack: Lanes, wanted: Mask) -> 
 
         has_planes = marching & (low < high)
         is_curved = (ratio.n3 != 0.0) | (ratio.r != 0.0)
-        peak = _quadratic_peak(ratio, stretch, low, high)
-        best = where(has_planes & ~is_curved, higher(best, peak), best)
+        is_quadratic = has_planes & ~is_curved
+        if some(is_quadratic):
+            peak = _quadratic_peak(ratio, stretch, low, high)
+            best = where(is_quadratic, higher(best, peak), best)
         # A curved N is searched on each side of its inflection.
         searching = has_planes & is_curved
         while some(searching):
-            split = inflection(ratio, stretch)
-            end = where((low < split) & (split < high), split, high)
-            best = _curved_peak(ratio, stretch, low, end, z, best, searching)
+            end = high
+            inflects = searching & ~_bends_one_way(ratio, stretch, low, high)
+            if some(inflects):
+                split = inflection(ratio, stretch)
+                end = where(inflects & (low < split) & (split < high), split, high)
+            best = _curved_peak(ratio, stretch, low, end, z, tolerance, best, searching)
             low = end
             searching = searching & (end < high)
 
-        wedge = wedge_past(backfill, wedge, stretch, stop, in_sight, z)
         marching = marching & (stop < math.inf)
-    return best
+        if not some(marching):
+            return best
+        wedge = wedge_past(backfill, wedge, stretch, stop, in_sight, z)

@@ -52,7 +52,7 @@ class Numerator(NamedTuple):
     bend: Lanes
 
 
-def _lever(force: Rotors, stretch: Stretch) -> Polynomial:
+def lever(force: Rotors, stretch: Stretch) -> Polynomial:
     """What a force of 1 adds to N or D: the real part of its rotor times dx - i dy."""
     at_start = force.real * stretch.dx + force.imag * stretch.dy
     return at_start, force.real + force.imag * stretch.gradient
@@ -72,10 +72,10 @@ def dry_ratio(backfill: Backfill, first: Wedge, wedge: Wedge, stretch: Stretch) 
     _, gradient, dx, dy, growth = stretch
     loads = backfill.loads
     weight = wedge.dry_weight + where(loads.line_at <= wedge.x, loads.line, 0.0), growth
-    drive = _times(weight, _lever(backfill.by_weight + backfill.by_mass, stretch))
+    drive = _times(weight, lever(backfill.by_weight + backfill.by_mass, stretch))
     # The first sight line runs up the wall, so its rise is the height that adhesion acts on.
-    adhesion = _lever(backfill.by_adhesion * first.sight_y, stretch)
-    d0, d1 = _lever(backfill.by_thrust, stretch)
+    adhesion = lever(backfill.by_adhesion * first.sight_y, stretch)
+    d0, d1 = lever(backfill.by_thrust, stretch)
     return Ratio(
         n0=drive[0] - backfill.cohesion * (dx * dx + dy * dy) - adhesion[0],
         n1=drive[1] - 2.0 * backfill.cohesion * (dx + gradient * dy) - adhesion[1],
@@ -113,8 +113,8 @@ def with_water(
 
     by_area = backfill.by_weight * water.weight + backfill.by_mass * water.mass
     by_width = backfill.by_weight * water.uplift
-    drive = _times(area, _lever(by_area, stretch))
-    uplift = _times(width, _lever(by_width, stretch))
+    drive = _times(area, lever(by_area, stretch))
+    uplift = _times(width, lever(by_width, stretch))
 
     # Where the plane crosses the table, upward (+1) or downward (-1), both gain a term in dx/dy.
     # That adds crossing.imag dx + crossing.real dx^2/dy to N.

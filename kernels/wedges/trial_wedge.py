@@ -12,118 +12,29 @@ is added to it. docs/methods/trial_wedge.md says which rules are our own.
 """
 
 import math
-from typing import NamedTuple
 
 from .. import status
-from ..machinery.compiler import inline, jit
+from ..machinery.compiler import inline
 from ..machinery.driver import opened
 from ..machinery.elementary import RADIAN, radians_of
-from ..machinery.lanes import (
-    LANES,
-    Lanes,
-    Mask,
-    floor,
-    maximum,
-    minimum,
-    most,
-    pair,
-    some,
-    spread,
-    where,
-)
+from ..machinery.lanes import LANES, Lanes, maximum, minimum, pair, spread, where
 from ..machinery.lanewise import lanewise
 from ..machinery.packs import At, pack
 from ..machinery.tiles import Tile, tile_kernel
 from ..vertical_force import downward_part
 from ..wall import WALL_ANGLES, cos_tilt, has_value, side_at, wall_at
 from ..water import Load, height_of, together, trapezoid, water_load, water_pressure
-from .backfill import Backfill, Pores, backfill_at, level_at, refusal_at, signed_adhesion
-from .broken_ground import Plane, critical_plane, higher, no_plane
+from .backfill import Backfill, Pores, backfill_at, refusal_at, signed_adhesion
+from .broken_ground import Plane
 from .stretches import first_wedge
+from .three_cracks import deepest_crack, governing_plane, thrust_of
+from .thrust_moment import MOMENT_SCRATCH, moment_about_heel
 from .trial_wedge_status import checked, thrust_and_status
 
-# The thrust is integrated down the wall in about this many panels, of two Gauss points each.
-_PANELS = 16
-# Over a panel's length: each point's distance from its middle.
-_GAUSS_OFFSET = 0.5 / math.sqrt(3.0)
 # Over H: the step of the difference that gives the pressure.
 _STEP = 1e-6
-# A crack stays within this share of the heel's cover: to skip a deeper one would make P jump.
-_DEEPEST_CRACK = 0.999
-
-
-class Panel(NamedTuple):
-    """One panel of the integral down the wall."""
-
-    middle: Lanes
-    length: Lanes
-    panel_count: Lanes  # on the whole wall
-
-
-@lanewise
-def _deepest_crack(backfill: Backfill, z: Lanes, crack: Lanes) -> Lanes:
-    """Rankine's crack, cut to the soil that covers a heel at the depth z."""
-    cover = z + level_at(backfill.ground, z * backfill.tan_batter)
-    return minimum(crack, _DEEPEST_CRACK * cover)
-
-
-@jit
-def _governing(backfill: Backfill, z: Lanes, crack: Lanes, wanted: Mask) -> tuple[Plane, Lanes]:
-    """The worst plane and its crack. Under a local load or strong shaking Rankine's is not it."""
-    deepest = _deepest_crack(backfill, z, crack)
-    best = no_plane(z)
-    worst_crack = spread(0.0)
-    for halves in range(3):
-        depth = deepest * (0.5 * halves)
-        plane = critical_plane(backfill, z, depth, wanted)
-        worst_crack = where(plane.value > best.value, depth, worst_crack)
-        best = higher(best, plane)
-        wanted = wanted & (crack > 0.0)
-        if not some(wanted):
-            break
-    return best, worst_crack
-
-
-@lanewise
-def _thrust_of(plane: Plane, side: Lanes) -> Lanes:
-    """A plane's thrust: 0 where it would be negative, and NaN where it has no bound."""
-    thrust = side * plane.value
-    return where(thrust == math.inf, math.nan, maximum(thrust, 0.0))
-
-
-@lanewise
-def _panel(backfill: Backfill, H: Lanes, crack: Lanes, index: Lanes) -> Panel:
-    """The panel with this index, from the top. None spans the crack's foot or the table."""
-    table = backfill.water.depth
-    zone_bottoms = minimum(minimum(crack, table), H), minimum(maximum(crack, table), H), H
-    middle = length = 0.0
-    zone_top = 0.0
-    panels_above = 0.0
-    for zone_bottom in zone_bottoms:
-        # The zone's share of the panels, rounded up.
-        panels = -floor(-_PANELS * (zone_bottom - zone_top) / H)
-        each_length = (zone_bottom - zone_top) / panels
-        is_reached = (index >= panels_above) & (panels > 0.0)
-        middle = where(is_reached, zone_top + (index - panels_above + 0.5) * each_length, middle)
-        length = where(is_reached, each_length, length)
-        zone_top = zone_bottom
-        panels_above = panels_above + panels
-    return Panel(middle, length, panels_above)
-
-
-@inline
-def _moment(backfill: Backfill, side: Lanes, H: Lanes, crack: Lanes, wanted: Mask) -> Lanes:
-    """The thrust's moment about the heel, which is the integral of P(z)."""
-    total = spread(0.0)
-    most_panels = most(where(wanted, _panel(backfill, H, crack, 0).panel_count, 0.0))
-    for node in range(2 * most_panels):
-        index = node // 2
-        offset = _GAUSS_OFFSET if node % 2 else -_GAUSS_OFFSET
-        panel = _panel(backfill, H, crack, index)
-        has_panel = wanted & (panel.panel_count > index)
-        plane, _ = _governing(backfill, panel.middle + panel.length * offset, crack, has_panel)
-        total = where(has_panel, total + 0.5 * panel.length * _thrust_of(plane, side), total)
-    return total
+# The search's last step, as a share of the wedge's size.
+_TOLERANCE = 1e-7
 
 
 @lanewise
@@ -195,8 +106,10 @@ def _store_profiles(
         # This ends as P(z - step) - P(z). It is a loop so that the search is compiled in once.
         decrease = spread(0.0)
         for steps_up in range(2):
-            plane, _ = _governing(backfill, z - H * (_STEP * steps_up), crack, is_solved)
-            decrease = _thrust_of(plane, side) - decrease
+            plane, _ = governing_plane(
+                backfill, z - H * (_STEP * steps_up), crack, _TOLERANCE, is_solved
+            )
+            decrease = thrust_of(plane.value, side) - decrease
         water = where(is_solved, _pore_pressure(pores, H, z), math.nan)
 
         # A point's depths lie together, so the lanes go out one by one, through a row of scratch.
@@ -220,7 +133,7 @@ def _store_profiles(
     outputs="K thrust thrust_horizontal thrust_height water_thrust water_height total_horizontal "
     "total_height slip_angle slip_width crack_depth critical_crack thrust_vertical",
     profiles="pressure water_pressure",
-    scratch={"lane_pressure": (LANES,), "lane_water": (LANES,)},
+    scratch={"lane_pressure": (LANES,), "lane_water": (LANES,), **MOMENT_SCRATCH},
 )
 def trial_wedge(tile: Tile, count: int) -> int:
     """The thrust of the worst plane, and as much of the rest as is wanted."""
@@ -240,20 +153,20 @@ def trial_wedge(tile: Tile, count: int) -> int:
         H = tile.H[at]
         refusal = refusal_at(tile, at)
 
-        plane, worst_crack = _governing(backfill, H, crack, refusal == status.OK)
-        thrust, code = thrust_and_status(tile, at, plane, _thrust_of(plane, side), refusal)
+        plane, worst_crack = governing_plane(backfill, H, crack, _TOLERANCE, refusal == status.OK)
+        thrust, code = thrust_and_status(tile, at, plane, thrust_of(plane.value, side), refusal)
         tile.thrust[at] = thrust
-        code = checked(code, tile, at, backfill, plane, _deepest_crack(backfill, H, crack))
+        code = checked(code, tile, at, backfill, plane, deepest_crack(backfill, H, crack))
         thrust = where(has_value(code), thrust, math.nan)
         tile.K[at] = 2.0 * thrust / (backfill.gamma * H * H)
         tile.thrust[at] = thrust
         tile.status[at] = code
 
         if wants_loads:
-            # The moment costs about ten thrusts, and only the heights need it.
+            # The moment takes the thrust at over 30 depths, and only the heights need it.
             moment = spread(math.nan)
             if wants_heights:
-                moment = _moment(backfill, side, H, crack, thrust > 0.0)
+                moment = moment_about_heel(tile, backfill, side, H, crack, thrust > 0.0)
             _store_loads(tile, at, Load(thrust, moment), crack, pores)
         if tile.want_slip_angle or tile.want_slip_width or tile.want_critical_crack:
             _store_plane(tile, at, backfill, plane, worst_crack)
