@@ -199,7 +199,7 @@ class Job:
 
     def _client_output(self) -> ClientOutput | None:
         """The work whose blocks pass through this process, unless workers write their own."""
-        if not self.stored.format.is_assembled:
+        if not self.stored.format.is_written_by_client:
             return None
         return ClientOutput(self.file.study, self.stored.grids)
 

@@ -24,8 +24,8 @@ class BlockResult(NamedTuple):
     status_counts: Arrays
     # For each variable whose samples are summed, its sums.
     sums: dict[str, Sums]
-    # If a writer has taken the variables, the size of the file of each.
-    file_sizes: Array | None = None
+    # If a writer has taken the variables, a number by which it can check each.
+    receipts: Array | None = None
     # The `checksum` of each variable that it stores.
     checksums: Array | None = None
 
@@ -37,7 +37,7 @@ class BlockWriter(Protocol):
         """Whether this machine can write to the client's store."""
 
     def take(self, block: Block, result: BlockResult) -> BlockResult:
-        """Write the block's variables, and return its result with ``file_sizes`` in their place."""
+        """Write the block's variables, and return its result with ``receipts`` in their place."""
 
 
 class BatchResult(NamedTuple):
@@ -86,7 +86,7 @@ class BatchResult(NamedTuple):
     @property
     def is_written(self) -> bool:
         """Whether a writer has taken the variables."""
-        return _FILE_SIZES in self.joined
+        return _RECEIPTS in self.joined
 
     def to_arrays(self) -> Arrays:
         """The result as named arrays, for a checkpoint's file."""
@@ -163,7 +163,7 @@ _SHAPES = "shapes."
 _VARIABLES = "variables."
 _STATUS_COUNTS = "status_counts."
 _SUMS = "sums."
-_FILE_SIZES = "file_sizes"
+_RECEIPTS = "receipts"
 _CHECKSUMS = "checksums"
 
 
@@ -176,8 +176,8 @@ def _flattened(result: BlockResult) -> Arrays:
         for field, array in sums._asdict().items():
             if array is not None:
                 arrays[f"{_SUMS}{field}.{name}"] = array
-    if result.file_sizes is not None:
-        arrays[_FILE_SIZES] = result.file_sizes
+    if result.receipts is not None:
+        arrays[_RECEIPTS] = result.receipts
     if result.checksums is not None:
         arrays[_CHECKSUMS] = result.checksums
     return arrays
@@ -193,7 +193,7 @@ def _unflattened(arrays: Arrays) -> BlockResult:
         variables=_under(_VARIABLES, arrays),
         status_counts=_under(_STATUS_COUNTS, arrays),
         sums={name: Sums(**own) for name, own in fields.items()},
-        file_sizes=arrays.get(_FILE_SIZES),
+        receipts=arrays.get(_RECEIPTS),
         checksums=arrays.get(_CHECKSUMS),
     )
 

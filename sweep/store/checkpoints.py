@@ -1,4 +1,8 @@
-"""Finished batches on disk, one file each, which is what lets a killed run resume."""
+"""The journal of a run: a file for each finished batch, which is what lets a killed run resume.
+
+It holds the batch's counts and sums, and receipts for the variables that the format has stored.
+Only those of a slow model's walls and of an extension's parts hold variables.
+"""
 
 import copy
 import io
@@ -18,7 +22,7 @@ from ..util.atomic import atomic_write, write_unsynced
 from ..util.messages import log_note
 from .functions import change_since_checkpoints
 
-# A batch that returns only sums has a small checkpoint. Syncing it and reading it back would take
+# Most checkpoints are small. Syncing one and reading it back would take
 # most of the client's time, and one that a power cut damages is found by its checksum.
 _SMALL_BYTES = 200_000
 # So small checkpoints are also kept in memory, up to this much in all.
@@ -26,7 +30,7 @@ _MOST_CACHED_BYTES = 200_000_000
 
 
 class DamagedCheckpointError(Exception):
-    """A checkpoint failed its checksum, or the files of its blocks are gone. It is deleted."""
+    """A checkpoint failed its checksum, or its blocks are not as it says. It is deleted."""
 
 
 class _Span(NamedTuple):
@@ -98,7 +102,8 @@ class Checkpoints:
         np.savez(content, **arrays)  # type: ignore[arg-type]  # no key is allow_pickle
         write_unsynced(self._path(batch), content.getvalue())
         if self._cached_bytes < _MOST_CACHED_BYTES:
-            self._cached[batch] = result
+            # A copy, because its arrays may be views of a large message from a worker.
+            self._cached[batch] = copy.deepcopy(result)
             self._cached_bytes += content.tell()
 
     def load(self, batch: Batch) -> list[tuple[Block, BlockResult]]:
@@ -117,10 +122,6 @@ class Checkpoints:
         """Delete a batch's checkpoint, so that it is computed again."""
         self._cached.pop(batch, None)
         self._path(batch).unlink(missing_ok=True)
-
-    def bytes_on_disk(self) -> int:
-        """The size of all that is in the folder, a format's own files included."""
-        return sum(path.stat().st_size for path in self.folder.rglob("*") if path.is_file())
 
     def clear_others(self, of_any_study: bool, models: Sequence[Model] = ()) -> None:
         """Delete this study's checkpoints by other code. Another study's are unfinished work."""

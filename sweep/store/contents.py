@@ -4,7 +4,7 @@ A result has two kinds of variable. The *frame* is all that is small enough to h
 coordinates, attributes and statistics. The *streamed* variables come block by block.
 """
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple, Protocol
@@ -12,16 +12,20 @@ from typing import NamedTuple, Protocol
 import xarray as xr
 
 from ..engine.blocks import Block, Grid
-from ..engine.dataset import blank_result, streamed_attributes, with_statistics
-from ..engine.results import BlockResult, BlockWriter
+from ..engine.dataset import blank_result, streamed_attributes
+from ..engine.results import BlockWriter
 from ..study.study import Study
+
+# Adds the frame and these statistics, whose global attributes replace the frame's. The result takes
+# its name, and replaces an old one, only when it is whole.
+Finish = Callable[[xr.Dataset], None]
 
 
 class DirectWriter(BlockWriter, Protocol):
     """A block writer that can later vouch for what it wrote."""
 
-    def holds(self, block: Block, result: BlockResult) -> bool:
-        """Whether the files that `take` reported are there, and whole."""
+    def receipt(self, block: Block, name: str) -> int:
+        """What `take` would report for one variable of a block, going by what is on disk now."""
 
 
 class StreamedVariable(NamedTuple):
@@ -43,6 +47,8 @@ class ResultPlan:
     grids: Sequence[Grid]
     # A folder on the same disk for the format's unfinished files. It lasts until the run is done.
     workspace: Path
+    # Without the statistics.
+    frame: xr.Dataset
 
     def streamed_names(self) -> list[str]:
         return [name for grid in self.grids for name in grid.dtypes]
@@ -63,21 +69,3 @@ class ResultPlan:
                     attributes=streamed_attributes(self.study, sweep, name, frame),
                 )
         return variables
-
-
-@dataclass(frozen=True)
-class Contents:
-    """The values of a result whose blocks have all been computed."""
-
-    # Without the statistics.
-    frame: xr.Dataset
-    # Each block once, read from the checkpoints as it is asked for.
-    blocks: Iterable[tuple[Block, BlockResult]]
-    # Call this only after the last block. Its global attributes replace the frame's.
-    statistics: Callable[[], xr.Dataset]
-
-    def frame_with_statistics(self) -> xr.Dataset:
-        """The whole frame. It first reads any remaining blocks, which checks and sums them."""
-        for _ in self.blocks:
-            pass
-        return with_statistics(self.frame, self.statistics())

@@ -75,8 +75,8 @@ def _size_line(run: StoredRun) -> str:
     line = f"Size on disk: {size_text(run.result_bytes)}"
     if run.study.compression:
         line += " before compression"
-    if run.format.is_assembled and run.extension is None:
-        line += ", and twice that while it is assembled"
+    if run.is_copied:
+        line += ", and up to twice that while it is finished"
     return line
 
 

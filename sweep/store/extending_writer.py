@@ -18,7 +18,7 @@ from ..engine.totals import Totals
 from ..sampling.sums import Sums
 from ..util.arrays import Array, Arrays
 from .checkpoints import Checkpoints
-from .contents import ResultPlan
+from .contents import DirectWriter, ResultPlan
 from .extension import Division, Extension
 from .formats import Format
 from .reading import read_result
@@ -39,10 +39,11 @@ class ExtendingWriter(ResultWriter):
         of_parts = checkpoints.of_earlier_stage(extension.name, extension.parts)
         super().__init__(plan, result_format, of_parts, progress)
         self._extension = extension
-        # A worker has only a part of a block, so the format's writer is used here.
-        self._joined_writer = self._block_writer
-        self._block_writer = None
         self._sums: dict[str, Sums] = {}
+
+    def _use(self, writer: DirectWriter) -> None:
+        """Keep the writer for the joined blocks, because a worker has only a part of one."""
+        self._joined_writer = writer
 
     def _unsolved(self, walls: SlowWalls) -> list[Batch]:
         """Only the walls that new points need, and that the old result did not."""
@@ -60,10 +61,8 @@ class ExtendingWriter(ResultWriter):
     def _all_sums(self, totals: Totals) -> dict[str, Sums]:
         return self._sums
 
-    def _all_blocks(
-        self, totals: Totals, advance: Callable[[int], None]
-    ) -> Iterator[tuple[Block, BlockResult]]:
-        """Yield each block of the new result, and gather the totals on the way."""
+    def _gather(self, totals: Totals, advance: Callable[[int], None]) -> None:
+        """Write each block of the new result, and add it to the totals."""
         finished = self._checkpoints.finished()
         with read_result(self._extension.path) as old:
             for division in self._extension.divisions:
@@ -77,9 +76,7 @@ class ExtendingWriter(ResultWriter):
                 for block in grid.whole():
                     result = stored_result(grid, _joined(block, division, old, parts), sums={})
                     totals.count(block, result)
-                    if self._joined_writer is not None:
-                        result = self._joined_writer.take(block, result)
-                    yield block, result
+                    self._joined_writer.take(block, result)
                     advance(Batch(grid, range(block.number, block.number + 1)).points)
                 for key, name in summed_names(grid).items():
                     self._sums[key] = self._joined_sums(key, name, division, parts)

@@ -2,12 +2,14 @@
 
 import contextlib
 import hashlib
+import os
 import shutil
 from collections.abc import Iterator
 from pathlib import Path
 
 from ..engine.block_size import stored_grids
 from ..engine.code_hash import code_hash
+from ..engine.dataset import build_dataset
 from ..study.reasons import reasons_in
 from ..study.study import Study
 from ..util.arrays import Arrays
@@ -39,6 +41,12 @@ def nearest_folder(out: Path) -> Path:
     return folder
 
 
+def _bytes_on_disk(path: Path) -> int:
+    """The room that a file takes, which for a sparse one is less than its size."""
+    status = path.stat()
+    return min(status.st_size, _DISK_BLOCK_BYTES * getattr(status, "st_blocks", status.st_size))
+
+
 class StoredRun:
     """A study and the folder that it is computed into."""
 
@@ -65,12 +73,19 @@ class StoredRun:
         return sum(grid.points * grid.bytes_per_point for grid in self.grids)
 
     @property
+    def is_copied(self) -> bool:
+        """Whether finishing takes the result's room again: to compress it, or for netCDF's outline.
+
+        Elsewhere than on Windows the outline is a sparse file.
+        """
+        return self.format.is_written_by_client and (self.study.compression or os.name == "nt")
+
+    @property
     def written_bytes(self) -> int:
-        """All that the run writes. An assembled result is first written as checkpoints."""
-        if self.extension is not None:
-            parts = self.extension.parts
-            return self.result_bytes + sum(part.points * part.bytes_per_point for part in parts)
-        return 2 * self.result_bytes if self.format.is_assembled else self.result_bytes
+        """The most that the run writes. An extension first writes its parts as checkpoints."""
+        parts = [] if self.extension is None else self.extension.parts
+        copies = 2 if self.is_copied else 1
+        return copies * self.result_bytes + sum(x.points * x.bytes_per_point for x in parts)
 
     def is_finished(self) -> bool:
         """Whether the folder holds this study's result: whole, by this code, as it would be now.
@@ -146,24 +161,20 @@ class StoredRun:
 
     def check_disk(self) -> None:
         """Refuse a study whose remaining work does not fit the disk."""
-        needed = self.written_bytes - self._checkpoints.bytes_on_disk()
-        # A killed assembly's file is about to be deleted.
-        for leftover in self.out.glob(".*.partial"):
-            needed -= _DISK_BLOCK_BYTES * getattr(leftover.stat(), "st_blocks", 0)
+        # What a killed run left is either kept or about to be deleted.
+        earlier = [*self._checkpoints.folder.rglob("*"), *self.out.glob(".*.partial")]
+        needed = self.written_bytes - sum(map(_bytes_on_disk, earlier))
         free = shutil.disk_usage(nearest_folder(self.out)).free
         if needed <= free:
             return
         need = f"{size_text(needed)} more"
-        flags = ["--float32"]
-        if self.format.is_assembled:
-            need += " while it is assembled"
-            leaner = [f"--format {name}" for name, each in FORMATS.items() if not each.is_assembled]
-            flags = leaner + flags
+        if self.is_copied:
+            need += " while it is finished, which --format zarr would spare"
         points = sum(grid.whole().points for grid in self.grids)
         raise InputError(
             f"This study of {count_of(points, 'point')} does not fit the disk: its result is "
             f"{size_text(self.result_bytes)}, it needs {need}, and {self.out} has "
-            f"{size_text(free)} free. List fewer outputs, use {', '.join(flags)} or a coarser "
+            f"{size_text(free)} free. List fewer outputs, use --float32 or a coarser "
             "grid, or choose another disk with --out."
         )
 
@@ -263,15 +274,17 @@ class StoredRun:
             raise InputError(
                 f"{self.path} is not a result of earthsweep. Move it, or choose another --out."
             )
-        plan = ResultPlan(self.path, self.study, self.grids, workspace=self._checkpoints.folder)
         attributes = {
             "study_hash": self.study_hash,
             "code_hash": self._code_hash,
             INPUT_WARNING_COUNT: len(self.study.warnings),
         }
+        frame = build_dataset(self.study, {}).assign_attrs(attributes)
+        plan = ResultPlan(self.path, self.study, self.grids, self._checkpoints.folder, frame)
         if self.extension is None:
             writer = ResultWriter(plan, self.format, self._checkpoints, progress)
         else:
             writer = ExtendingWriter(plan, self.format, self._checkpoints, progress, self.extension)
+        plan.workspace.mkdir(parents=True, exist_ok=True)
         record_functions(self._checkpoints.folder, self.study.models)
-        self.status_counts = writer.write(open_executor, attributes)
+        self.status_counts = writer.write(open_executor)

@@ -5,6 +5,7 @@ its name once that is in `StorageSpec.format`. Opening a result imports every fo
 imports the engine only for annotations, or inside the methods that write.
 """
 
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import TYPE_CHECKING, Protocol
 
@@ -14,7 +15,7 @@ from .netcdf.format import NetcdfFormat
 from .zarr.format import ZarrFormat
 
 if TYPE_CHECKING:
-    from .contents import Contents, DirectWriter, ResultPlan
+    from .contents import DirectWriter, Finish, ResultPlan
 
 
 class Format(Protocol):
@@ -27,8 +28,8 @@ class Format(Protocol):
     # What a result is called in a message, such as "a netCDF file".
     description: str
     is_folder: bool
-    # Whether the result is copied together from the checkpoints, which takes its size twice over.
-    is_assembled: bool
+    # Whether blocks pass through the client, which compresses them only in a copy at the end.
+    is_written_by_client: bool
     # Blocks grow rather than pass this number, if there is one.
     most_blocks: int | None
 
@@ -46,18 +47,16 @@ class Format(Protocol):
     def check_installed(self) -> None:
         """Raise InputError if an optional library that this format needs is missing."""
 
-    def prepare(self, plan: "ResultPlan") -> "DirectWriter | None":
-        """Before any block is computed, raise if the result could not be written.
+    def prepare(
+        self, plan: "ResultPlan"
+    ) -> AbstractContextManager[tuple["DirectWriter", "Finish"]]:
+        """The writer of the blocks, and what to call once the context has ended with them all.
 
-        Returns a writer if workers store the variables themselves. Otherwise those are kept in
-        the checkpoints, and come to `finish` with the blocks.
+        Raises now, before any block is computed, if the result could not be written.
         """
 
-    def finish(self, plan: "ResultPlan", contents: "Contents") -> None:
-        """Write the result. It takes its name, and replaces an old one, only when it is whole."""
-
     def recover(self, path: Path) -> None:
-        """Put right whatever a kill during `finish` left at this path, if anything."""
+        """Put right whatever a kill while finishing left at this path, if anything."""
 
     def remove(self, path: Path) -> None:
         """Delete a result, so that what a kill leaves of it does not open."""

@@ -39,7 +39,6 @@ def record_functions(folder: Path, models: Sequence[Model]) -> None:
     """Record in a folder of checkpoints which functions compute them, if any are a user's."""
     text = own_models_text(models)
     if text:
-        folder.mkdir(parents=True, exist_ok=True)
         with atomic_write(folder / _RECORD) as temporary:
             temporary.write_text(text, "utf-8")
 

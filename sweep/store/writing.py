@@ -1,13 +1,10 @@
-"""Computing the blocks that have no checkpoint, and writing the result from all the checkpoints."""
+"""Computing the blocks that have no checkpoint, checking them all, and finishing the result."""
 
 import contextlib
-from collections.abc import Callable, Iterator, Mapping
-
-import xarray as xr
+from collections.abc import Callable
 
 from ..engine.blocks import Batch, Block
 from ..engine.compute import compile_kernels
-from ..engine.dataset import build_dataset
 from ..engine.executors.choice import Executor
 from ..engine.executors.local import Threads, Work
 from ..engine.executors.progress import progress_bar
@@ -20,7 +17,7 @@ from ..util.atomic import remove_leftovers
 from ..util.messages import RunError, log_note
 from ..util.text import count_of
 from .checkpoints import Checkpoints, DamagedCheckpointError
-from .contents import Contents, ResultPlan
+from .contents import DirectWriter, ResultPlan
 from .formats import Format
 from .functions import unseen_edits
 from .memo import Memo
@@ -40,21 +37,44 @@ class ResultWriter:
     def __init__(
         self, plan: ResultPlan, result_format: Format, checkpoints: Checkpoints, progress: bool
     ) -> None:
-        """Prepare the format, which raises now if it could not write the result later."""
         self._plan = plan
         self._format = result_format
         self._checkpoints = checkpoints
         self._progress = progress
         self._walls = slow_walls(plan.study)
-        self._block_writer = result_format.prepare(plan)
+        # What takes each block's variables as they come. Without one, checkpoints keep them.
+        self._block_writer: DirectWriter | None = None
 
-    def write(self, open_executor: OpenExecutor, attributes: Mapping[str, object]) -> Arrays:
-        """Finish the result, with these further attributes, and return its counts of statuses."""
-        remove_leftovers(self._checkpoints.folder)
+    def write(self, open_executor: OpenExecutor) -> Arrays:
+        """Finish the result, and return its counts of statuses."""
+        plan = self._plan
+        remove_leftovers(plan.workspace)
+        with self._format.prepare(plan) as (writer, finish):
+            self._use(writer)
+            totals = self._store_blocks(open_executor)
+        sums = self._all_sums(totals)
+        memo = Memo(totals.checksums, walls={x.model.name: x.solved() for x in self._walls})
+        memo.keep_sums(sums, plan.grids)
+        memo.save(plan.path.parent, plan.frame.attrs["study_hash"])
+        finish(totals.statistics(sums))
+        return totals.counts
+
+    def _use(self, writer: DirectWriter) -> None:
+        """Have this writer take each block as it is computed."""
+        self._block_writer = writer
+
+    def _store_blocks(self, open_executor: OpenExecutor) -> Totals:
+        """Go on until the format has every block whole, and return their totals."""
+        points = sum(grid.whole().points for grid in self._plan.grids)
         for _ in range(_ATTEMPTS):
             self._compute_missing(open_executor)
             try:
-                return self._finish(attributes)
+                if self._checkpoints.missing():
+                    raise DamagedCheckpointError
+                totals = Totals(self._plan.study, self._plan.grids)
+                with progress_bar("Finishing", points, self._progress) as advance:
+                    self._gather(totals, advance)
+                return totals
             except DamagedCheckpointError:
                 log_note("A stored block is damaged. Checking the rest, and computing them again.")
                 self._discard_damaged()
@@ -88,7 +108,8 @@ class ResultWriter:
                     self._save(batch, result)
                     advance(batch.points)
 
-                executor.run(Work(missing, deliver, writer=self._block_writer))
+                writer = None if self._format.is_written_by_client else self._block_writer
+                executor.run(Work(missing, deliver, writer=writer))
 
     def _checkpoints_of(self, walls: SlowWalls) -> Checkpoints:
         return self._checkpoints.of_earlier_stage(walls.grid.name, [walls.grid])
@@ -123,55 +144,33 @@ class ResultWriter:
         return Threads(min(threads.workers, max(1, _WORKING_BYTES // block_bytes)))
 
     def _save(self, batch: Batch, result: BatchResult) -> None:
-        """Save a checkpoint. If the worker could not reach the writer, use it here first."""
+        """Save a checkpoint. If the worker has not used the writer, use it here first."""
         writer = self._block_writer
-        if writer is not None and not result.is_written:
+        if writer is not None and batch.grid.dtypes and not result.is_written:
             written = [writer.take(block, computed) for block, computed in result.split(batch)]
             result = BatchResult.join(written)
         self._checkpoints.save(batch, result)
-
-    def _finish(self, attributes: Mapping[str, object]) -> Arrays:
-        """Give every block to the format, and return the counts of statuses."""
-        totals = Totals(self._plan.study, self._plan.grids)
-        frame = build_dataset(self._plan.study, {}).assign_attrs(attributes)
-        if self._checkpoints.missing():
-            raise DamagedCheckpointError
-
-        def statistics() -> xr.Dataset:
-            """The statistics. The memo is saved too, before the result takes its name."""
-            sums = self._all_sums(totals)
-            memo = Memo(totals.checksums, walls={x.model.name: x.solved() for x in self._walls})
-            memo.keep_sums(sums, self._plan.grids)
-            memo.save(self._plan.path.parent, str(attributes["study_hash"]))
-            return totals.statistics(sums)
-
-        points = sum(grid.whole().points for grid in self._plan.grids)
-        with progress_bar("Writing", points, self._progress) as advance:
-            blocks = self._all_blocks(totals, advance)
-            self._format.finish(self._plan, Contents(frame, blocks, statistics))
-        return totals.counts
 
     def _all_sums(self, totals: Totals) -> dict[str, Sums]:
         """The sums of all the samples, once every block has been read."""
         return totals.sums()
 
-    def _all_blocks(
-        self, totals: Totals, advance: Callable[[int], None]
-    ) -> Iterator[tuple[Block, BlockResult]]:
-        """Yield each block with its result, and add it to the totals on the way."""
+    def _gather(self, totals: Totals, advance: Callable[[int], None]) -> None:
+        """Check each block, and add it to the totals."""
         for batch in self._checkpoints.finished():
             for block, result in self._load(batch):
                 totals.add(block, result)
-                yield block, result
             advance(batch.points)
 
     def _load(self, batch: Batch) -> list[tuple[Block, BlockResult]]:
-        """A checkpoint's blocks. It is discarded if the files that it vouches for are not whole."""
+        """A checkpoint's blocks. It is discarded if what is on disk does not match its receipts."""
         blocks = self._checkpoints.load(batch)
-        writer = self._block_writer
-        if writer is not None and not all(writer.holds(block, result) for block, result in blocks):
-            self._checkpoints.discard(batch)
-            raise DamagedCheckpointError
+        if self._block_writer is not None and batch.grid.dtypes:
+            for block, result in blocks:
+                found = [self._block_writer.receipt(block, name) for name in block.grid.dtypes]
+                if result.receipts is None or found != result.receipts.tolist():
+                    self._checkpoints.discard(batch)
+                    raise DamagedCheckpointError
         return blocks
 
     def _discard_damaged(self) -> None:

@@ -14,18 +14,23 @@ def atomic_write(path: Path) -> Iterator[Path]:
 
     An OSError names ``path``.
     """
+    try:
+        with temporary_file(path) as temporary:
+            yield temporary
+            publish(temporary, path)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror or str(error), str(path)) from error
+
+
+@contextlib.contextmanager
+def temporary_file(path: Path) -> Iterator[Path]:
+    """Yield an empty hidden file beside this path, and delete it afterwards."""
     temporary = temporary_for(path)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         # Fail here, and not half way into a library that then cannot clean up.
         temporary.touch()
         yield temporary
-        with temporary.open("rb+") as written:
-            os.fsync(written.fileno())
-        _rename(temporary, path)
-        sync_folder(path.parent)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror or str(error), str(path)) from error
     finally:
         with contextlib.suppress(OSError):
             temporary.unlink()
@@ -71,13 +76,17 @@ def refuse_to_replace(path: Path, inputs: Iterable[Path], advice: str) -> None:
         raise InputError(f"{path} is an input, and would be written over. {advice}")
 
 
-def _rename(temporary: Path, path: Path) -> None:
-    """Give a finished file its name, replacing any file of that name."""
+def publish(finished: Path, path: Path) -> None:
+    """Sync a finished file and give it its name, replacing any file of that name."""
+    with finished.open("rb+") as written:
+        os.fsync(written.fileno())
     try:
-        temporary.replace(path)
+        finished.replace(path)
     except PermissionError as error:
         # Windows refuses this for a file that Excel or a viewer holds.
-        raise OSError(error.errno, f"{error.strerror}; is it open in another program?") from error
+        problem = f"{error.strerror}; is it open in another program?"
+        raise OSError(error.errno, problem, str(path)) from error
+    sync_folder(path.parent)
 
 
 def remove_leftovers(folder: Path) -> None:

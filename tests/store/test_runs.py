@@ -28,7 +28,7 @@ side = ["active", "passive"]
 kh = { start = 0, stop = 0.4, count = 11 }
 delta_ratio = { start = 0, stop = 1, count = 21 }
 """
-# Compression draws the assembly out, so that a kill can land inside it.
+# Compression draws the last pass out, so that a kill can land inside it.
 LONG = STUDY.replace("count = 40", "count = 6000") + "[storage]\ncompression = true"
 
 
@@ -36,8 +36,8 @@ def checkpoints():
     return sorted(Path("out").glob(".parts/*/*.npz"))
 
 
-def run(text=STUDY, **options):
-    with es.run(write("study.toml", text), out="out", **options) as result:
+def run(text=STUDY, out="out", **options):
+    with es.run(write("study.toml", text), out, **options) as result:
         return result.load()
 
 
@@ -56,8 +56,8 @@ def computed(monkeypatch):
 
 
 @pytest.fixture
-def unassembled(monkeypatch):
-    """A folder whose disk filled during assembly, and the result that it should end with."""
+def unfinished(monkeypatch):
+    """A folder whose disk filled as it was finished, and the result that it should end with."""
     expected = run()
     load = Checkpoints.load
     loaded = []
@@ -86,31 +86,31 @@ def test_a_run_is_the_sweep_opened_lazily():
     assert [path.name for path in Path("results/study").glob("[!.]*")] == ["result.nc"]
 
 
-def test_only_missing_and_damaged_blocks_are_computed(unassembled, computed):
+def test_only_blocks_whose_checkpoints_are_missing_or_damaged_are_computed(unfinished, computed):
     missing, truncated, flipped, *_ = checkpoints()
     missing.unlink()
     truncated.write_bytes(truncated.read_bytes()[:-40])
     content = bytearray(flipped.read_bytes())
-    content[1000] ^= 1
+    content[content.index(b"NUMPY") + 128] ^= 1
     flipped.write_bytes(content)
     computed.clear()
-    assert_same_bits(run(), unassembled)
+    assert_same_bits(run(), unfinished)
     assert len(computed) == 3
     assert not Path("out/.parts").exists()
 
 
-def test_checkpoints_of_other_code_are_not_mixed_in(unassembled, computed, monkeypatch):
+def test_checkpoints_of_other_code_are_not_mixed_in(unfinished, computed, monkeypatch):
     monkeypatch.setattr(folder, "code_hash", lambda: "newer")
     computed.clear()
     run()
-    assert sum(computed) == unassembled.K.size
+    assert sum(computed) == unfinished.K.size
     assert not checkpoints()
 
 
-def test_checkpoints_of_another_study_are_neither_used_nor_deleted(unassembled):
+def test_checkpoints_of_another_study_are_neither_used_nor_deleted(unfinished):
     before = checkpoints()
     other = run(parameters={"batter": 5})
-    assert (other.K != unassembled.K).all()
+    assert (other.K != unfinished.K).all()
     assert checkpoints() == before
 
 
@@ -147,9 +147,11 @@ def test_a_second_run_into_a_folder_is_turned_away():
 def test_a_write_that_fails_keeps_the_old_result_and_the_new_work():
     old = run(parameters={"kh": 0.1})
     arguments = ("run", write("study.toml", STUDY), "--out", "out", "--overwrite")
-    # Large enough for a checkpoint, and too small for the result.
+    run(out="whole")
+    # Large enough for the values, and too small for their description.
+    limit = Path("whole/result.nc").stat().st_size - 1000
     failed = command(
-        *arguments, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (150_000,) * 2)
+        *arguments, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit,) * 2)
     )
     assert failed.returncode == 1
     assert "Traceback" not in failed.stderr

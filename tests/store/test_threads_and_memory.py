@@ -76,7 +76,7 @@ def test_four_threads_run_into_four_folders(more):
     assert done.returncode == 0, done.stderr
 
 
-def test_the_library_is_free_between_the_blocks_of_an_assembly(monkeypatch):
+def test_the_library_is_free_between_the_blocks_that_are_checked(monkeypatch):
     held = []
     add = totals.Totals.add
 

@@ -1,17 +1,24 @@
-"""The netCDF format. Several processes cannot safely write one file, so the client assembles it."""
+"""The netCDF format. Several processes cannot safely write one file, so only the client does."""
 
+import contextlib
+import functools
+import shutil
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import xarray as xr
 
-from ...util.atomic import atomic_write, temporary_for
+from ...util.atomic import atomic_write, publish, temporary_file
 from ...util.messages import RunError
 from . import reading
-from .writing import NewFile
 
 if TYPE_CHECKING:
-    from ..contents import Contents, ResultPlan
+    from ..contents import DirectWriter, Finish, ResultPlan
+    from .writing import Layout
+
+# The file in the workspace that becomes the result.
+_UNFINISHED = "unfinished"
 
 
 class NetcdfFormat:
@@ -21,7 +28,7 @@ class NetcdfFormat:
     file_name = reading.FILE_NAME
     description = "a netCDF file"
     is_folder = False
-    is_assembled = True
+    is_written_by_client = True
     most_blocks: int | None = None
 
     def read(self, path: Path, whole: bool) -> xr.Dataset:
@@ -34,35 +41,49 @@ class NetcdfFormat:
     def check_installed(self) -> None:
         """Do nothing: netCDF's library is always installed."""
 
-    def prepare(self, plan: "ResultPlan") -> None:
-        """Find out before the work, and not after it, whether netCDF can create a file there."""
-        trial = temporary_for(plan.path.with_name("trial"))
-        trial.touch()
-        try:
-            NewFile(trial).close()
-        except OSError as error:
-            raise RunError(
-                f"The netCDF library cannot create a file in {plan.path.parent} "
-                f"({error.strerror}). On Windows, choose an --out whose whole path is ASCII. On a "
-                "file system without locks, set HDF5_USE_FILE_LOCKING=FALSE."
-            ) from None
-        finally:
-            trial.unlink(missing_ok=True)
+    @contextlib.contextmanager
+    def prepare(self, plan: "ResultPlan") -> Iterator[tuple["DirectWriter", "Finish"]]:
+        """Open the unfinished file, which has a place for every block."""
+        from .in_place import filling
+        from .writing import lay_out
 
-    def finish(self, plan: "ResultPlan", contents: "Contents") -> None:
-        """Copy the blocks into a new file, which takes the result's name once it is whole."""
-        try:
-            with atomic_write(plan.path) as temporary, NewFile(temporary) as file:
-                file.add(contents.frame)
-                for name, variable in plan.streamed_variables(contents.frame).items():
-                    file.declare(name, variable, plan.study.compression)
-                for block, result in contents.blocks:
-                    for name in block.grid.dtypes:
-                        file.write(name, block, result.variables[name])
-                file.add(contents.statistics())
-        except RuntimeError as error:
-            # netCDF reports a full disk only as an "HDF error".
-            raise OSError(f"{error}; is the disk full?") from error
+        with temporary_file(plan.workspace / "outline") as outline:
+            try:
+                layout = lay_out(plan, outline)
+            except PermissionError as error:
+                raise RunError(
+                    f"The netCDF library cannot create a file in {plan.path.parent} "
+                    f"({error.strerror}). The disk may be full. On Windows, choose an --out whose "
+                    "whole path is ASCII. On a file system without locks, set "
+                    "HDF5_USE_FILE_LOCKING=FALSE."
+                ) from None
+        with filling(plan.workspace / _UNFINISHED, layout) as writer:
+            yield writer, functools.partial(self.finish, plan, layout)
+
+    def finish(self, plan: "ResultPlan", layout: "Layout", statistics: xr.Dataset) -> None:
+        """Describe the values, or a compressed copy of them, and give that file its name."""
+        from .writing import compress, describe
+
+        unfinished = plan.workspace / _UNFINISHED
+        if plan.study.compression:
+            with unfinished.open("r+b") as file:
+                file.write(layout.header)
+            with atomic_write(plan.path) as temporary:
+                compress(plan, unfinished, temporary)
+                describe(plan, temporary, statistics)
+            return
+        # The outline is the result with a hole for its values, so it takes next to no room.
+        with temporary_file(plan.workspace / "outline") as outline:
+            with outline.open("wb") as empty:
+                empty.write(layout.header)
+                empty.truncate(layout.length)
+            describe(plan, outline, statistics)
+            with outline.open("rb") as described, unfinished.open("r+b") as file:
+                file.write(described.read(len(layout.header)))
+                described.seek(layout.length)
+                file.seek(layout.length)
+                shutil.copyfileobj(described, file)
+        publish(unfinished, plan.path)
 
     def recover(self, path: Path) -> None:
         """Do nothing: a file is replaced in one step."""

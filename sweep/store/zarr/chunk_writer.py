@@ -27,7 +27,7 @@ PROBE = "probe"
 
 @dataclass(frozen=True)
 class ChunkWriter:
-    """The `DirectWriter` of a Zarr store."""
+    """The `DirectWriter` of a Zarr store. Receipts are the sizes of the chunks' files."""
 
     folder: Path
     # The text of the probe, which only this run knows.
@@ -44,17 +44,16 @@ class ChunkWriter:
         return is_same and os.access(self.folder, os.W_OK)
 
     def take(self, block: "Block", result: "BlockResult") -> "BlockResult":
-        """Write the block's variables, and return its result with ``file_sizes`` in their place."""
+        """Write the block's variables, and return its result with ``receipts`` in their place."""
         sizes = [self._write(block, name, result.variables[name]) for name in block.grid.dtypes]
-        return result._replace(variables={}, file_sizes=np.array(sizes, np.int64))
+        return result._replace(variables={}, receipts=np.array(sizes, np.int64))
 
-    def holds(self, block: "Block", result: "BlockResult") -> bool:
-        """Whether the files that `take` reported are there, and whole."""
+    def receipt(self, block: "Block", name: str) -> int:
+        """The size of one variable's chunk, or 0 if it is missing."""
         try:
-            sizes = [self._path(block, name).stat().st_size for name in block.grid.dtypes]
+            return self._path(block, name).stat().st_size
         except FileNotFoundError:
-            return False
-        return result.file_sizes is not None and sizes == result.file_sizes.tolist()
+            return 0
 
     def _path(self, block: "Block", name: str) -> Path:
         """The chunk's file. An axis down the wall is never cut, so its position there is 0."""

@@ -1,5 +1,7 @@
 """The Zarr format. Chunks gather in the workspace, and get metadata only when all are there."""
 
+import contextlib
+import functools
 import os
 import shutil
 import uuid
@@ -15,7 +17,7 @@ from .chunk_writer import PROBE, ChunkWriter
 from .metadata import SUMMARY, import_zarr, write_metadata
 
 if TYPE_CHECKING:
-    from ..contents import Contents, ResultPlan
+    from ..contents import Finish, ResultPlan
 
 
 class ZarrFormat:
@@ -25,7 +27,7 @@ class ZarrFormat:
     file_name = "result.zarr"
     description = "a whole Zarr store"
     is_folder = True
-    is_assembled = False
+    is_written_by_client = False
     # A block is a file for each variable.
     most_blocks: int | None = 8192
 
@@ -38,7 +40,7 @@ class ZarrFormat:
     def check_installed(self) -> None:
         import_zarr()
 
-    def prepare(self, plan: "ResultPlan") -> ChunkWriter:
+    def prepare(self, plan: "ResultPlan") -> contextlib.nullcontext[tuple[ChunkWriter, "Finish"]]:
         """Make the folders that workers write to, and the probe by which they know them."""
         writer = ChunkWriter(_chunk_folder(plan), uuid.uuid4().hex, _zlib_level(plan))
         writer.folder.mkdir(parents=True, exist_ok=True)
@@ -53,11 +55,13 @@ class ZarrFormat:
         for name in plan.streamed_names():
             (writer.folder / name).mkdir(exist_ok=True)
             remove_leftovers(writer.folder / name)
-        return writer
+        return contextlib.nullcontext((writer, functools.partial(self.finish, plan)))
 
-    def finish(self, plan: "ResultPlan", contents: "Contents") -> None:
+    def finish(self, plan: "ResultPlan", statistics: xr.Dataset) -> None:
         """Add the metadata and the small variables to the chunks, and give the store its name."""
-        frame = contents.frame_with_statistics()
+        from ...engine.dataset import with_statistics
+
+        frame = with_statistics(plan.frame, statistics)
         streamed = plan.streamed_variables(frame)
         store = _chunk_folder(plan)
         described = store.with_name("described")
