@@ -45,13 +45,12 @@ def lay_out(plan: ResultPlan, path: Path) -> Layout:
     for name, variable in plan.streamed_variables(plan.frame).items():
         mark = np.array(113, variable.dtype)
         # A variable's first value makes HDF5 set aside room for all of them, at the file's end.
+        start = offsets[name] = path.stat().st_size
         with _opened(path, "r+") as file, HDF5:
             file.variables[name][(0,) * len(variable.sizes)] = mark
-        offsets[name] = path.stat().st_size - mark.itemsize * math.prod(variable.sizes.values())
-        if (
-            offsets[name] < header_bytes
-            or np.fromfile(path, mark.dtype, 1, "", offsets[name]) != mark
-        ):
+        # Anything else that it had put among the values would be missing from the result.
+        end = start + mark.itemsize * math.prod(variable.sizes.values())
+        if path.stat().st_size != end or np.fromfile(path, mark.dtype, 1, offset=start) != mark:
             raise RunError(f"This netCDF library puts {name} in an unknown place. Use Zarr.")
     with path.open("rb") as made:
         return Layout(made.read(header_bytes), offsets, path.stat().st_size)
