@@ -129,8 +129,7 @@ def worst_cases(result: xr.Dataset, name: str, dim: str) -> xr.Variable:
     """Whether each case is this variable's worst. Several may be, and none without a solution."""
     governing = governing_variable(result, result[name])
     load = worst_sign(result, governing, dim) * governing
-    solved = status_of(result, name).max(dim) < status.NO_SOLUTION
-    is_worst = (load == load.max(dim, skipna=False)) & solved
+    is_worst = (load == load.max(dim, skipna=False)) & _all_solved(result, name, dim)
     return is_worst.variable.transpose(*(d for d in result[name].dims if d in is_worst.dims), ...)
 
 
@@ -250,10 +249,19 @@ def _worst(result: xr.Dataset, name: str, dim: str) -> xr.DataArray:
         # Of cases that tie, the first governs.
         first = governs & (governs.cumsum(dim) == 1)
         worst = variable.where(first, 0).sum(dim, skipna=False)
-    solved = status_of(result, name).max(dim) < status.NO_SOLUTION
+    solved = _all_solved(result, name, dim)
     worst = worst.where(solved).transpose(*(d for d in variable.dims if d != dim), ...)
     # Arithmetic may have brought in the attributes of other variables.
     return worst.astype(variable.dtype).drop_attrs(deep=False).assign_attrs(variable.attrs)
+
+
+def _all_solved(result: xr.Dataset, name: str, dim: str) -> xr.DataArray:
+    """Whether a variable has a solution in every case along a dimension."""
+    statuses = status_of(result, name)
+    # A formula has its model's status, which lacks any axis that only the formula takes.
+    if dim in statuses.dims:
+        statuses = statuses.max(dim)
+    return statuses < status.NO_SOLUTION
 
 
 def _worst_status(statuses: xr.DataArray, dim: str) -> xr.DataArray:

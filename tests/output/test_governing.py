@@ -179,3 +179,13 @@ def test_two_reasons_are_never_blended_into_a_third(result, blend):
     view = view_of(blend(flagged), value=["K", "reason"])
     assert set(view.read_reasons({}, ["kh"])) == {status.CAUTION}
     assert set(view.read_words({"model": 1}, ["kh"])) == {"caution"}
+
+
+def test_an_envelope_over_an_axis_that_only_a_formula_takes():
+    define = {"W": [300, 100, 200], "FS": {"formula": "W/K", "worst": "low"}}
+    result = es.sweep("coulomb", phi=30, kh=[0, 0.9], define=define)
+    worst = es.envelope(result, "W")
+    np.testing.assert_allclose(worst.FS, [300, np.nan])
+    table = es.table(result, "FS.csv", value="FS", rows="kh", envelope="W")
+    assert "300" in table.read_text()
+    assert es.chart(result, x="kh", y="FS", envelope="W").axes[0].lines
