@@ -222,7 +222,7 @@ def test_a_wall_without_a_thrust_is_drawn_without_bounds(wall, mechanisms):
 def test_walls_from_all_the_stated_ranges_have_a_value_or_a_flag():
     # Few, because such walls often go on to the largest mesh.
     walls = {name: x[2:5] for name, x in wide_walls(MODELS[NAME], 16, seed=1).items()}
-    result = es.evaluate(NAME, **(walls | LOOSE))
+    result = es.evaluate(NAME, outputs=MODELS[NAME].outputs, **(walls | LOOSE))
     assert (result.status != NOT_CONVERGED).all()
     assert (result.status < NO_SOLUTION).any()
     for name in MODELS[NAME].outputs:
