@@ -3,7 +3,7 @@ STUDY ?= fig10
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test audit quick lowest check format bench docs clean FORCE
+.PHONY: run test audit quick lowest check format bench bench-releases docs clean FORCE
 
 run: $(VENV)/.product
 	$(BIN)/earthsweep run $(STUDY)
@@ -36,20 +36,26 @@ format: $(VENV)/.dev
 
 bench: $(VENV)/.bench
 	$(BIN)/python benchmarks/kernels_against_peers.py
-	$(BIN)/python benchmarks/against_release.py
+	$(BIN)/python benchmarks/slow_kernels.py
+	$(BIN)/python benchmarks/default_file.py
 	$(BIN)/python benchmarks/limit_analysis.py
-	$(BIN)/python benchmarks/flags.py
-	$(BIN)/python benchmarks/reading.py
 	$(BIN)/python benchmarks/start_up.py
 	$(BIN)/python benchmarks/scale.py
 	$(BIN)/python benchmarks/questions.py
 	$(BIN)/python benchmarks/own_models.py
 	$(BIN)/python benchmarks/functions.py
-	$(BIN)/python benchmarks/sampling.py
+	$(BIN)/python benchmarks/sampling.py options large
 	$(BIN)/python benchmarks/clusters.py
 	$(BIN)/python benchmarks/explorer.py
 	$(BIN)/python benchmarks/tables.py
 	$(BIN)/python benchmarks/sheets.py
+
+# Whether anything has become slower than it was in a release.
+bench-releases: $(VENV)/.bench
+	$(BIN)/python benchmarks/against_release.py
+	$(BIN)/python benchmarks/flags.py
+	$(BIN)/python benchmarks/reading.py
+	$(BIN)/python benchmarks/sampling.py first plain
 
 docs: $(VENV)/.dev
 	$(BIN)/python docs/generate.py

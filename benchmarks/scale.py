@@ -1,4 +1,4 @@
-"""Time and peak memory of whole runs. The largest needs 18 GB of disk."""
+"""Time and peak memory of whole runs. The largest needs 10 GB of disk."""
 
 import shutil
 import sys
