@@ -1,28 +1,34 @@
-"""One net: minus lines from the crest until one passes the heel, and their tractions."""
+"""One net for each lane: minus lines from the crest until one passes the heel."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from .. import status
 from ..machinery.compiler import inline, jit
-from .crest import crest_at, has_field
-from .lines import End, first_line, next_line
-from .nodes import Line, ground_side
-from .soil import Soil, Traction, dot, rankine, slide_depth, traction
+from ..machinery.elementary import power
+from ..machinery.lanes import Lanes, Mask, maximum, minimum, pair, some, spread, two_to, where
+from ..machinery.lanewise import lanewise
+from ..machinery.tiles import Tile
+from .crest import crest_at
+from .lines import MOST_SPANS, End, first_line, next_line
+from .rows import Row, along_rows, set_row
+from .slots import Line, earliest_slot, front_slot, node_at, node_in_own, set_front_slot
+from .soil import Soil, dot, failed, is_nan, rankine, slide_depth, traction
 
-# An array with a row of (distance down the wall, pressure, shear) for each line.
-Rows = Any
-ROW_SIZE = 3
-DOWN, PRESSURE, SHEAR = range(ROW_SIZE)
 FINEST = 32
 # A net has one to three times its fineness in lines. With this many it has failed.
 LINES_PER_FINENESS = 40
-MOST_ROWS = LINES_PER_FINENESS * FINEST + 4
-# Each line adds a node, and a fan of at most three half turns starts it.
-RAYS_PER_FINENESS = 16
-MOST_NODES = MOST_ROWS + RAYS_PER_FINENESS * FINEST
+# A fan starts the first line, and each later line takes one more slot.
+RAYS_PER_FINENESS = MOST_SPANS // 2
+MOST_SLOTS = (RAYS_PER_FINENESS + LINES_PER_FINENESS) * FINEST + 4
+# A line gives one row, and one more if it ends the wall's zone in some lane.
+MOST_ROWS = 2 * (LINES_PER_FINENESS * FINEST + 2)
 # The steps that are tried for one line.
 _TRIES = 12
+# A net that creeps, as it does near tension, halves its step about as often at every line. After
+# so many lines in a row with so many halvings, each line skips all but one of the last one's.
+_CREEPING_LINES = 8
+_CREEPING_HALVINGS = 4
 # A step that passes the slide depth is cut to this share of the way there. The ground slides once
 # the front is within the second share of that depth, over the distance down the wall.
 _SLIDE_APPROACH = 0.7
@@ -38,143 +44,161 @@ _LEAST_GAIN = 1e-12
 
 
 class Net(NamedTuple):
-    """A net's status, its number of rows, and its back turn in radians."""
+    """The nets' statuses, their number of rows, and their back turns in radians."""
 
-    code: int
+    code: Lanes
     rows: int
-    back_turn: float
+    back_turn: Lanes
+    own_rows: Lanes  # each lane's, repeats aside
 
 
-class Aim(NamedTuple):
-    """Where the next line should end, and how to try for that."""
+class _Aim(NamedTuple):
+    """Where the next line should end."""
 
-    down: float  # the distance reached along the wall
-    wanted: float  # the gain in that distance
-    step: float  # the front's step to try first
-
-
-class Advance(NamedTuple):
-    """The outcome of making one more line."""
-
-    code: int
-    end: End
-    step: float
-    was_cut: bool  # whether the slide depth has cut any step short
+    down: Lanes  # the distance reached along the wall
+    wanted: Lanes  # the gain in that distance
+    is_first: Mask  # whether it is the first line after a crest, whose step is only a guess
 
 
-@inline
-def set_row(rows: Rows, index: int, down: float, on_wall: Traction) -> None:
-    """Write the traction at this distance down the wall."""
-    rows[index, DOWN] = down
-    rows[index, PRESSURE] = on_wall.pressure
-    rows[index, SHEAR] = on_wall.shear
+class _Attempt(NamedTuple):
+    """The front's step for a line, and what has come of the steps so far."""
+
+    step: Lanes
+    code: Lanes  # NOT_CONVERGED if this step is yet to be tried
+    was_cut: Mask  # whether the slide depth has cut any step of this net short
+    halvings: Lanes  # of this line's step
 
 
-@inline
-def along_rows(rows: Rows, later: int, down: float) -> Traction:
-    """The traction at a distance, on the straight line through a row and the one before it."""
-    share = (down - rows[later, DOWN]) / (rows[later, DOWN] - rows[later - 1, DOWN])
-    return Traction(
-        rows[later, PRESSURE] + share * (rows[later, PRESSURE] - rows[later - 1, PRESSURE]),
-        rows[later, SHEAR] + share * (rows[later, SHEAR] - rows[later - 1, SHEAR]),
-    )
+class _Trail(NamedTuple):
+    """Each lane's last two rows, and how many it has, repeats aside."""
+
+    before: Row
+    last: Row
+    count: Lanes
 
 
-@inline
-def _advance(
-    soil: Soil,
-    old: Line,
-    new: Line,
-    end: End,
-    aim: Aim,
-    is_first: bool,
-    was_cut: bool,
-) -> Advance:
-    """Fill ``new`` with the next line, changing the front's step until the line is usable."""
-    down, wanted, step = aim
+@lanewise
+def _judged(soil: Soil, old: Line, new: Line, end: End, aim: _Aim, tried: _Attempt) -> _Attempt:
+    """Whether a line is usable, and if not, the step to try next."""
+    step = tried.step
     deepest = slide_depth(soil)
-    depth = ground_side(old, 0).at.imag
-    for attempt in range(_TRIES):
-        made = next_line(soil, old, end.nodes, new, step)
-        gain = dot(made.state.at, soil.wall) - down
-        reached = ground_side(new, 0).at.imag
-        if math.isnan(gain):
-            step *= 0.5
-        elif reached > deepest:
-            if deepest - depth < _AT_SLIDE_DEPTH * (down + wanted):
-                return Advance(status.GROUND_SLIDES, made, step, True)
-            step = step * _SLIDE_APPROACH * (deepest - depth) / (reached - depth)
-            was_cut = True
-        elif made.nodes and gain <= 0.0:
-            if was_cut:
-                return Advance(status.GROUND_SLIDES, made, step, True)
-            step *= 0.5
-        elif made.nodes and ((is_first and attempt == 0) or gain > _MOST_OVERSHOOT * wanted):
-            step *= min(wanted / gain, _MOST_STRETCH)
-        else:
-            return Advance(status.OK, made, step, was_cut)
-    return Advance(status.NOT_CONVERGED, end, step, was_cut)
+    depth = node_in_own(old, front_slot(old)).ground.at.imag
+    reached = node_in_own(new, front_slot(new)).ground.at.imag
+    gain = dot(end.state.at, soil.wall) - aim.down
+    again = status.NOT_CONVERGED
+    halved = _Attempt(0.5 * step, again, tried.was_cut, tried.halvings + 1.0)
+
+    # A later fault overrules an earlier one.
+    outcome = tried._replace(code=status.OK)
+    is_off = aim.is_first | (gain > _MOST_OVERSHOOT * aim.wanted)
+    scaled = tried._replace(step=step * minimum(aim.wanted / gain, _MOST_STRETCH), code=again)
+    outcome = where(end.has_zone & is_off, scaled, outcome)
+
+    code = where(tried.was_cut, status.GROUND_SLIDES, again)
+    outcome = where(end.has_zone & (gain <= 0.0), halved._replace(code=code), outcome)
+
+    is_there = deepest - depth < _AT_SLIDE_DEPTH * (aim.down + aim.wanted)
+    code = where(is_there, status.GROUND_SLIDES, again)
+    cut = step * _SLIDE_APPROACH * (deepest - depth) / (reached - depth)
+    outcome = where(reached > deepest, (cut, code, True, tried.halvings), outcome)
+    judged: _Attempt = where(is_nan(gain), halved, outcome)
+    return judged
 
 
 @inline
-def _back_turn(soil: Soil, line: Line, end: End) -> float:
+def _back_turn(soil: Soil, line: Line, end: End, live: Mask) -> Lanes:
     """The sum of all falls in psi along a line, from the ground to the wall."""
-    before = rankine(soil, 0j).psi
-    total = 0.0
-    for j in range(end.nodes):
-        psi = ground_side(line, j).psi
-        total += max(before - psi, 0.0)
+    before = rankine(soil, pair(0.0, 0.0)).psi
+    total = spread(0.0)
+    for slot in range(earliest_slot(line, live), line.last + 1):
+        is_used = end.has_zone & (front_slot(line) <= slot)
+        psi = where(is_used, node_at(line, slot).ground.psi, before)
+        total = total + maximum(before - psi, 0.0)
         before = psi
-    return total + max(before - end.state.psi, 0.0)
+    return total + maximum(before - end.state.psi, 0.0)
+
+
+@lanewise
+def _extended(trail: _Trail, row: Row, length: Lanes, wanted: Mask) -> _Trail:
+    """The trail with one more row in the wanted lanes. A row past the heel is drawn in to it."""
+    row = where(row.down < length, row, along_rows(trail.last, row, length))
+    extended: _Trail = where(wanted, _Trail(trail.last, row, trail.count + 1.0), trail)
+    return extended
 
 
 @jit
-def march(soil: Soil, length: float, scale: float, fineness: int, lines: Any, rows: Rows) -> Net:
-    """Fill ``rows`` down to the heel. The stresses double over about the distance ``scale``.
+def march(tile: Tile, soil: Soil, length: Lanes, scale: Lanes, fineness: int, live: Mask) -> Net:
+    """Fill ``tile.rows`` down to the heel. The stresses double over about the distance ``scale``.
 
-    ``lines`` holds the last two lines, or more if it has room: a drawing keeps them all.
+    ``tile.lines`` holds the last two lines, or more if it has room: a drawing keeps them all.
     """
-    row_count = 0
-    line_count = 0
-    was_cut = False
-    down = 0.0  # along the wall, to the last row
-    reach = 0.0  # along the wall, to the end of the newest line
-    origin = 0.0  # along the wall, to the crest of this zone
-    run = 0.0  # along the front, from that crest
-    end = End(0, rankine(soil, 0j))
-    while down < length:
-        if row_count > LINES_PER_FINENESS * fineness:
-            return Net(status.NOT_CONVERGED, row_count, math.nan)
-        wanted = length / fineness * ((down + scale) / (length + scale)) ** _GRADING
-        old = lines[line_count % len(lines)]
-        new = lines[(line_count + 1) % len(lines)]
-        if end.nodes == 0:
-            # The wall is in the Rankine zone so far, so a zone of its own may start here.
-            reach = min(down + wanted, length) if row_count else 0.0
-            origin = reach
-            crest = crest_at(soil, reach)
-            run = 0.0
-            if not has_field(soil, crest):
-                return Net(status.NO_FIELD, row_count, math.nan)
-            end = first_line(soil, new, crest, fineness)
-        else:
-            run_per_gain = run / (down - origin) if run else 1.0
-            aim = Aim(down, wanted, wanted * run_per_gain)
-            code, end, step, was_cut = _advance(soil, old, new, end, aim, run == 0.0, was_cut)
-            if code != status.OK:
-                return Net(code, row_count, math.nan)
+    zero = spread(0.0)
+    code = spread(status.OK)
+    back_turn = spread(math.nan)
+    trail = _Trail(Row(zero, zero, zero), Row(zero, zero, zero), zero)
+    was_cut = live & False
+    halvings = zero  # of the last line's step
+    crept = zero  # the lines in a row that have needed many
+    origin = zero  # along the wall, to the crest of this zone
+    run = zero  # along the front, from that crest
+    end = End(failed(), live & False)
+    new = Line(tile, 0, RAYS_PER_FINENESS * fineness)
+    rows = 0
+    while some(live):
+        old = new
+        new = Line(tile, (old.number + 1) % len(tile.lines), old.last + 1)
+        set_front_slot(new, new.last)
+        down = trail.last.down
+        wanted = length / fineness * power((down + scale) / (length + scale), _GRADING)
+        reach = down  # along the wall, to the end of the new line
+        advancing = live & end.has_zone
+        # Where the wall is in the Rankine zone so far, a zone of its own may start.
+        starting = live & ~end.has_zone
+
+        if some(advancing):
+            step = wanted * where(run == 0.0, 1.0, run / (down - origin))
+            skipped = where((run != 0.0) & (crept >= _CREEPING_LINES), halvings - 1.0, 0.0)
+            attempt = _Attempt(step * two_to(-skipped), code, was_cut, skipped)
+            # A lane whose line is usable keeps its step, and so makes the same line again.
+            for tries in range(_TRIES):
+                end = next_line(soil, old, new, attempt.step, advancing)
+                aim = _Aim(down, wanted, (run == 0.0) & (tries == 0))
+                attempt = where(advancing, _judged(soil, old, new, end, aim, attempt), attempt)
+                may_retry = (attempt.code == status.NOT_CONVERGED) & (skipped + tries < _TRIES - 1)
+                advancing = advancing & ((attempt.code == status.OK) | may_retry)
+                if not some(advancing & (attempt.code != status.OK)):
+                    break
+            step, code, was_cut, halvings = attempt
+            crept = where(advancing & (halvings >= _CREEPING_HALVINGS), crept + 1.0, 0.0)
             reach = dot(end.state.at, soil.wall)
-            run += step
-            if end.nodes == 0 and row_count > 1 and reach > down:
+            run = run + step
+            leaves_zone = advancing & ~end.has_zone & (trail.count > 1.0) & (reach > down)
+            if some(leaves_zone):
                 # The wall's zone ends here, and its stresses jump.
-                down = min(reach, length)
-                set_row(rows, row_count, down, along_rows(rows, row_count - 1, down))
-                row_count += 1
-            reach = max(reach, down + _LEAST_GAIN)
-        line_count += 1
-        if down < length:
-            set_row(rows, row_count, reach, traction(soil, end.state))
-            down = reach
-            row_count += 1
-    set_row(rows, row_count - 1, length, along_rows(rows, row_count - 1, length))
-    return Net(status.OK, row_count, _back_turn(soil, lines[line_count % len(lines)], end))
+                edge = along_rows(trail.before, trail.last, minimum(reach, length))
+                trail = _extended(trail, edge, length, leaves_zone)
+                set_row(tile, rows, trail.last)
+                rows += 1
+            reach = maximum(reach, trail.last.down + _LEAST_GAIN)
+
+        if some(starting):
+            below = where(trail.count > 0.0, minimum(down + wanted, length), 0.0)
+            reach, origin, run = where(starting, (below, below, zero), (reach, origin, run))
+            crest = crest_at(soil, below, starting)
+            code = where(starting & ~crest.has_field, status.NO_FIELD, code)
+            end = where(starting, first_line(soil, new, crest, fineness, starting), end)
+
+        live = live & (code == status.OK)
+        pressure, shear = traction(soil, end.state)
+        is_short = trail.last.down < length
+        trail = _extended(trail, Row(reach, pressure, shear), length, live & is_short)
+        set_row(tile, rows, trail.last)
+        rows += 1
+
+        has_arrived = live & ~(trail.last.down < length)
+        if some(has_arrived):
+            back_turn = where(has_arrived, _back_turn(soil, new, end, has_arrived), back_turn)
+        is_endless = live & ~has_arrived & (trail.count > LINES_PER_FINENESS * fineness)
+        code = where(is_endless, status.NOT_CONVERGED, code)
+        live = live & ~has_arrived & ~is_endless
+    return Net(code, rows, back_turn, trail.count)

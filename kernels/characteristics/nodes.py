@@ -1,9 +1,13 @@
-"""A minus line as a row of nodes, and the steps that find a new node from its neighbours."""
+"""The steps that find a new node from its neighbours."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..machinery.compiler import inline, jit
+from ..machinery.elementary import from_radians
+from ..machinery.lanes import Lanes, Mask, Rotors, clip, pair, some, where
+from ..machinery.lanewise import lanewise
+from .slots import Node
 from .soil import (
     MINUS,
     PLUS,
@@ -12,27 +16,17 @@ from .soil import (
     carried,
     cross,
     dot,
+    failed,
+    is_nan,
     lean,
     narrowed,
     new_search,
+    past_jump,
     pull,
-    rotor,
-    scaled,
     spin,
-    turned,
     wall_psi,
-    within,
 )
 
-# An array with a row for each node.
-Line = Any
-NODE_SIZE = 12
-# A node's columns: its place, psi and the jump in psi; p and psi's rotor on the ground's side, and
-# on the wall's (the far one); and the rotor of the plus line's `lean`.
-X, Z, _PSI, _JUMP = range(4)
-_P, _COS, _SIN = range(4, 7)
-_FAR_P, _FAR_COS, _FAR_SIN = range(7, 10)
-_LEAN_COS, _LEAN_SIN = range(10, NODE_SIZE)
 # In radians: Newton's longest step, and one after which the error is too small to matter.
 _LONGEST_STEP = 0.2
 _LAST_STEP = 1e-3
@@ -45,124 +39,106 @@ class Meeting(NamedTuple):
     """The node at which two lines meet."""
 
     state: State
-    has_crossed: bool  # whether it lies behind the node before it
+    has_crossed: Mask  # whether it lies behind the node before it
 
 
-@inline
-def put(soil: Soil, line: Line, j: int, state: State, jump: float) -> None:
-    """Write node j of a line.
+@lanewise
+def smooth_node(soil: Soil, state: State) -> Node:
+    """The node with this state and no discontinuity."""
+    return Node(state, 0.0, state.p, state.way, soil.plus)
 
-    On a discontinuity, psi jumps by a negative angle from the ground's side to the wall's.
+
+@lanewise
+def node_of(soil: Soil, state: State, jump: Lanes) -> Node:
+    """The node with this state on the ground's side of a jump in psi, which may be 0."""
+    far = past_jump(soil, state, jump)
+    jumping = Node(state, jump, far.p, far.way, from_radians(lean(soil, jump)))
+    node: Node = where(jump == 0.0, smooth_node(soil, state), jumping)
+    return node
+
+
+@lanewise
+def wall_side(node: Node) -> State:
+    """The state of a node, on the wall's side of any discontinuity."""
+    return State(node.ground.at, node.far_p, node.ground.psi + node.jump, node.far_way)
+
+
+@lanewise
+def _newton_step(soil: Soil, a: State, old: Node, turn: Lanes, by: Rotors) -> tuple[Meeting, Lanes]:
+    """The meeting after a step of Newton's method from a turn, whose rotor is ``by``; and the step.
+
+    The sum of two rotors has their mean direction, so no sine is needed.
     """
-    far = state
-    plus = soil.plus
-    if jump:
-        far = turned(soil, state, jump)
-        plus = rotor(lean(soil, jump))
-    line[j, X] = state.at.real
-    line[j, Z] = state.at.imag
-    line[j, _PSI] = state.psi
-    line[j, _JUMP] = jump
-    line[j, _P] = state.p
-    line[j, _COS] = state.way.real
-    line[j, _SIN] = state.way.imag
-    line[j, _FAR_P] = far.p
-    line[j, _FAR_COS] = far.way.real
-    line[j, _FAR_SIN] = far.way.imag
-    line[j, _LEAN_COS] = plus.real
-    line[j, _LEAN_SIN] = plus.imag
-
-
-@inline
-def ground_side(line: Line, j: int) -> State:
-    """The state of node j, on the ground's side of any discontinuity."""
-    at = complex(line[j, X], line[j, Z])
-    return State(at, line[j, _P], line[j, _PSI], complex(line[j, _COS], line[j, _SIN]))
-
-
-@inline
-def wall_side(line: Line, j: int) -> State:
-    """The state of node j, on the wall's side of any discontinuity."""
-    at = complex(line[j, X], line[j, Z])
-    return State(
-        at,
-        line[j, _FAR_P],
-        line[j, _PSI] + line[j, _JUMP],
-        complex(line[j, _FAR_COS], line[j, _FAR_SIN]),
-    )
-
-
-@inline
-def jump_of(line: Line, j: int) -> float:
-    """The jump in psi at node j, which is 0 off a discontinuity."""
-    return line[j, _JUMP]
-
-
-@inline
-def lean_of(line: Line, j: int) -> complex:
-    """The rotor from psi to the direction of the plus line or discontinuity at node j."""
-    return complex(line[j, _LEAN_COS], line[j, _LEAN_SIN])
-
-
-@inline
-def failed() -> State:
-    """The state that a failed step gives."""
-    return State(complex(math.nan, math.nan), math.nan, math.nan, 0j)
-
-
-@inline
-def meeting(soil: Soil, a: State, b: State, leaning: complex, turn: float) -> Meeting:
-    """Where the minus line from a meets the plus line from b. ``turn`` guesses psi's gain from b.
-
-    Newton's method, because plain iteration is not safe where the stress is small. The sum of two
-    rotors has their mean direction, so no sine is needed.
-    """
+    b = old.ground
     gap = b.at - a.at
     tan = soil.tan
     by_minus = pull(soil, MINUS)
     by_plus = pull(soil, PLUS)
     hold_a = 2.0 * (a.p * tan + soil.c)
     hold_b = 2.0 * (b.p * tan + soil.c)
+    way = b.way * by
+    from_a = b.psi - a.psi + turn
+    minus = (a.way + way) * soil.plus.conjugate()
+    plus = (b.way + way) * old.leaning
+    per_cross = 1.0 / cross(minus, plus)
+    per_a = 1.0 / (1.0 - tan * from_a)
+    per_b = 1.0 / (1.0 + tan * turn)
+    # How far each line runs to the meeting, and what p gains along it.
+    run_a = cross(gap, plus) * per_cross
+    run_b = cross(gap, minus) * per_cross
+    gain_a = (run_a * dot(by_minus, minus) + hold_a * from_a) * per_a
+    gain_b = (run_b * dot(by_plus, plus) - hold_b * turn) * per_b
+    # How the meeting moves, and how each gain changes, as the turn grows.
+    swing = plus * (run_a * dot(minus, minus)) - minus * (run_b * dot(plus, plus))
+    swing = swing * (0.5 * per_cross)
+    rate_a = (dot(by_minus, swing) + hold_a + tan * gain_a) * per_a
+    rate_b = (dot(by_plus, swing) - hold_b - tan * gain_b) * per_b
+    step = (b.p - a.p + gain_b - gain_a) / (rate_a - rate_b)
+
+    at = a.at + minus * run_a + swing * step
+    way = way * pair(1.0 - 0.5 * step * step, step - step * step * step * (1 / 6))
+    state = State(at, a.p + gain_a + step * rate_a, b.psi + turn + step, way)
+    return Meeting(state, run_a > 0.0), step
+
+
+@inline
+def meeting(soil: Soil, a: State, old: Node, turn: Lanes, live: Mask) -> Meeting:
+    """Where the minus line from a meets an old node's plus line. ``turn`` guesses psi's gain on it.
+
+    Newton's method, because plain iteration is not safe where the stress is small.
+    """
+    searching = live
     for _ in range(_MAX_STEPS):
-        way = b.way * spin(turn)
-        from_a = b.psi - a.psi + turn
-        minus = (a.way + way) * soil.plus.conjugate()
-        plus = (b.way + way) * leaning
-        per_cross = 1.0 / cross(minus, plus)
-        per_a = 1.0 / (1.0 - tan * from_a)
-        per_b = 1.0 / (1.0 + tan * turn)
-        # How far each line runs to the meeting, and what p gains along it.
-        run_a = cross(gap, plus) * per_cross
-        run_b = cross(gap, minus) * per_cross
-        gain_a = (run_a * dot(by_minus, minus) + hold_a * from_a) * per_a
-        gain_b = (run_b * dot(by_plus, plus) - hold_b * turn) * per_b
-        # How the meeting moves, and how each gain changes, as the turn grows.
-        swing = scaled(plus, run_a * dot(minus, minus)) - scaled(minus, run_b * dot(plus, plus))
-        swing = scaled(swing, 0.5 * per_cross)
-        rate_a = (dot(by_minus, swing) + hold_a + tan * gain_a) * per_a
-        rate_b = (dot(by_plus, swing) - hold_b - tan * gain_b) * per_b
-        step = (b.p - a.p + gain_b - gain_a) / (rate_a - rate_b)
-        if abs(step) < _LAST_STEP:
-            at = a.at + scaled(minus, run_a) + scaled(swing, step)
-            way *= complex(1.0 - 0.5 * step * step, step - step * step * step * (1 / 6))
-            state = State(at, a.p + gain_a + step * rate_a, b.psi + turn + step, way)
-            return Meeting(state, run_a > 0.0)
-        turn += within(step, -_LONGEST_STEP, _LONGEST_STEP)
-    return Meeting(failed(), False)
+        found, step = _newton_step(soil, a, old, turn, spin(turn, live))
+        # A NaN step ends the search too, and leaves a state that has failed.
+        searching = searching & (abs(step) >= _LAST_STEP)
+        if not some(searching):
+            return found
+        # A lane that has converged keeps its turn, and so finds the same meeting again.
+        turn = where(searching, turn + clip(step, -_LONGEST_STEP, _LONGEST_STEP), turn)
+    return Meeting(where(searching, failed(), found.state), found.has_crossed)
+
+
+@lanewise
+def _reaching_wall(soil: Soil, start: State, psi: Lanes, half: Rotors) -> State:
+    """The end of a minus line that has this psi on the wall. ``half`` turns it half way there."""
+    minus = start.way * half * soil.plus.conjugate()
+    at = soil.wall * (cross(minus, start.at) / cross(minus, soil.wall))
+    return State(at, carried(soil, MINUS, start, at, psi), psi, start.way * half * half)
 
 
 @jit
-def on_wall(soil: Soil, start: State) -> State:
+def on_wall(soil: Soil, start: State, live: Mask) -> State:
     """Where the minus line from a state meets the wall."""
     search = new_search(wall_psi(soil, start.p), -math.pi, 2.0 * math.pi)
+    searching = live & ~is_nan(start.p)
     for _ in range(_MAX_STEPS):
-        psi = search.trial
-        half = spin(0.5 * (psi - start.psi))
-        minus = start.way * half * soil.plus.conjugate()
-        at = scaled(soil.wall, cross(minus, start.at) / cross(minus, soil.wall))
-        p = carried(soil, MINUS, start, at, psi)
-        miss = psi - wall_psi(soil, p)
-        if abs(miss) < _WALL_TOLERANCE:
-            return State(at, p, psi, start.way * half * half)
-        search = narrowed(search, miss)
-    return failed()
+        half = spin(0.5 * (search.trial - start.psi), live)
+        state = _reaching_wall(soil, start, search.trial, half)
+        miss = search.trial - wall_psi(soil, state.p)
+        searching = searching & ~(abs(miss) < _WALL_TOLERANCE)
+        if not some(searching):
+            break
+        search = narrowed(search, miss, searching)
+    found: State = where(searching, failed(), state)
+    return found

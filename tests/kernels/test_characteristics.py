@@ -1,13 +1,16 @@
+import itertools
+
 import numpy as np
 import plain_net
 import pytest
 from helpers import CAUTION, INVALID_INPUT, NO_SOLUTION, OK, SELF_SUPPORTING, one
 from hypothesis import given
 from hypothesis import strategies as st
-from walls import one_by_one, typical_walls
+from walls import one_by_one, typical_walls, wide_walls
 
 import earthsweep as es
 from earthsweep.calc import calculate
+from earthsweep.models.catalogue import MODELS
 from earthsweep.verification.bounds import check_brackets
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*radians")
@@ -104,6 +107,45 @@ def test_the_plane_wedge_is_on_the_unsafe_side_and_the_pressure_adds_up():
     ratio = plane * np.cos(np.radians(walls["delta"])) / normal_force(net)
     assert ratio.count() > 400
     assert ratio.min() > 1 - 3e-4
+
+
+def test_a_walls_bits_do_not_depend_on_the_nets_beside_it():
+    model = MODELS["characteristics"]
+    walls = wide_walls(model, 1500, seed=3)
+    options = {"outputs": [*model.outputs, "reason"], "depth_ratio": [0, 0.3, 1]}
+    together = es.evaluate("characteristics", **walls, **options)
+    assert together.back_turn.count() > 300
+    order = np.random.default_rng(0).permutation(1500)
+    for chosen in (order, order[:3]):
+        moved = {name: column[chosen] for name, column in walls.items()}
+        apart = es.evaluate("characteristics", **moved, **options)
+        for name in options["outputs"]:
+            np.testing.assert_array_equal(apart[name], together[name][chosen], err_msg=name)
+
+
+@pytest.mark.parametrize(("side", "sign"), [("active", -1), ("passive", 1)])
+def test_at_the_limiting_slope_the_value_is_the_limit_of_gentler_ones(side, sign):
+    phi = np.linspace(10, 50, 81)
+    wall = SIZE | {"side": side, "phi": phi, "delta": 0.5 * phi, "q": 10}
+    at_limit = es.evaluate("characteristics", **wall, slope=sign * phi)
+    gentler = es.evaluate("characteristics", **wall, slope=sign * phi * (1 - 1e-10))
+    assert (at_limit.status == OK).all()
+    np.testing.assert_allclose(at_limit.K, gentler.K, rtol=1e-4)
+
+
+@pytest.mark.parametrize("reason", [[], ["reason"]])
+@pytest.mark.parametrize("q", [[10], [0, 10, 20]])
+def test_a_grid_of_nets_sand_and_fallbacks_has_each_walls_own_result(q, reason):
+    axes = {"delta": [-30, 0, 15], "c": [0, 5], "q": q}
+    fixed = SIZE | {"side": "passive", "phi": 30, "depth_ratio": [0.2, 0.9]}
+    fixed["outputs"] = ["K", "back_turn", "pressure", *reason]
+    grid = es.sweep("characteristics", **axes, **fixed)
+    assert set(grid.status.values.ravel()) == {OK, CAUTION}
+    for point in itertools.product(*axes.values()):
+        wall = dict(zip(axes, point, strict=True))
+        alone = es.evaluate("characteristics", **wall, **fixed)
+        for name in alone.data_vars:
+            np.testing.assert_array_equal(grid[name].sel(wall), alone[name].squeeze(), err_msg=name)
 
 
 def test_the_fallback_is_flagged_and_safe():

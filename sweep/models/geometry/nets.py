@@ -2,16 +2,17 @@
 
 import itertools
 import math
+from types import SimpleNamespace
 
 import numpy as np
 
-from earthsweep.kernels.characteristics import net, nodes
-from earthsweep.kernels.characteristics.fields import Stresses, soil_of, top_of
-from earthsweep.kernels.characteristics.soil import MINUS, PLUS, Soil, rankine, rotor
+from earthsweep.kernels.characteristics import net, rows, slots
+from earthsweep.kernels.characteristics.fields import Stresses, soil_below, soil_of, top_of
+from earthsweep.kernels.characteristics.soil import MINUS, PLUS, Soil, rankine
+from earthsweep.kernels.machinery.elementary import from_radians
 from earthsweep.kernels.status import OK
 from earthsweep.kernels.wall import Degrees
 
-from ...util.arrays import Floats
 from .mechanisms import Case, Mechanism, Path, side_sign
 
 # The finenesses that are tried in turn.
@@ -25,18 +26,21 @@ _ON_WALL = 1e-9
 _MOST_STRAY = 0.3
 _LEAST_JUMP = 1e-3
 
+# The nodes of a minus line, from its front to the wall.
+Nodes = list[slots.Node]
 
-def _soil(case: Case, sunk: float) -> Soil:
+
+def _soil(case: Case) -> Soil:
     """The case's soil, in NumPy's numbers, which divide by zero as the compiled kernel does."""
     angles = Degrees(*(np.float64(case[name]) for name in Degrees._fields))
     unit = case["gamma"] * case["H"]
     stresses = Stresses(*(np.float64(case[name]) / unit for name in Stresses._fields))
-    return soil_of(-side_sign(case), angles, stresses, complex(case["kh"], case["kv"]), sunk)
+    return soil_of(-side_sign(case), angles, stresses, complex(case["kh"], case["kv"]))
 
 
-def _places(line: Floats) -> Path:
+def _places(line: Nodes) -> Path:
     """The places of a line's nodes."""
-    return np.asarray(line[:, nodes.X] + 1j * line[:, nodes.Z])
+    return np.array([node.ground.at for node in line])
 
 
 def _to_ground(soil: Soil, start: complex, family: float) -> Path:
@@ -44,32 +48,42 @@ def _to_ground(soil: Soil, start: complex, family: float) -> Path:
     path = [start]
     rise = start.imag / _RANKINE_STEPS
     for _ in range(_RANKINE_STEPS):
-        way = rotor(rankine(soil, path[-1] - 0.5j * rise).psi + family * soil.mu)
+        way = from_radians(rankine(soil, path[-1] - 0.5j * rise).psi + family * soil.mu)
         path.append(path[-1] - way * rise / way.imag)
     return np.array(path)
 
 
-def _marched(soil: Soil, length: float, scale: float) -> list[Floats]:
+def _nodes(soil: Soil, line: slots.Line) -> Nodes:
+    """A line's nodes, up to its first on the wall. Later ones are left from retried steps."""
+    found = []
+    for slot in range(int(slots.front_slot(line)), line.last + 1):
+        node = slots.node_at(line, slot)
+        beyond = node.ground.at * soil.wall.conjugate()
+        if np.isnan(beyond):
+            break
+        found.append(node)
+        if beyond.imag > -_ON_WALL and abs(beyond) > 0:
+            break
+    return found
+
+
+def _marched(soil: Soil, length: float, scale: float) -> list[Nodes]:
     """Each minus line's nodes, in the coarsest net that is fit to draw."""
     for fineness in _FINENESSES:
-        # Room for every line, where the kernel keeps only the last two.
+        # One lane, with room for every line, where the kernel keeps only the last two.
         most_lines = net.LINES_PER_FINENESS * fineness + 3
-        most_nodes = most_lines + net.RAYS_PER_FINENESS * fineness + 1
-        lines = np.full((most_lines, most_nodes, nodes.NODE_SIZE), np.nan, np.float64)
-        rows = np.empty((net.MOST_ROWS, net.ROW_SIZE))
-        with np.errstate(all="ignore"):
-            if net.march(soil, length, scale, fineness, lines, rows).code == OK:
-                break
-    found = []
-    for line in lines[np.isfinite(lines[:, 0, nodes.X])]:
-        # A line ends at its first node on the wall. Others are left from steps that were retried.
-        beyond = _places(line) * soil.wall.conjugate()
-        on_wall = (beyond.imag > -_ON_WALL) & (abs(beyond) > 0)
-        found.append(line[: np.argmax(on_wall | np.isnan(beyond)) + 1])
-    return [line[np.isfinite(line[:, nodes.X])] for line in found]
+        most_slots = most_lines + net.RAYS_PER_FINENESS * fineness + 1
+        tile = SimpleNamespace(
+            lines=np.full((most_lines, most_slots, slots.NODE_SIZE, 1), np.nan, np.float64),
+            rows=np.empty((net.MOST_ROWS, rows.ROW_SIZE, 1)),
+        )
+        if net.march(tile, soil, length, scale, fineness, np.True_).code == OK:
+            break
+    lines = [slots.Line(tile, number, most_slots - 1) for number in range(most_lines)]
+    return [_nodes(soil, line) for line in lines if np.isfinite(slots.front_slot(line))]
 
 
-def _plus_lines(lines: list[Floats]) -> list[Path]:
+def _plus_lines(lines: list[Nodes]) -> list[Path]:
     """Join each node to the node of the next line that lies most nearly in its plus direction."""
     segments = []
     for line, next_line in itertools.pairwise(lines):
@@ -77,8 +91,9 @@ def _plus_lines(lines: list[Floats]) -> list[Path]:
         ends = _places(next_line)[:-1]
         if len(ends) == 0:
             continue
-        for j, start in enumerate(_places(line)):
-            way = nodes.ground_side(line, j).way * nodes.lean_of(line, j)
+        for node in line:
+            start = node.ground.at
+            way = node.ground.way * node.leaning
             end = ends[np.abs(np.angle((ends - start) / way)).argmin()]
             if abs(np.angle((end - start) / way)) < _MOST_STRAY:
                 segments.append(np.array([start, end]))
@@ -90,12 +105,15 @@ def _from_wall_to_ground(soil: Soil, places: Path) -> Path:
     return np.append(places[:0:-1], _to_ground(soil, places[0], MINUS))
 
 
+# Both sides of a `where` are computed, and the discarded one may divide by zero.
+@np.errstate(all="ignore")
 def net_of_characteristics(case: Case, obliquity: float) -> Mechanism:
     """The case's net, with the minus line through the heel as its slip surface."""
     length = 1 / math.cos(math.radians(case["batter"]))
     slope = math.radians(case["slope"])
-    top = top_of(_soil(case, 0.0), length)
-    soil = _soil(case, top.crest)
+    soil = _soil(case)
+    top = top_of(soil, length, np.True_)
+    soil = soil_below(soil, top.crest)
     below_crest = length - top.crest
     lines = _marched(soil, below_crest, top.scale)
     *inner, last = (_places(line) for line in lines)
@@ -115,11 +133,11 @@ def net_of_characteristics(case: Case, obliquity: float) -> Mechanism:
 
     def placed(path: Path) -> Path:
         """A path of the net, in the drawing's axes."""
-        return np.asarray(np.conj(path + soil.wall * top.crest) * rotor(slope))
+        return np.asarray(np.conj(path + soil.wall * top.crest) * from_radians(slope))
 
     boundaries = []
     if has_zone:
-        has_jump = any(nodes.jump_of(line, 0) < -_LEAST_JUMP for line in lines)
+        has_jump = any(line[0].jump < -_LEAST_JUMP for line in lines)
         edge = "stress discontinuity" if has_jump else "edge of the Rankine zone"
         front = np.array([*(places[0] for places in inner), shrink * last[0]])
         boundaries = [(start, end, edge) for start, end in itertools.pairwise(placed(front))]

@@ -138,7 +138,7 @@ def test_a_processor_without_avx2_or_fused_products():
     tests = ["kernels/machinery", "kernels/test_reference_cases.py", "engine/test_sweeps.py"]
     line = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider"]
     line += ["-m", "not slow and not audit"]
-    # The net has no lanes, and is slow to compile. The cache does not depend on the processor.
+    # The net is slow to compile. The cache does not depend on the processor.
     line += ["-k", "not characteristics and not numba_internals"]
     done = subprocess.run(
         [*line, *tests], cwd=ROOT / "tests", env=generic, capture_output=True, text=True
