@@ -32,7 +32,7 @@ def test_only_code_that_decides_a_result_is_hashed():
         return current_hash()
 
     seen = [current_hash()]
-    assert hash_after("panels.py", "EDITED = 1\n") == seen[0]
+    assert hash_after("charts/panels.py", "EDITED = 1\n") == seen[0]
     assert hash_after("wall.py", "# edited\n") == seen[0]
     for name in ("wall.py", "layered.py", "values.py", "quantiles.py", "arrays.py"):
         assert hash_after(name, "EDITED = 1\n") not in seen, name
