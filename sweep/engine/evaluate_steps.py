@@ -18,7 +18,7 @@ from ..models.lookup import profiles_of
 from ..models.model import Model
 from ..schema.quantities import TABLES
 from ..study.steps import DrawStep, FormulaStep, ModelStep, SolveStep, Step
-from ..util.arrays import Array, Arrays, Codes, Floats, Mask, contiguous_steps, rectangles
+from ..util.arrays import Array, Arrays, Codes, Floats, Mask, contiguous_steps, piece_of, rectangles
 from . import missed_roots
 from .reasons import statuses_of, with_reason
 
@@ -141,7 +141,7 @@ def _run_formula(step: FormulaStep, known: Arrays, out: Arrays) -> Arrays:
         fits = step.name in out and out[step.name].shape == shape
         result = out[step.name] if fits else np.empty(shape)
         for piece in rectangles(shape, contiguous_steps(shape, _FORMULA_PIECE)):
-            sliced = {name: _piece_of(array, piece) for name, array in values.items()}
+            sliced = {name: piece_of(array, piece) for name, array in values.items()}
             result[piece] = _formula_values(step, sliced)
 
     if len(step.statuses) < 2:
@@ -149,12 +149,6 @@ def _run_formula(step: FormulaStep, known: Arrays, out: Arrays) -> Arrays:
     statuses = [statuses_of(known[name]) for name in step.statuses]
     worst = np.asarray(functools.reduce(np.maximum, statuses))
     return {step.name: result, f"{step.name}_status": worst}
-
-
-def _piece_of(array: Array, piece: tuple[slice, ...]) -> Array:
-    """Slice an array that broadcasts to the whole. An axis of length 1 is left as it is."""
-    cuts = zip(array.shape, piece[len(piece) - array.ndim :], strict=True)
-    return array[tuple(cut if size > 1 else slice(None) for size, cut in cuts)]
 
 
 def _formula_values(step: FormulaStep, values: Arrays) -> Array:

@@ -12,7 +12,7 @@ from ..models.lookup import profiles_of
 from ..models.model import Model
 from ..schema.quantities import TABLES
 from ..study.reasons import REASON
-from ..util.arrays import Array, Arrays, Mask, contiguous_steps, rectangles
+from ..util.arrays import Array, Arrays, Mask, contiguous_steps, piece_of, rectangles
 from ..util.messages import InputError
 from .arguments import Argument
 from .checks import Checks
@@ -76,7 +76,7 @@ class Computation:
             self._compute_piece(arrays, shape, results)
             return results
         for piece in rectangles(shape, contiguous_steps(shape, self._most_points)):
-            sliced = {name: _piece_of(array, piece) for name, array in arrays.items()}
+            sliced = {name: piece_of(array, piece) for name, array in arrays.items()}
             views = {name: array[piece] for name, array in results.items()}
             self._compute_piece(sliced, tuple(cut.stop - cut.start for cut in piece), views)
         return results
@@ -161,12 +161,6 @@ def _with_axes(arrays: Arrays, axes: int) -> Arrays:
         if array.ndim < axes and name not in TABLES:
             lined_up[name] = array.reshape((1,) * (axes - array.ndim) + array.shape)
     return lined_up
-
-
-def _piece_of(array: Array, piece: tuple[slice, ...]) -> Array:
-    """Slice an array that broadcasts to the whole. An axis of length 1 is left as it is."""
-    cuts = zip(array.shape, piece, strict=True)
-    return array[tuple(cut if length > 1 else slice(None) for length, cut in cuts)]
 
 
 def _at_points(array: Array, is_chosen: Mask) -> Array:

@@ -33,3 +33,9 @@ Mask = NDArray[np.bool_]
 # Statuses, or the reasons behind them.
 Codes = NDArray[np.unsignedinteger[Any]]
 Arrays = dict[str, Array]
+
+
+def piece_of(array: Array, piece: tuple[slice, ...]) -> Array:
+    """Slice an array that broadcasts to the whole. An axis of length 1 is left as it is."""
+    cuts = zip(array.shape, piece[len(piece) - array.ndim :], strict=True)
+    return array[tuple(cut if size > 1 else slice(None) for size, cut in cuts)]

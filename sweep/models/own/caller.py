@@ -15,7 +15,7 @@ import numpy as np
 
 from earthsweep.kernels import status
 
-from ...util.arrays import Array, Arrays
+from ...util.arrays import Array, Arrays, piece_of
 from ...util.messages import RunError
 from ...util.text import count_of
 from .interface import Interface
@@ -203,11 +203,7 @@ def error_text(error: BaseException) -> str:
 
 def part_of(arrays: Arrays, piece: tuple[slice, ...]) -> Arrays:
     """A rectangle of each of these arrays that broadcast. An axis of length 1 stays as it is."""
-    part = {}
-    for name, array in arrays.items():
-        cuts = zip(array.shape, piece, strict=True)
-        part[name] = array[tuple(cut if size > 1 else slice(None) for size, cut in cuts)]
-    return part
+    return {name: piece_of(array, piece) for name, array in arrays.items()}
 
 
 def shape_of(arrays: Arrays) -> tuple[int, ...]:
